@@ -1,0 +1,31 @@
+"""Arguments and options that several commands take."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gridworth.cli.output import warn
+
+if TYPE_CHECKING:
+    from gridworth.study import Study
+
+StudyArgument = Annotated[
+    str, typer.Argument(metavar="STUDY", help="A folder of CSV files, an .xlsx workbook, or example:NAME.")
+]
+OrderOption = Annotated[int, typer.Option(min=1, max=3, help="How many components may be out at once.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+TopOption = Annotated[int, typer.Option(min=0, help="Rows to print in each table; 0 for all. JSON holds all.")]
+
+STUDIES = "Studies"
+ANALYSIS = "Analysis"
+PLANNING = "Planning"
+TOOLBOX = "Toolbox"
+
+
+def open_study(location: str) -> "Study":
+    """Read the study, and print its warnings."""
+    from gridworth.study import read_study
+
+    study = read_study(location)
+    warn(study.warnings)
+    return study

@@ -1,0 +1,100 @@
+"""Printing: results to standard output, all else to standard error. Users' text is never read as markup."""
+
+import json
+import math
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import Progress
+from rich.table import Table
+from rich.text import Text
+
+from gridworth.errors import GridworthError, InputError, Problem
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_UNLIMITED_WIDTH = 10_000
+
+
+def print_json(result: Any) -> None:
+    """Print a result object, or a mapping of them, as one JSON object."""
+    from gridworth.results import plain
+
+    print(json.dumps(plain(result), allow_nan=False))
+
+
+def format_value(value: Any) -> str:
+    """A figure to five significant digits, a large one whole; a dash where there is none."""
+    if isinstance(value, bool) or type(value).__name__ == "bool":
+        return "yes" if value else "no"
+    if isinstance(value, Integral):
+        return f"{int(value):,}"
+    if not isinstance(value, Real):
+        return "-" if value is None else str(value)
+    number = float(value) + 0.0
+    if not math.isfinite(number):
+        return "-"
+    if 0.999 < number < 1:  # an availability: the digits that matter follow the nines
+        return f"{number:.{min(15, 3 - math.floor(math.log10(1 - number)))}f}"
+    return f"{number:,.0f}" if abs(number) >= 10_000 else f"{number:.5g}"
+
+
+def print_table(frame: "pd.DataFrame", title: str, top: int = 0) -> None:
+    """Print the first `top` rows of `frame` (all for 0), never cutting a figure short."""
+    shown = frame.head(top) if top else frame
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for name in shown.columns:
+        table.add_column(Text(str(name)), justify="right" if shown[name].dtype.kind in "fiu" else "left")
+    for row in shown.itertuples(index=False):
+        table.add_row(*(Text(format_value(value)) for value in row))
+    _print(title, table)
+    if len(shown) < len(frame):
+        print(f"... and {len(frame) - len(shown):,} more; --top 0 prints all.")
+    print()
+
+
+def print_figures(figures: Mapping[str, Any], title: str) -> None:
+    """Print named figures, one to a line."""
+    table = Table(box=None, show_header=False, pad_edge=False)
+    table.add_column()
+    table.add_column(justify="right")
+    for name, value in figures.items():
+        table.add_row(Text(name), Text(format_value(value)))
+    _print(title, table)
+    print()
+
+
+def _print(title: str, table: Table) -> None:
+    console = Console(width=_UNLIMITED_WIDTH, highlight=False)
+    console.print(Text(title, style="bold"))
+    console.print(table)
+
+
+def warn(messages: Iterable[str | Problem]) -> None:
+    """Print a result's notes, or a study's warnings."""
+    for message in messages:
+        label = message.severity if isinstance(message, Problem) else "note"
+        print(f"{label}: {message}", file=sys.stderr)
+
+
+def print_failure(error: GridworthError, as_json: bool) -> None:
+    problems = error.problems if isinstance(error, InputError) else (Problem(None, None, None, str(error)),)
+    warn(problems)
+    if as_json:
+        print(json.dumps({"problems": [asdict(problem) for problem in problems]}))
+
+
+@contextmanager
+def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
+    """A bar on standard error, where that is a terminal. Yields a function that takes the share done, 0 to 1."""
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False) as bar:
+        task = bar.add_task(description, total=1.0)
+        yield lambda share: bar.update(task, completed=share)
