@@ -1,0 +1,1 @@
+"""From a Study to an OutageModel: the graph, and the rules of trip and restoration."""

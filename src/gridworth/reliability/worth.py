@@ -1,0 +1,91 @@
+"""What an interruption of a range of loads adds to each of the system's measures."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gridworth.jit import inline
+from gridworth.study import Study
+
+# The measures that are sums over interruptions, in the order of every array of measures. The others follow from them.
+SUMMED = ("saifi", "saidi", "maifi", "eens_kwh", "interruption_cost")
+SAIFI, SAIDI, MAIFI, EENS, COST = range(len(SUMMED))
+
+# Columns of Worth.sums; one for the kW of each sector follows.
+CUSTOMERS, KW, COST_PER_INTERRUPTION, COST_PER_HOUR, SECTORS = range(5)
+
+Measures = tuple[float, float, float, float, float]
+
+
+class Worth(NamedTuple):
+    sums: NDArray[np.float64]  # row k sums the first k loads; CUSTOMERS is their share of all customers
+    damage_hours: NDArray[np.float64]  # where the pieces of the damage curves begin, from 0
+    damage_cost: NDArray[np.float64]  # [sector, piece], per kW, at the piece's beginning
+    damage_slope: NDArray[np.float64]
+    momentary_hours: float
+
+
+def weigh_loads(study: Study, load_order: NDArray[np.int64], only: int | None = None) -> Worth:
+    """The worth of the study's loads; or of the load in row `only`, whose own rate and hours stand for SAIFI and SAIDI."""
+    customers, kw = (np.asarray(study.column("loads", name), dtype=float) for name in ("customers", "average_kw"))
+    if only is not None:
+        customers = (np.arange(len(kw)) == only).astype(float)
+        kw = kw * customers
+    sectors, hours, cost, slope = damage_curves(study)
+    columns = [
+        customers / (customers.sum() or 1.0),
+        kw,
+        kw * study.column("loads", "cost_per_kw"),
+        kw * study.column("loads", "cost_per_kwh"),
+        *(kw * (study.column("loads", "sector") == sector) for sector in sectors),
+    ]
+    sums = np.zeros((len(kw) + 1, len(columns)))
+    np.cumsum(np.column_stack(columns)[load_order], axis=0, out=sums[1:])
+    # The margin keeps 3 minutes, typed as hours, on the momentary side of 3 minutes.
+    return Worth(sums, hours, cost, slope, study.settings["momentary_minutes"] / 60 * (1 + 1e-9))
+
+
+def damage_curves(study: Study) -> tuple[list[str], NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
+    """The sectors, and their curves on shared pieces: straight between points, from the origin and past the last."""
+    sector, hours, cost = (study.column("damage", name) for name in ("sector", "hours", "cost_per_kw"))
+    sectors = list(dict.fromkeys(sector))
+    starts = np.unique(np.append(hours, 0.0))
+    knots = np.append(starts, starts[-1] + 1)
+    values = np.zeros((len(sectors), len(knots)))
+    for row, name in enumerate(sectors):
+        points = {0.0: 0.0} | dict(zip(hours[sector == name], cost[sector == name], strict=True))
+        x, y = np.array(sorted(points.items())).T
+        last_slope = (y[-1] - y[-2]) / (x[-1] - x[-2]) if len(x) > 1 else 0.0
+        values[row] = np.interp(knots, x, y) + last_slope * np.maximum(knots - x[-1], 0)
+    return sectors, starts, values[:, :-1].copy(), np.diff(values) / np.diff(knots)
+
+
+@inline
+def damage(worth: Worth, sector: int, hours: float) -> tuple[float, float]:
+    """The cost per kW of one interruption, and its slope from the left."""
+    piece = 0
+    while piece + 1 < len(worth.damage_hours) and worth.damage_hours[piece + 1] < hours:
+        piece += 1
+    slope = worth.damage_slope[sector, piece]
+    return worth.damage_cost[sector, piece] + slope * (hours - worth.damage_hours[piece]), slope
+
+
+@inline
+def interruption(worth: Worth, first_load: int, end_load: int, hours: float) -> tuple[Measures, Measures]:
+    """What one interruption adds to each measure, and the slope of that in `hours`. Negative hours mean none."""
+    if hours < 0:
+        return (0.0, 0.0, 0.0, 0.0, 0.0), (0.0, 0.0, 0.0, 0.0, 0.0)
+    sums = worth.sums
+    customers = sums[end_load, CUSTOMERS] - sums[first_load, CUSTOMERS]
+    cost_slope = sums[end_load, COST_PER_HOUR] - sums[first_load, COST_PER_HOUR]
+    cost = sums[end_load, COST_PER_INTERRUPTION] - sums[first_load, COST_PER_INTERRUPTION] + cost_slope * hours
+    for sector in range(len(worth.damage_cost)):
+        sector_kw = sums[end_load, SECTORS + sector] - sums[first_load, SECTORS + sector]
+        per_kw, slope_per_kw = damage(worth, sector, hours)
+        cost += sector_kw * per_kw
+        cost_slope += sector_kw * slope_per_kw
+    if hours <= worth.momentary_hours:
+        return (0.0, 0.0, customers, 0.0, cost), (0.0, 0.0, 0.0, 0.0, cost_slope)
+    kw = sums[end_load, KW] - sums[first_load, KW]
+    return (customers, customers * hours, 0.0, kw * hours, cost), (0.0, customers, 0.0, kw, cost_slope)
