@@ -1,0 +1,49 @@
+"""Small array operations that the package shares."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def objects(items: Collection[object]) -> Array:
+    """A one-dimensional array of Python objects, whatever they are."""
+    return np.fromiter(items, object, len(items))
+
+
+def filled(size: int, value: object, dtype: Any) -> Array:
+    # np.full would make a separate copy of a string for each cell.
+    values = np.empty(size, dtype)
+    values.fill(value)
+    return values
+
+
+def read_only(values: Array) -> Array:
+    values.flags.writeable = False
+    return values
+
+
+def factorize(values: Array) -> tuple[Array, Array]:
+    """A code for each value, and the distinct values in order of appearance."""
+    codes, distinct = pd.factorize(values)
+    return codes, distinct
+
+
+def positions_in(names: Array, wanted: Array) -> Array:
+    """Where each of `wanted` first stands in `names`, or -1."""
+    codes, distinct = factorize(np.concatenate([names, wanted]))
+    first = np.full(len(distinct), -1)
+    known, where = np.unique(codes[: len(names)], return_index=True)
+    first[known] = where
+    positions: Array = first[codes[len(names) :]]
+    return positions
+
+
+def to_frame(columns: Mapping[str, Array], *, copy: bool) -> pd.DataFrame:
+    """A frame in which text keeps the dtype object in every version of pandas."""
+    series = {name: pd.Series(values, dtype=values.dtype, copy=copy) for name, values in columns.items()}
+    return pd.DataFrame(series, copy=False)

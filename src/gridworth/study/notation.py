@@ -1,0 +1,93 @@
+"""Numbers as people write them: decimal points or commas, grouped thousands, percentages.
+
+Only a form such as 1,234 or 1.234 can mean two things. It is read by what the other numbers of its file show, and
+refused where they do not settle it.
+"""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+
+_SPACES = " \u00a0\u202f\u2009'’"
+_PLAIN = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,4})?")
+_TWO_WAYS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_GROUPED = re.compile(
+    rf"(?P<whole>[+-]?[1-9][0-9]{{0,2}}(?P<mark>[.,{_SPACES}])[0-9]{{3}}((?P=mark)[0-9]{{3}})*)"
+    r"((?!(?P=mark))(?P<point>[.,])(?P<fraction>[0-9]*))?"
+)
+
+
+class CellError(Exception):
+    """A cell that cannot be read. The message follows the quoted cell in a sentence."""
+
+
+@dataclass(frozen=True)
+class Notation:
+    """The marks that a file's unambiguous numbers use."""
+
+    decimal: frozenset[str] = frozenset()
+    grouping: frozenset[str] = frozenset()
+    separator: str = ""
+
+    @classmethod
+    def shown_by(cls, cells: Iterable[str], separator: str) -> "Notation":
+        decimal: set[str] = set()
+        grouping: set[str] = set()
+        for cell in cells:
+            # Most numbers repeat what is known, which is quicker to see than to parse them.
+            if cell.isdigit() or any(cell.replace(mark, "", 1).isdigit() for mark in decimal):
+                continue
+            text = _bare(cell)
+            if _TWO_WAYS.fullmatch(text):
+                continue
+            if grouped := _GROUPED.fullmatch(text):
+                grouping.add(grouped["mark"])
+                decimal.update(grouped["point"] or "")
+            elif _PLAIN.fullmatch(text.replace(",", ".")):
+                decimal.update(mark for mark in ".," if mark in text)
+        if "." in grouping:
+            decimal.add(",")
+        if "," in grouping:
+            decimal.add(".")
+        return cls(frozenset(decimal), frozenset(grouping), separator)
+
+    @property
+    def point_is_decimal(self) -> bool:
+        """Whether 1.234 is a little over one."""
+        return "," not in self.decimal and ("." in self.decimal or self.separator != ";")
+
+    @property
+    def comma_is_decimal(self) -> bool:
+        return "." not in self.decimal and ("," in self.decimal or self.separator == ";")
+
+    def is_guess(self, text: str) -> bool:
+        """Whether only the semicolons between the cells speak for the decimal comma in `text`."""
+        return not self.decimal and "," in text and bool(_TWO_WAYS.fullmatch(_bare(text)))
+
+    def number(self, cell: str) -> float:
+        text = _bare(cell)
+        if _TWO_WAYS.fullmatch(text):
+            text = self._settled(text)
+        elif grouped := _GROUPED.fullmatch(text):
+            text = f"{grouped['whole'].replace(grouped['mark'], '')}.{grouped['fraction'] or ''}"
+        text = text.replace(",", ".")
+        if not _PLAIN.fullmatch(text):
+            raise CellError("is not a number. Write it with no unit, or leave the cell blank.")
+        # Through Decimal, so that 7% is exactly the number 0.07.
+        return float(Decimal(text).scaleb(-2)) if cell.endswith("%") else float(text)
+
+    def _settled(self, text: str) -> str:
+        mark = text[-4]
+        if self.point_is_decimal if mark == "." else self.comma_is_decimal:
+            return text
+        if mark in self.grouping and mark not in self.decimal:
+            return text.replace(mark, "")
+        raise CellError(
+            f"is ambiguous: the {'point' if mark == '.' else 'comma'} may be a decimal mark or a thousands separator. "
+            f"Write {text}0 for the one, or {text.replace(mark, '')} for the other."
+        )
+
+
+def _bare(cell: str) -> str:
+    return cell.strip().removesuffix("%").rstrip().replace("\u2212", "-")

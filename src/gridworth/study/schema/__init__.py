@@ -1,0 +1,36 @@
+"""The one description of a study, which drives the reader, the checks, the templates and the reference page."""
+
+from dataclasses import replace
+
+from gridworth.study.schema import general, network, policy, reliability, scheduling, simulation
+from gridworth.study.schema.base import KINDS, PROTECTIVE_DEVICES, SWITCHES, Column, Table, Topic
+
+__all__ = ["KINDS", "PROTECTIVE_DEVICES", "SETTINGS", "SWITCHES", "TABLES", "Column", "Table", "Topic"]
+
+_TOPICS = (network.TOPIC, reliability.TOPIC, policy.TOPIC, scheduling.TOPIC, simulation.TOPIC, general.TOPIC)
+_NOT_IN_TYPES = ("id", "from", "to", "type")
+
+
+def _all_tables() -> dict[str, Table]:
+    tables = {table.name: table for topic in _TOPICS for table in topic.tables}
+
+    def extend(name: str, columns: tuple[Column, ...]) -> None:
+        tables[name] = replace(tables[name], columns=tables[name].columns + columns)
+
+    for topic in _TOPICS:
+        for name, columns in topic.columns.items():
+            extend(name, columns)
+    # A blank in a type stays blank: the default is the component's.
+    extend(
+        "types",
+        tuple(
+            replace(column, required=False, default=None, default_setting=None, yes_for=())
+            for column in tables["components"].columns
+            if column.name not in _NOT_IN_TYPES
+        ),
+    )
+    return tables
+
+
+TABLES = _all_tables()
+SETTINGS = {setting.name: setting for topic in _TOPICS for setting in topic.settings}

@@ -1,0 +1,28 @@
+"""What a study says about itself."""
+
+from gridworth.study.schema.base import Column, Table, Topic
+
+FORMAT_VERSION = 1
+
+SETTINGS = Table(
+    "settings",
+    "Values for the whole study.",
+    (
+        Column("name", "text", "Name of the setting.", required=True),
+        Column("value", "any", "Its value; blank for the default."),
+    ),
+)
+
+ASSUMPTIONS = Table(
+    "assumptions",
+    "Where the data come from and what was assumed. The report shows them.",
+    (
+        Column("subject", "text", "What it is about."),
+        Column("text", "text", "The assumption.", required=True),
+    ),
+)
+
+TOPIC = Topic(
+    tables=(SETTINGS, ASSUMPTIONS),
+    settings=(Column("format_version", "whole", "The version of the study format.", default=1, minimum=1),),
+)

@@ -1,0 +1,5 @@
+"""What only the simulation uses."""
+
+from gridworth.study.schema.base import Topic
+
+TOPIC = Topic()
