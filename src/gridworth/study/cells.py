@@ -22,9 +22,10 @@ _FLAGS = dict.fromkeys(_YES, 1.0) | dict.fromkeys(_NO, 0.0)
 _INFINITE = ("never", "no limit", "no_limit", "unlimited", "inf", "infinity", "∞")
 _ERROR_VALUES = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!")
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
-_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _YEAR_FIRST = re.compile(r"(\d{4})[/.-](\d{1,2})[/.-](\d{1,2})(?:[ T](.+))?")
 _YEAR_LAST = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4})(?:[ T](.+))?")
+_MOST_DIGITS = 1e15  # a spreadsheet keeps 15 digits of a number
 LARGEST = 1e15  # beyond it, products of a few values could overflow
 
 
@@ -52,8 +53,10 @@ def as_text(cell: Any) -> str:
 
 
 def read_text(cell: Any, column: Column, notation: Notation) -> str:
+    if isinstance(cell, float) and abs(cell) >= _MOST_DIGITS:
+        raise CellError("has been rounded as a number, so names may have merged. Format the column as text.")
     text = as_text(cell).replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ")
-    if _CONTROL.search(text):
+    if CONTROL.search(text):
         raise CellError("holds a control character. Type it again.")
     return text
 

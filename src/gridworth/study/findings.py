@@ -42,7 +42,7 @@ class Findings:
     def add_rows(
         self, table: str, rows: Array, positions: Array, column: str | None, message: Message, severity: Severity
     ) -> None:
-        """One problem for each of `positions`, whose spreadsheet rows are in `rows`; past a limit, only their number."""
+        """One problem for each of `positions`, whose row numbers are in `rows`; past a limit, only their count."""
         most = MOST_OF_A_KIND[severity]
         for at in positions[:most].tolist():
             self.add(table, int(rows[at]), column, message if isinstance(message, str) else message(at), severity)
@@ -51,7 +51,7 @@ class Findings:
             self.add(table, int(rows[positions[most]]), column, more, severity)
 
     def finish(self) -> tuple[Problem, ...]:
-        """The warnings; or, if there is an error, raises `InputError` with everything, table by table and row by row."""
+        """The warnings; or, if there is an error, raises `InputError` with everything, by table and row."""
         tables = list(dict.fromkeys(problem.table for problem in self.problems))
         ordered = sorted(
             dict.fromkeys(self.problems),

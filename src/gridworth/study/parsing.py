@@ -90,6 +90,14 @@ def _parse_column(parsed: ParsedTable, cells: Array, column: Column, notation: N
     parsed.values[column.name] = read_only(values)
     for mask, message in faults:
         parsed.report(findings, mask, column.name, message)
+    if column.holds == "text" and notation.separator and "E+" in "".join(values.tolist()):
+        parsed.report(
+            findings,
+            np.array([bool(_ROUNDED_NUMBER.fullmatch(name)) for name in values], bool),
+            column.name,
+            lambda at: f"{quoted(values[at])} looks like a long number that was rounded, so names may have merged.",
+            "warning",
+        )
     if column.holds in NUMERIC and notation.separator == ";" and not notation.decimal:
         guessed = np.array([isinstance(cell, str) and notation.is_guess(cell) for cell in cells], bool)
         parsed.report(

@@ -1,0 +1,28 @@
+"""`gridworth new`."""
+
+from typing import Annotated
+
+import typer
+
+from gridworth.cli.options import STUDIES, JsonOption
+from gridworth.cli.output import print_json
+
+TargetArgument = Annotated[
+    str, typer.Argument(metavar="PATH", help="A folder for CSV files, or a workbook's name that ends in .xlsx.")
+]
+OverwriteOption = Annotated[bool, typer.Option("--overwrite", help="Replace a study that is there already.")]
+
+
+def new(path: TargetArgument, overwrite: OverwriteOption = False, as_json: JsonOption = False) -> None:
+    """Write a small, commented study to start from."""
+    from gridworth import study
+
+    study.new(path, overwrite=overwrite)
+    if as_json:
+        print_json({"path": path})
+    else:
+        print(f"Wrote a starter study to {path}. Put in your own network, then test it with gridworth check.")
+
+
+def register(app: typer.Typer) -> None:
+    app.command(rich_help_panel=STUDIES)(new)
