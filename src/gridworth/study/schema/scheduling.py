@@ -1,4 +1,4 @@
-"""Actions, ageing and the limits of a multi-year schedule."""
+"""Condition, ageing, actions and the limits of a multi-year schedule."""
 
 from math import inf
 
@@ -19,13 +19,55 @@ ACTIONS = Table(
     key=("id", "applies_to"),
 )
 
+DECISIONS = Table(
+    "decisions",
+    "Actions that a schedule must hold, or must not.",
+    (
+        Column("decision", "choice", "Whether the action must be done.", required=True, choices=("pin", "forbid")),
+        Column("component", "text", "A component id. To forbid, it may be blank: every component."),
+        Column("action", "text", "An action id. To forbid, it may be blank: every action."),
+        Column("month", "whole", "The month, or the first of a span; blank for any month.", minimum=1),
+        Column("last_month", "whole", "The last month of the span.", minimum=1),
+    ),
+)
+
+HEALTH_CURVES = Table(
+    "health_curves",
+    "Points of the curves that turn a health index into a factor on the failure rate.",
+    (
+        Column("type", "text", "A row of types; blank for every component whose type has no curve of its own."),
+        Column("health_index", "number", "On your own scale, in either direction.", required=True),
+        Column("rate_factor", "number", "Multiplies the failure rate at that index.", required=True, above=0),
+    ),
+)
+
+_CONDITION = (
+    Column("installed", "year", "Year of installation.", minimum=1800, maximum=2200),
+    Column("weibull_shape", "number", "Shape of the curve that gives the failure rate from age.", above=0, maximum=20),
+    Column("weibull_scale_years", "number", "Scale of that curve: the characteristic life.", above=0),
+    Column("weibull_length_km", "number", "Length that the curve holds for; blank for a whole component.", above=0),
+    Column("health_index", "number", "Condition, on the scale of health_curves."),
+    Column("calibration_factor", "number", "Multiplies the failure rate; calibrate sets it.", default=1, above=0),
+    Column(
+        "ageing_per_year",
+        "number",
+        "Yearly growth of the failure rate, where no Weibull curve holds.",
+        default_setting="ageing_per_year",
+        above=-1,
+        maximum=1,
+    ),
+)
+
 TOPIC = Topic(
-    tables=(ACTIONS,),
-    columns={"components": (Column("installed", "year", "Year of installation.", minimum=1800, maximum=2200),)},
+    tables=(ACTIONS, DECISIONS, HEALTH_CURVES),
+    columns={"components": _CONDITION},
     settings=(
+        Column("start_year", "year", "The year whose January is month 1, and today.", minimum=1800, maximum=2200),
         Column("horizon_months", "whole", "Length of the schedule.", default=120, minimum=1, maximum=1200),
         Column("ageing_per_year", "number", "Yearly growth of failure rates.", default=0, above=-1, maximum=1),
+        Column("load_growth_per_year", "number", "Yearly growth of every load.", default=0, above=-1, maximum=1),
         Column("discount_rate", "number", "Yearly discount rate.", default=0, above=-1, maximum=1),
+        Column("residual_years", "whole", "Years of benefit past the horizon.", default=0, minimum=0, maximum=100),
         Column("min_actions", "whole", "Fewest actions on a component.", default=0, minimum=0),
         Column("max_actions", "whole", "Most actions on a component.", default=1, minimum=0),
         Column("window_months", "whole", "Length of the window that capacity is counted over.", default=1, minimum=1),
