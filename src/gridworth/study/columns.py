@@ -4,12 +4,13 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
+from types import NoneType
 from typing import Any
 
 import numpy as np
 
 from gridworth.study import cells
-from gridworth.study.arrays import Array, filled, objects
+from gridworth.study.arrays import Array, objects
 from gridworth.study.findings import quoted
 from gridworth.study.notation import CellError, Notation
 from gridworth.study.raw import Unreadable
@@ -103,8 +104,6 @@ def _clean_numbers(raw: Array) -> Array | None:
 def _read_distinct(raw: Array, column: Column, notation: Notation, faults: list[Fault]) -> Array:
     blank, dtype = blank_of(column)
     reader = _READERS[column.holds]
-    known: dict[str, Any] = {}
-    values, faulty = [], []
 
     def read(cell: Any) -> Any:
         try:
@@ -113,20 +112,16 @@ def _read_distinct(raw: Array, column: Column, notation: Notation, faults: list[
         except CellError:
             return None
 
-    for position, cell in enumerate(raw.tolist()):
-        if type(cell) is not str:
-            value = read(cell)
-        elif cell in known:
-            value = known[cell]
-        else:
-            value = known[cell] = read(cell)
-        if value is None:
-            faulty.append(position)
-        values.append(blank if value is None else value)
-    if faulty:
-        mask = filled(len(raw), False, bool)
-        mask[faulty] = True
-        faults.append((mask, lambda at: _why_unreadable(raw[at], column, notation)))
+    items = raw.tolist()
+    if set(map(type, items)) <= {str, float, NoneType}:  # other types can be unhashable, or equal as True and 1 are
+        known = {cell: read(cell) for cell in set(items)}
+        values = list(map(known.__getitem__, items))
+    else:
+        values = list(map(read, items))
+    faulty = np.array([value is None for value in values], bool)
+    if faulty.any():
+        faults.append((faulty, lambda at: _why_unreadable(raw[at], column, notation)))
+        values = [blank if value is None else value for value in values]
     return objects(values) if dtype is object else np.array(values, dtype)
 
 

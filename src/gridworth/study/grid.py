@@ -135,7 +135,7 @@ def _report_ragged(raw: RawTable, row_lengths: Array, table: Table, findings: Fi
 
     def message(at: int) -> str:
         return (
-            f"The row has {lengths[at]} cells and the header has {named}. "
+            f"The header has {named} cells and this row has {lengths[at]}. "
             "Check that each value is in its column, and give the row one cell for each."
         )
 

@@ -61,9 +61,13 @@ class Notation:
     def comma_is_decimal(self) -> bool:
         return "." not in self.decimal and ("," in self.decimal or self.separator == ";")
 
-    def is_guess(self, text: str) -> bool:
-        """Whether only the semicolons between the cells speak for the decimal comma in `text`."""
-        return not self.decimal and "," in text and bool(_TWO_WAYS.fullmatch(_bare(text)))
+    @property
+    def is_assumed(self) -> bool:
+        """Whether no number shows the decimal mark, in a kind of file that is saved with either."""
+        return not self.decimal and self.separator not in ("", ",")
+
+    def is_guess(self, cell: object) -> bool:
+        return self.is_assumed and isinstance(cell, str) and bool(_TWO_WAYS.fullmatch(_bare(cell)))
 
     def number(self, cell: str) -> float:
         text = _bare(cell)
@@ -85,7 +89,7 @@ class Notation:
             return text.replace(mark, "")
         raise CellError(
             f"is ambiguous: the {'point' if mark == '.' else 'comma'} may be a decimal mark or a thousands separator. "
-            f"Write {text}0 for the one, or {text.replace(mark, '')} for the other."
+            f"Write {text.replace(mark, '')} if it separates thousands, or else add a decimal: {text}0."
         )
 
 

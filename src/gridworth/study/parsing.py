@@ -98,15 +98,14 @@ def _parse_column(parsed: ParsedTable, cells: Array, column: Column, notation: N
             lambda at: f"{quoted(values[at])} looks like a long number that was rounded, so names may have merged.",
             "warning",
         )
-    if column.holds in NUMERIC and notation.separator == ";" and not notation.decimal:
-        guessed = np.array([isinstance(cell, str) and notation.is_guess(cell) for cell in cells], bool)
-        parsed.report(
-            findings,
-            guessed,
-            column.name,
-            lambda at: f"{quoted(cells[at])} is read as {values[at]:g}. If its comma separates thousands, remove it.",
-            "warning",
-        )
+    if column.holds in NUMERIC and notation.is_assumed:
+        guessed = np.array([notation.is_guess(cell) for cell in cells], bool)
+        parsed.report(findings, guessed, column.name, lambda at: guess_warning(cells[at], values[at]), "warning")
+
+
+def guess_warning(cell: str, value: float) -> str:
+    mark = "comma" if "," in cell else "point"
+    return f"{quoted(cell)} is read as {value:g}. If its {mark} separates thousands, remove it."
 
 
 def _named_columns(raw: RawTable, table: Table, findings: Findings) -> dict[str, Array]:

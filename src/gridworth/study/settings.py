@@ -10,10 +10,10 @@ from gridworth.study.arrays import Array, filled, objects, read_only
 from gridworth.study.columns import blank_of, has_value, read_column
 from gridworth.study.findings import Findings, quoted, refusal
 from gridworth.study.notation import Notation
-from gridworth.study.parsing import ParsedTable
+from gridworth.study.parsing import ParsedTable, guess_warning
 from gridworth.study.raw import folded
 from gridworth.study.schema import SETTINGS, Column
-from gridworth.study.schema.base import INFINITY_WORDS
+from gridworth.study.schema.base import INFINITY_WORDS, NUMERIC
 from gridworth.study.schema.general import FORMAT_VERSION
 
 
@@ -31,6 +31,8 @@ def read_settings(table: ParsedTable, notation: Notation, findings: Findings) ->
         for _, message in faults:
             table.report(findings, np.array([at]), "value", f"{setting.name}: {message(0)}")
         if has_value(values)[0]:
+            if setting.holds in NUMERIC and notation.is_guess(cells[at]):
+                table.report(findings, np.array([at]), "value", guess_warning(cells[at], values[0]), "warning")
             settings[setting.name] = _plain(values, setting)
             cells[at] = _spelling(settings[setting.name], setting)
     table.values.update(name=read_only(names), value=read_only(cells))
