@@ -101,7 +101,7 @@ def _plain_conflict(choices: Choices) -> str:
 
 def _integer_program(choices: Choices) -> Integers | None:
     """Decides the hard cases, with a variable for each option and month."""
-    menu, months = choices.menu, choices.months
+    months = choices.months
     option, month = np.nonzero(choices.open & (choices.duty > 0)[choices.owner, None])
     owner, count, components = choices.owner[option], len(option), len(choices.components)
     solver = new_solver(time_limit=_SECONDS_TO_DECIDE, mip_feasibility_tolerance=1e-9)

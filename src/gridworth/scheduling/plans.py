@@ -209,7 +209,7 @@ def replan(
 def _walk(
     menu: Menu, tables: Tables, limits: Limits, used: tuple[Floats, Floats], component: int, plan: Integers
 ) -> bool:
-    """Follow the best decisions that still fit. Of equal plans it takes the earlier, but no action that gains nothing."""
+    """Follow the best decisions that still fit. Of equal plans it takes the earlier, and no useless action."""
     first, months, history = menu.start[component], menu.forced.shape[1], 0
     for slot in range(menu.most):
         plan[slot] = -1
