@@ -154,3 +154,22 @@ def test_command(command, tmp_path):
         assert {row["id"]: row["present_value"] for row in found} == pytest.approx({"007": 100, "7": 210})
     assert "210" in command("lcc", file, "--rate", 0.1, "--years", 2).out
     assert command("lcc", file, "--rate", "ten", "--years", 2).status == 2
+
+
+def test_rows_are_numbered_as_the_spreadsheet_shows_them(tmp_path):
+    file = tmp_path / "flows.csv"
+    file.write_text("Bids\n\nAlternative;Amount;First year;Last year\na;1,5;0;0\n\nb;2,5;5;3\n", encoding="utf-16")
+    with pytest.raises(InputError, match="row 6, column last_year"):
+        life_cycle_cost(file, rate=0.05, years=10)
+
+
+def test_a_workbook(tmp_path):
+    items(("a", "buy", 110, 1)).to_excel(tmp_path / "flows.xlsx", index=False)
+    result = life_cycle_cost(tmp_path / "flows.xlsx", rate=0.1, years=1)
+    assert result.alternatives["present_value"].tolist() == pytest.approx([100])
+
+
+@pytest.mark.parametrize("slip", ["CABLE", "cable.", "ca ble", "ｃａｂｌｅ"])
+def test_an_alternative_spelt_in_two_ways_gets_a_note(slip):
+    (note,) = life_cycle_cost(items(("cable", "", 9), (slip, "", 1), ("line", "", 5)), rate=0, years=1).notes
+    assert f"'cable', '{slip}' count as different alternatives" in note

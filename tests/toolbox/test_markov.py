@@ -211,3 +211,7 @@ def test_command_needs_a_start_for_a_time(command, file):
     finished = command("markov", file, "--time", "1")
     assert finished.status == 2
     assert "--start" in finished.err
+
+
+def test_a_state_spelt_in_two_ways_gets_a_note():
+    assert "'up', 'Up' count as different states" in chain([*UP_DOWN, ("Up", "down", 1, 0)]).steady_state().notes[0]

@@ -1,25 +1,20 @@
 """Reading the toolbox's tables as a study's are read, and reporting what is wrong across their cells."""
 
-import os
 from collections.abc import Callable
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-from gridworth.study import read_table
 from gridworth.study.findings import Findings
+from gridworth.study.reading import Source, read_table_with_rows
 from gridworth.study.schema import Table
-
-Source = str | os.PathLike[str] | pd.DataFrame
 
 
 class Sheet:
     """A table whose single cells are sound. `finish` raises `InputError` with all that `refuse` was told."""
 
     def __init__(self, source: Source, table: Table) -> None:
-        self.frame = read_table(source, table)
-        self._rows = np.arange(len(self.frame)) + 2
+        self.frame, self._rows = read_table_with_rows(source, table)
         self._name = table.name
         self._findings = Findings()
 

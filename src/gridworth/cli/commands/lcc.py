@@ -12,7 +12,8 @@ if TYPE_CHECKING:
     from gridworth.toolbox.lcc import LifeCycleCost
 
 
-def _share(text: str) -> float:
+def parse_share(given: str | float) -> float:
+    text = str(given)
     number = text.strip().removesuffix("%")
     try:
         return float(Decimal(number).scaleb(-2 if "%" in text else 0))
@@ -20,12 +21,12 @@ def _share(text: str) -> float:
         raise typer.BadParameter(f"'{text}' is not a number. Write 0.07 or 7%.") from None
 
 
-RateOption = Annotated[float, typer.Option(parser=_share, metavar="R", help="The discount rate: 0.07 or 7%.")]
+RateOption = Annotated[float, typer.Option(parser=parse_share, metavar="R", help="The discount rate: 0.07 or 7%.")]
 OtherRatesOption = Annotated[
     list[float] | None,
     typer.Option(
         "--other-rate",
-        parser=_share,
+        parser=parse_share,
         metavar="R",
         help="A rate for the sensitivity table, instead of two points either side. Repeatable.",
     ),

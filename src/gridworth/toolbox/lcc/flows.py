@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from gridworth.errors import GridworthError
 from gridworth.study.findings import quoted
+from gridworth.study.reading import Source
 from gridworth.study.schema import Column, Table
-from gridworth.toolbox._tables import Sheet, Source
-from gridworth.toolbox._words import listed
+from gridworth.toolbox._tables import Sheet
+from gridworth.toolbox._words import listed, look_alike_notes
 
 Floats = NDArray[np.float64]
 
@@ -108,6 +109,7 @@ def _counted(counts: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
 
 def item_notes(items: pd.DataFrame, years: float) -> Iterator[str]:
     """What is valid, but may not be what was meant."""
+    yield from look_alike_notes(items["alternative"].unique(), "alternatives")
     names = (items["alternative"] + ": " + items["item"]).str.removesuffix(": ")
     first, last, every = items["first_year"], items["last_year"], items["every_years"]
     final = first + np.floor((last - first + _SLACK) / every) * every

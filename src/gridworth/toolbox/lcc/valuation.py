@@ -9,8 +9,8 @@ import pandas as pd
 
 from gridworth.errors import GridworthError
 from gridworth.results import Result
+from gridworth.study.reading import Source
 from gridworth.toolbox._numbers import checked
-from gridworth.toolbox._tables import Source
 from gridworth.toolbox.lcc.break_even import break_even_rates
 from gridworth.toolbox.lcc.flows import (
     LONGEST_HORIZON,

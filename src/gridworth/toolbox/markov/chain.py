@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from gridworth.errors import GridworthError
 from gridworth.results import Figures
 from gridworth.study.findings import Suggester, quoted
+from gridworth.study.reading import Source
 from gridworth.toolbox._numbers import checked
-from gridworth.toolbox._tables import Source
-from gridworth.toolbox._words import listed
+from gridworth.toolbox._words import listed, look_alike_notes
 from gridworth.toolbox.markov.graph import Floats, Integers, closed_classes, rate_matrix
 from gridworth.toolbox.markov.long_run import limit, passage
 from gridworth.toolbox.markov.results import Absorption, SteadyState, Transient
@@ -162,11 +162,11 @@ class Chain:
         return Figures({"probability": float(share), "frequency": float(frequency), **times})
 
     def _table_notes(self) -> tuple[str, ...]:
-        repeated = self._table[self._table.duplicated()]
+        notes, repeated = look_alike_notes(self._states, "states"), self._table[self._table.duplicated()]
         if repeated.empty:
-            return ()
+            return notes
         names = listed(repeated["from"] + " to " + repeated["to"])
-        return (f"Some rows repeat an earlier one exactly: {names}. Each counts, so their rates add.",)
+        return (*notes, f"Some rows repeat an earlier one exactly: {names}. Each counts, so their rates add.")
 
     def _class_notes(self, classes: Integers, exits: Floats) -> tuple[str, ...]:
         notes = []

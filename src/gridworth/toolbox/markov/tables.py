@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from gridworth.study.findings import Suggester, quoted
+from gridworth.study.reading import Source
 from gridworth.study.schema import Column, Table
-from gridworth.toolbox._tables import Sheet, Source
+from gridworth.toolbox._tables import Sheet
 from gridworth.toolbox.markov.graph import Floats
 
 _ROUNDING = 1e-9
