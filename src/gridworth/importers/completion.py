@@ -1,0 +1,117 @@
+"""From a network as its file describes it to a study that can be assessed."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from gridworth.errors import GridworthError, InputError, Problem
+from gridworth.importers import typical
+from gridworth.importers.network import LEFT_OUT, Network
+from gridworth.importers.protection import add_isolation, add_protection, keep_momentary_faults
+from gridworth.importers.supply import leave_out_unsupplied
+from gridworth.study import Study
+from gridworth.study.schema import TABLES
+
+
+def to_study(network: Network) -> Study:
+    if not network.sources:
+        raise _nothing_to_study(network, "no source in service")
+    leave_out_unsupplied(network)
+    if not network.loads:
+        raise _nothing_to_study(network, "no load that is in service and has supply")
+    if not network.components:
+        raise _nothing_to_study(network, "no line, transformer or switch that a source reaches")
+    add_isolation(network)
+    add_protection(network)
+    keep_momentary_faults(network)
+    text = f"Every switch takes {typical.SWITCHING_HOURS:g} h to operate (the setting switching_hours)."
+    network.tell("switching", text)
+    rows: dict[str, Sequence[Mapping[str, Any]]] = {
+        "types": typical.type_rows(network),
+        "components": _component_rows(network),
+        "sources": [vars(source) for source in network.sources],
+        "loads": _load_rows(network),
+        "levels": typical.level_rows(network),
+        "nodes": _node_rows(network),
+        "settings": [{"name": "switching_hours", "value": typical.SWITCHING_HOURS}],
+    }
+    rows["assumptions"] = [{"subject": subject, "text": text} for subject, text in network.assumptions()]
+    try:
+        return Study(name=network.name, **{table: _frame(table, rows[table]) for table in rows if rows[table]})
+    except InputError as error:
+        raise InputError(_with_id(problem, rows) for problem in error.problems) from None
+
+
+def _nothing_to_study(network: Network, lack: str) -> GridworthError:
+    reasons = "".join(f" {text}" for subject, text in network.assumptions() if subject == LEFT_OUT)
+    return GridworthError(f"Cannot import {network.name}: it has {lack}.{reasons}")
+
+
+def _with_id(problem: Problem, rows: Mapping[str, Sequence[Mapping[str, Any]]]) -> Problem:
+    """The problem under its element's name, since a row number means nothing in the imported file."""
+    if problem.table is None or problem.row is None:
+        return problem
+    row = rows[problem.table][problem.row - 2]
+    message = f"'{row.get('id', row.get('type'))}': {problem.message}"
+    return Problem(problem.table, None, problem.column, message, problem.severity)
+
+
+def _component_rows(network: Network) -> list[dict[str, Any]]:
+    if own := [component.id for component in network.components if component.has_own_rate]:
+        network.tell("failure data", "Failure rates that the file sets are kept, and go before the type's.", *own)
+    return [
+        {
+            "id": component.id,
+            "kind": component.kind,
+            "from": component.ends[0],
+            "to": component.ends[1],
+            "type": component.type,
+            "normally_open": component.normally_open or None,
+            **component.cells,
+        }
+        for component in network.components
+    ]
+
+
+def _load_rows(network: Network) -> list[dict[str, Any]]:
+    if uncounted := [load.id for load in network.loads if load.customers is None]:
+        text = "A load with no customer count is one customer, so SAIFI and SAIDI weigh such loads alike."
+        network.tell("loads", text, *uncounted)
+    network.tell(
+        "costs",
+        f"Every load has placeholder interruption costs of {typical.COST_PER_KW:g} per kW and "
+        f"{typical.COST_PER_KWH:g} per kWh, in no particular currency. Put your own in the loads table.",
+    )
+    return [
+        vars(load)
+        | {
+            "customers": 1 if load.customers is None else load.customers,
+            "cost_per_kw": typical.COST_PER_KW,
+            "cost_per_kwh": typical.COST_PER_KWH,
+        }
+        for load in network.loads
+    ]
+
+
+def _node_rows(network: Network) -> list[dict[str, Any]]:
+    nodes = network.touching()
+    placed = [{"id": node, "x": x, "y": y} for node, (x, y) in network.positions.items() if node in nodes]
+    unplaced = [node for node in nodes if node not in network.positions and network.bus_of(node) == node]
+    if not placed:
+        network.tell("coordinates", "The file has no coordinates.")
+    elif unplaced:
+        network.tell("coordinates", "Some buses have no coordinates in the file.", *unplaced)
+    return placed
+
+
+def _frame(table: str, rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
+    """The columns that hold anything, in the schema's order."""
+    frame = pd.DataFrame([{name: _tidy(value) for name, value in row.items()} for row in rows])
+    frame = frame.dropna(axis="columns", how="all")
+    return frame[[name for name in TABLES[table].names if name in frame]]
+
+
+def _tidy(value: Any) -> Any:
+    """A number without the last digits' noise that converting a unit leaves."""
+    return float(f"{value:.12g}") if isinstance(value, float) else value
