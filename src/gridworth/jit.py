@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -25,6 +26,16 @@ def inner(function: F) -> F:
 def inline(function: F) -> F:
     """An `inner` kernel so short that calling it would cost more than running it."""
     return _compile(function, _nrt=False, forceinline=True)
+
+
+def step(function: F) -> F:
+    """A part of larger kernels, compiled into them alone, which saves much compile time. It allocates nothing."""
+    return cast(F, register_jitable(_nrt=False, error_model="numpy")(function))
+
+
+def short_step(function: F) -> F:
+    """A `step` so short that calling it would cost more than running it."""
+    return cast(F, register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function))
 
 
 def _compile(function: F, **options: Any) -> F:

@@ -5,18 +5,20 @@ is the time at which switching restores its loads: infinite where only a repair 
 """
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gridworth.network.causes import Causes
+from gridworth.network.feeders import Feeders
+from gridworth.network.records import Records
 from gridworth.study import Study
+
+__all__ = ["Records"]
 
 HOURS_PER_YEAR = 8760.0
 NOT_INTERRUPTED = -1.0
-
-Records = NDArray[Any]
 
 # A cause belongs to a group with the share `share` of its rate, while shortest < its repair time <= longest.
 MEMBER = np.dtype([("cause", "i8"), ("share", "f8"), ("shortest", "f8"), ("longest", "f8")])
@@ -83,4 +85,5 @@ class OutageModel:
     causes: Causes
     load_order: NDArray[np.int64]  # the row in the study's loads of each load of the terms
     periods: tuple[Period, ...]
+    feeders: Feeders
     notes: tuple[str, ...]
