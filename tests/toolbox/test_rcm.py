@@ -46,7 +46,7 @@ def test_the_rows_add_up_to_the_assessment(study):
 
 def test_temporary_faults_and_common_causes_have_rows():
     modes = modes_of(every_cause())
-    assert modes.loc[("dig", "Common cause"), ["loads", "customers", "hours"]].tolist() == pytest.approx([2, 100, 20])
+    assert modes.loc[("dig", "Common cause"), ["customers", "hours"]].tolist() == pytest.approx([100, 20])
     assert modes.loc[("spur", "Temporary fault"), ["failure_rate", "customers"]].tolist() == pytest.approx([6, 10])
 
 

@@ -16,7 +16,7 @@ _MOST_TERMS = 1_000_000  # evaluated at once
 def break_even_rates(year: Floats, amount: Floats) -> list[float]:
     """The rates between LOWEST and HIGHEST at which these payments have no present value, rising."""
     year, same = np.unique(year.round(9), return_inverse=True)
-    net = np.bincount(same, amount)
+    net = np.bincount(same, amount).astype(np.float64)
     remains = np.abs(net) > _ROUNDING * np.bincount(same, np.abs(amount))
     year, net = year[remains], net[remains]
     if (net > 0).all() or (net < 0).all():

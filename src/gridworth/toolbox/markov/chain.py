@@ -37,7 +37,7 @@ class Chain:
         self._origin, self._target = codes[::2], codes[1::2]
         self._rate, self._cost = self._table["rate"].to_numpy(), self._table["cost"].to_numpy()
         self._rates = rate_matrix(self._origin, self._target, self._rate, len(names))
-        self._cost_rate = np.bincount(self._origin, self._rate * self._cost, minlength=len(names))
+        self._cost_rate = np.bincount(self._origin, self._rate * self._cost, minlength=len(names)).astype(np.float64)
         if state_costs is not None:
             self._cost_rate += read_state_costs(state_costs, self._states)
 

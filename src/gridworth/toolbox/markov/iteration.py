@@ -45,11 +45,12 @@ def _cycle(rates: sparse.csr_array, probability: Floats, sweeps: int = _SWEEPS) 
         return by_elimination(rates) if rates.nnz else np.ones(1)
     probability = _balance(rates, probability, sweeps)
     count, group = _groups(rates)
-    share = probability / np.bincount(group, probability)[group]
+    total = np.bincount(group, probability).astype(np.float64)
+    share = probability / total[group]
     moves = rates.tocoo()
     flow = np.maximum(share[moves.row] * moves.data, _FLOOR)
     between = rate_matrix(group[moves.row], group[moves.col], flow, count)
-    return _balance(rates, share * _cycle(between, np.bincount(group, probability))[group], sweeps)
+    return _balance(rates, share * _cycle(between, total)[group], sweeps)
 
 
 def _balance(rates: sparse.csr_array, probability: Floats, sweeps: int) -> Floats:

@@ -1,0 +1,58 @@
+"""Reading and checking a study, against pandas reading the same files without any check."""
+
+import resource
+import sys
+import tempfile
+import time
+import timeit
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+
+import pandas as pd
+
+from benchmarks.networks import paired_feeders, radial
+from gridworth.study import Study, read_study, write_study
+
+
+def _write(components, path):
+    write_study(Study(**paired_feeders(components)), path)
+
+
+def _read_with_pandas(path):
+    if path.is_dir():
+        return [pd.read_csv(file) for file in path.iterdir()]
+    return pd.read_excel(path, sheet_name=None, engine="calamine")
+
+
+def _measure(function, *arguments):
+    start = time.process_time()
+    function(*arguments)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return time.process_time() - start, peak / 1e6
+
+
+def _apart(function, *arguments):
+    """CPU seconds and peak megabytes, in a process of its own."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_measure, function, *arguments).result()
+
+
+def main():
+    for components, name in ((1_000_000, "folder"), (100_000, "workbook.xlsx")):
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, name)
+            writing, _ = _apart(_write, components, path)
+            seconds, peak = _apart(read_study, path)
+            baseline, _ = _apart(_read_with_pandas, path)
+        print(
+            f"{components:,} components, {name}: read and checked in {seconds:.1f} s and {peak:.0f} MB, "
+            f"{seconds / baseline:.1f} times pandas; made and written in {writing:.1f} s"
+        )
+    tables = radial(10_000)
+    seconds = min(timeit.repeat(lambda: Study(**tables), timer=time.process_time, number=1, repeat=10))
+    print(f"{sum(map(len, tables.values())):,} rows in frames: checked in {1000 * seconds:.1f} ms")
+
+
+if __name__ == "__main__":
+    main()
