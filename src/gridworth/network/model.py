@@ -12,40 +12,24 @@ from numpy.typing import NDArray
 
 from gridworth.network.causes import Causes
 from gridworth.network.feeders import Feeders
-from gridworth.network.records import Records
+from gridworth.network.records import Records, record
 from gridworth.study import Study
-
-__all__ = ["Records"]
 
 HOURS_PER_YEAR = 8760.0
 NOT_INTERRUPTED = -1.0
 
 # A cause belongs to a group with the share `share` of its rate, while shortest < its repair time <= longest.
-MEMBER = np.dtype([("cause", "i8"), ("share", "f8"), ("shortest", "f8"), ("longest", "f8")])
+MEMBER = record(whole="cause", real="share shortest longest")
 
 # With `probability`, any cause of `event` interrupts the loads for min(hours, its repair time).
-SINGLE = np.dtype(
-    [("event", "i4"), ("first_load", "i4"), ("end_load", "i4"), ("hours", "f8"), ("probability", "f8")], align=True
-)
+SINGLE = record(small="event first_load end_load", real="hours probability")
 
 # Any cause i of the states first_state .. end_state - 1 is out, and any cause j of `event` happens. With `probability`,
 # j alone would keep the loads out until `hours_alone` (or NOT_INTERRUPTED), and now does so until `hours`.
-OVERLAP = np.dtype(
-    [
-        ("event", "i4"),
-        ("first_state", "i4"),
-        ("end_state", "i4"),
-        ("first_load", "i4"),
-        ("end_load", "i4"),
-        ("hours_alone", "f8"),
-        ("hours", "f8"),
-        ("probability", "f8"),
-    ],
-    align=True,
-)
+OVERLAP = record(small="event first_state end_state first_load end_load", real="hours_alone hours probability")
 
 # The three components are a minimal cut set of the loads.
-TRIPLE = np.dtype([("first", "i4"), ("second", "i4"), ("third", "i4"), ("first_load", "i4"), ("end_load", "i4")])
+TRIPLE = record(small="first second third first_load end_load")
 
 
 class Groups(NamedTuple):

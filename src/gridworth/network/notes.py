@@ -1,6 +1,5 @@
 """What a reader of the results must know about the model behind them."""
 
-import numpy as np
 
 from gridworth.network.limits import has_capacities
 from gridworth.network.tree import ALWAYS, Layout, is_kind

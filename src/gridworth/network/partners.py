@@ -2,8 +2,8 @@
 
 from gridworth.jit import short_step, step
 from gridworth.network.areas import first_barrier
-from gridworth.network.flow import Limits
 from gridworth.network.events import Events
+from gridworth.network.flow import Limits
 from gridworth.network.records import Ints, sort
 from gridworth.network.states import States
 from gridworth.network.tree import ROOT, Tree, fork_of, is_below

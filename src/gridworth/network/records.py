@@ -12,10 +12,10 @@ Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
 
-def record(whole: str = "", real: str = "") -> np.dtype[Any]:
-    """A record type with the named integer and floating-point fields."""
-    fields = [(name, "i8") for name in whole.split()] + [(name, "f8") for name in real.split()]
-    return np.dtype((np.record, fields))
+def record(whole: str = "", real: str = "", small: str = "") -> np.dtype[Any]:
+    """A record type with the named fields: 64-bit integers, floating-point numbers and 32-bit integers."""
+    fields = [(name, form) for names, form in ((whole, "i8"), (real, "f8"), (small, "i4")) for name in names.split()]
+    return np.dtype((np.record, np.dtype(fields, align=True)))
 
 
 def records(dtype: np.dtype[Any], **columns: Any) -> Records:

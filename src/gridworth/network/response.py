@@ -10,9 +10,9 @@ import numpy as np
 from gridworth.jit import short_step, step
 from gridworth.network.areas import AREA, FAILED, OPEN, flood, locate, spread, take_out
 from gridworth.network.capacity import limit_supply
-from gridworth.network.flow import Limits
 from gridworth.network.chance import works
 from gridworth.network.events import ACTIVE, PASSIVE, PLANNED, TEMPORARY, Events
+from gridworth.network.flow import Limits
 from gridworth.network.model import NOT_INTERRUPTED
 from gridworth.network.profiles import hours_at, level_profile, settle
 from gridworth.network.supply import NO_TIES, find_supply, is_supplied, island_at

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth.jit import kernel, short_step, step
-from gridworth.network.flow import Limits
 from gridworth.network.capacity import shed_and_open_ties
 from gridworth.network.chance import next_outcome, start_over
 from gridworth.network.effort import TooMuchWorkError
 from gridworth.network.events import PLANNED, TEMPORARY, Events
+from gridworth.network.flow import Limits
 from gridworth.network.model import MEMBER, Groups
 from gridworth.network.records import Ints, Records, record, records, sort, spans, starts_of, with_room
 from gridworth.network.response import AT_ONCE, IN_THE_END, restore, strike

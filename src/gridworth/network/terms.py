@@ -3,9 +3,9 @@
 import numpy as np
 
 from gridworth.jit import kernel, short_step, step
-from gridworth.network.flow import Limits
 from gridworth.network.chance import next_outcome, start_over
 from gridworth.network.events import PLANNED, Events
+from gridworth.network.flow import Limits
 from gridworth.network.model import NOT_INTERRUPTED, OVERLAP, SINGLE
 from gridworth.network.partners import FOUND, find_partners
 from gridworth.network.profiles import copy_profile, level_profile

@@ -5,14 +5,12 @@ differences, never subtracts: a load that nothing interrupts gets exactly zero.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gridworth.jit import inline, inner, kernel
-from gridworth.network.model import HOURS_PER_YEAR, Records, Terms
+from gridworth.network.model import HOURS_PER_YEAR, Terms
+from gridworth.network.records import Floats, Records
 from gridworth.reliability.durations import Slots, fill_slots, overlap_hours, triple_shape
 from gridworth.reliability.worth import Worth, damage
-
-Floats = NDArray[np.float64]
 
 # Columns of the sums; one for the damage per kW of each sector follows.
 RATE, HOURS, MOMENTARY_RATE, MOMENTARY_HOURS, DAMAGE = range(5)

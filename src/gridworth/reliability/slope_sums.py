@@ -4,14 +4,12 @@ At a kink, such as a repair that takes as long as the switching, the slope is th
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gridworth.jit import inline, inner, kernel
-from gridworth.network.model import HOURS_PER_YEAR, Records, Terms
+from gridworth.network.model import HOURS_PER_YEAR, Terms
+from gridworth.network.records import Floats, Records
 from gridworth.reliability.durations import Slots, fill_slots, overlap_hours, triple_shape
 from gridworth.reliability.worth import SUMMED, Measures, Worth, interruption
-
-Floats = NDArray[np.float64]
 
 MEASURES = len(SUMMED)
 BY_RATE, BY_REPAIR = 0, 1
