@@ -1,7 +1,11 @@
 """Compiling kernels with Numba. Only modules that hold kernels import this one."""
 
 import logging
+import re
+import zlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -38,7 +42,25 @@ def short_step(function: F) -> F:
     return cast(F, register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function))
 
 
+@cache
+def _source(module: str) -> str:
+    path = Path(__file__).parent.parent.joinpath(*module.split(".")).with_suffix(".py")
+    return path.read_text(encoding="utf-8") if path.is_file() else ""
+
+
+@cache
+def _fingerprint(module: str) -> int:
+    """A checksum of the module and of all that it imports from modules with kernels or their constants."""
+    modules = [module]
+    for name in modules:
+        imported = re.findall(r"^from (gridworth\.(?!study|errors|results)[\w.]+) import", _source(name), re.MULTILINE)
+        modules += [other for other in imported if other not in modules]
+    return zlib.crc32("".join(map(_source, modules)).encode())
+
+
 def _compile(function: F, **options: Any) -> F:
+    # Numba's cache watches a kernel's own file only, and would keep old code when a file that it calls into changes.
+    function.__qualname__ += f"_{_fingerprint(function.__module__):x}"
     try:
         return cast(F, numba.njit(**_OPTIONS | options)(function))
     except RuntimeError:  # no folder can be written to, so there is nowhere to cache

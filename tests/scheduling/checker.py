@@ -57,7 +57,9 @@ class Rules:
                 rates.append(today * factor * ((age + years) / age) ** (row.weibull_shape - 1))
         others = [
             {CauseKind.TEMPORARY: rate * factors[component], CauseKind.COMMON: rate, CauseKind.PLANNED: 0.0}[kind]
-            for kind, component, rate in list(zip(causes.kind, causes.component, causes.rate, strict=True))[len(rates) :]
+            for kind, component, rate in list(zip(causes.kind, causes.component, causes.rate, strict=True))[
+                len(rates) :
+            ]
         ]
         loads, customers = self._evaluator.loads(np.array(rates + others)), self.study.column("loads", "customers")
         interruption = loads.interruption_cost.sum() * (1 + self.settings["load_growth_per_year"]) ** years

@@ -25,7 +25,9 @@ def test_plan_equals_brute_force(seed):
     assert result.gap == 0
     # With a wide gap the search stops at the first bounds, which must hold as well.
     for gap in (0.05, 1.0):
-        assert schedule(study, weight=weight, aim=aim, order=order, gap=gap).bound <= optimum + 1e-9 * abs(optimum) + 1e-7
+        assert (
+            schedule(study, weight=weight, aim=aim, order=order, gap=gap).bound <= optimum + 1e-9 * abs(optimum) + 1e-7
+        )
 
 
 @pytest.mark.parametrize(("layout", "order"), [("ring", 2), ("triple", 3)])

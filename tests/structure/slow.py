@@ -105,7 +105,11 @@ def random_study(seed, nodes=5, extra=3, busbars=2, capacities=False):
         start, end = random.choice(nodes, 2, replace=False)
         rows.append({"kind": "line", "from": start, "to": end})
         if random.random() < 0.3:
-            rows[-1] |= {"kind": "breaker", "normally_open": "yes", "switching_hours": random.choice(["1", "1", "never"])}
+            rows[-1] |= {
+                "kind": "breaker",
+                "normally_open": "yes",
+                "switching_hours": random.choice(["1", "1", "never"]),
+            }
     rows += [{"kind": "busbar", "from": random.integers(nodes)} for _ in range(random.integers(busbars + 1))]
     scale = random.choice([1e3, 1.0, 1e-12])
     for number, row in enumerate(rows):
@@ -118,7 +122,9 @@ def random_study(seed, nodes=5, extra=3, busbars=2, capacities=False):
     sources = pd.DataFrame({"node": random.choice(names, random.choice([1, 1, 2, 3]))}).rename(index="s{}".format)
     if capacities:
         sources["capacity_kw"] = random.choice([40, 150, None, None], len(sources))
-    loads = pd.DataFrame({"node": random.choice(names, 3), "customers": 1, "average_kw": 10.0 * random.integers(1, 4, 3)})
+    loads = pd.DataFrame(
+        {"node": random.choice(names, 3), "customers": 1, "average_kw": 10.0 * random.integers(1, 4, 3)}
+    )
     return Study(
         components=pd.DataFrame(rows).sample(frac=1, random_state=seed),
         sources=sources.reset_index(names="id"),
@@ -132,6 +138,8 @@ def small_study(rows, loads, sources=("grid",)):
     components = pd.DataFrame([dict(zip(columns, row, strict=False)) for row in rows])
     return Study(
         components=components.assign(kind=np.where(components["to"].isna(), "busbar", "line"), active_share=0),
-        loads=pd.DataFrame({"id": list(loads), "node": list(loads), "customers": 1, "average_kw": list(loads.values())}),
+        loads=pd.DataFrame(
+            {"id": list(loads), "node": list(loads), "customers": 1, "average_kw": list(loads.values())}
+        ),
         sources=pd.DataFrame({"id": sources, "node": sources}),
     )

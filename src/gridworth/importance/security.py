@@ -84,7 +84,9 @@ def security(
     )
     order = ranking(overloads.shortfall_kw[vertex], components["at_risk_kw"].to_numpy(), -1.0 * effect, removed[vertex])
     secure = overloads.today_kw == 0 and not (happens[0] | happens[1])[vertex].any()
-    return Security(secure, transfer, components.iloc[order].reset_index(drop=True), _loads(study, supply), tuple(notes))
+    return Security(
+        secure, transfer, components.iloc[order].reset_index(drop=True), _loads(study, supply), tuple(notes)
+    )
 
 
 def _loads(study: Study, supply: Supply) -> pd.DataFrame:
@@ -98,7 +100,9 @@ def _capacity_notes(unmet_kw: float, unlimited: int) -> list[str]:
     if unmet_kw:
         notes.append(f"With nothing out, {unmet_kw:,.6g} kW cannot be carried. Shortfalls are in addition to that.")
     if unlimited:
-        notes.append(f"Left out of the transfer capacity, as they have a path with no limit: {unlimited:,} of the loads.")
+        notes.append(
+            f"Left out of the transfer capacity, as they have a path with no limit: {unlimited:,} of the loads."
+        )
     return notes
 
 
@@ -119,7 +123,9 @@ class _Limits:
         # Where all load is carried today, an outage outside the meshes loses exactly what lies behind it.
         tried = self.can_fail if flow.unmet else meshed
         shortfall = np.where(tried, flow.losses(tried), lost)
-        return _Overloads(flow.unmet, shortfall, flow.worsened(meshed & undecided & (shortfall == 0), meshed, shortfall))
+        return _Overloads(
+            flow.unmet, shortfall, flow.worsened(meshed & undecided & (shortfall == 0), meshed, shortfall)
+        )
 
     def limited(self, vertices: Numbers) -> Numbers:
         """Those of the vertices to which every path has a limit."""

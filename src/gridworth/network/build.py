@@ -22,7 +22,8 @@ from gridworth.network.triples import TripleSearch
 from gridworth.network.workspace import make_workspace
 from gridworth.study import Study
 
-# How many outcomes of sticking devices and uncertain ties a state, or a failure in it, may have: the first that is affordable.
+# How many outcomes of sticking devices and uncertain ties a state, or a failure in it, may have: the first that is
+# affordable.
 _OUTCOME_LIMITS = (1024, 32, 4)
 
 
@@ -48,7 +49,9 @@ def build_model(study: Study, order: int = 2) -> OutageModel:
             overloaded += too_small
         periods.append(Period(share, load_factor, failure_factor, repair_factor, terms[loading]))
     said += notes.on_overloads(overloaded) + notes.on_unresolved(*unresolved)
-    return OutageModel(study, int(order), causes, layout.load_order, tuple(periods), feeder_names(study, layout), tuple(said))
+    return OutageModel(
+        study, int(order), causes, layout.load_order, tuple(periods), feeder_names(study, layout), tuple(said)
+    )
 
 
 def _list_periods(study: Study) -> list[tuple[float, ...]]:

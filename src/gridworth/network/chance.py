@@ -1,8 +1,9 @@
 """Walking through the outcomes of devices that may stick and ties that may be unusable.
 
 A failure is followed again and again. Each time the choices on the trail are replayed, and new ones first go the way in
-which the device works. Where a branch would be less likely than `cutoff`, the choice is drawn instead, so no probability
-is lost; `unresolved` sums the probability that may then lie on the wrong outcome. An infinite cutoff draws every choice.
+which the device works. Where a branch would be less likely than `cutoff`, the choice is drawn instead, so no
+probability is lost; `unresolved` sums the probability that may then lie on the wrong outcome. An infinite cutoff draws
+every choice.
 """
 
 import numpy as np

@@ -37,7 +37,10 @@ def threads() -> int:
 
 
 def run_within(effort: int, items: Ints, part: Part[T]) -> list[T]:
-    """The results of `part` on runs of the items, in order. Raises TooMuchWorkError rather than pass `effort` by much."""
+    """The results of `part` on runs of the items, in order.
+
+    Raises TooMuchWorkError rather than pass `effort` by much.
+    """
     little = effort // 200
     result, spent, _ = part(items, little)
     if spent <= little:

@@ -1,4 +1,4 @@
-"""Events: the causes sorted into classes that have the same effect, such as all short circuits between the same switches."""
+"""Events: classes of causes with the same effect, such as all short circuits between the same switches."""
 
 from typing import NamedTuple
 
@@ -44,7 +44,9 @@ def list_events(study: Study, causes: Causes, layout: Layout, overlapping: bool)
     apart[len(active) :] = True
     if overlapping:
         apart |= _divisible_zones(study, causes, layout)[layout.zone[vertex]]
-    key = (np.where(apart, vertex, layout.zone[vertex]) * 4 + mode) * (len(possible) + 1) + np.where(apart, cause + 1, 0)
+    key = (np.where(apart, vertex, layout.zone[vertex]) * 4 + mode) * (len(possible) + 1) + np.where(
+        apart, cause + 1, 0
+    )
     order = np.lexsort((causes.repair[cause], key))
     cause, key = cause[order], key[order]
     first = np.flatnonzero(np.diff(key, prepend=-1))

@@ -1,7 +1,7 @@
 """The largest flow of power through the part of the network that a failure touches.
 
-Power is in whole milliwatts, so that sums are exact. A *node* here is any vertex of that part. What hangs below it and is
-not part counts as its demand.
+Power is in whole milliwatts, so that sums are exact. A *node* here is any vertex of that part. What hangs below it and
+is not part counts as its demand.
 """
 
 from typing import NamedTuple
@@ -14,9 +14,9 @@ from gridworth.network.workspace import Workspace, note_link
 
 UNLIMITED = 2**60
 
-# `capacity` is that of the step from the parent. `power_before` sums the loads of all earlier vertices, and `priority` is
-# the first row of the vertex's own. `mesh` numbers the sets of closed loops (else -1); one is `stressed` if its loops
-# must share the load. `headroom_above` is the least spare capacity on the way to the source.
+# `capacity` is that of the step from the parent. `power_before` sums the loads of all earlier vertices, and `priority`
+# is the first row of the vertex's own. `mesh` numbers the sets of closed loops (else -1); one is `stressed` if its
+# loops must share the load. `headroom_above` is the least spare capacity on the way to the source.
 LIMIT = record(whole="capacity power_before priority mesh stressed headroom_above node")
 NODE = record(whole="vertex dead demand need first_arc energised order arc want block next_in_block priority state")
 ARC = record(whole="to next capacity spare saved link")  # arcs come in pairs: k ^ 1 runs the other way
@@ -70,6 +70,7 @@ def wire(tree: Tree, work: Workspace, limits: Limits, links: Ints, link_count: i
         limits.node[parent].demand -= power_below(tree, limits, v)
         if v < tree.first_dark or parent != ROOT:
             _add_arcs(limits, parent, index, limits.vertex[v].capacity, -1)
+    limits.node[ROOT].demand = 0  # what hangs there has sources of its own
     for index in range(link_count):
         link = tree.link[links[index]]
         note_link(work, links[index])
@@ -118,7 +119,10 @@ def search(limits: Limits) -> int:
 
 @step
 def serve(work: Workspace, limits: Limits) -> bool:
-    """Meet as much need as the arcs allow, along one tree of shortest paths after another. Returns whether all is met."""
+    """Meet as much need as the arcs allow, along one tree of shortest paths after another.
+
+    Returns whether all is met.
+    """
     nodes, arcs = limits.node, limits.arc
     unmet = 0
     for index in range(limits.counts[0].nodes):
@@ -135,7 +139,7 @@ def serve(work: Workspace, limits: Limits) -> bool:
         if nodes[ROOT].want == 0:
             return False
         unmet -= nodes[ROOT].want
-        for index in range(1, count):  # from here on `want` is what a node has left to pass on
+        for index in range(1, count):  # `want` is now what a node has left to pass on
             node = nodes[nodes[index].order]
             parent = nodes[arcs[node.arc ^ 1].to]
             given = min(node.want, parent.want)

@@ -23,7 +23,10 @@ def has_capacities(study: Study) -> bool:
 
 
 def set_limits(study: Study, layout: Layout, load_factor: float) -> tuple[Limits, list[str]]:
-    """The limits, and the ids of what is overloaded with nothing out. That is taken to carry its normal load, no more."""
+    """The limits, and the ids of what is overloaded with nothing out.
+
+    That is taken to carry its normal load, no more.
+    """
     tree, size = layout.tree, len(layout.zone)
     vertex = np.zeros(size + 1, LIMIT)
     wired = layout.far_node >= 0
@@ -35,7 +38,9 @@ def set_limits(study: Study, layout: Layout, load_factor: float) -> tuple[Limits
     stated = vertex["capacity"][owner]
 
     # Even a load of no power must be reached.
-    power = np.maximum(study.column("loads", "average_kw")[layout.load_order] * load_factor * _PER_KW, 1).astype(np.int64)
+    power = np.maximum(study.column("loads", "average_kw")[layout.load_order] * load_factor * _PER_KW, 1).astype(
+        np.int64
+    )
     vertex["power_before"] = np.append(0, np.cumsum(power))[tree.vertex["first_load"]]
     np.minimum.at(vertex["priority"], layout.load_vertex, layout.load_order)
     normal = vertex["power_before"][tree.vertex["end"][:-1]] - vertex["power_before"][:-1]
@@ -63,7 +68,7 @@ def for_one_thread(tree: Tree, vertex: np.ndarray, headroom: Ints, first_of_mesh
 
 
 def _number_meshes(tree: Tree, closed: Ints) -> Ints:
-    """A number for each vertex whose step from its parent lies on a closed loop, shared by loops that touch; else -1."""
+    """A number for each vertex whose step from its parent is on a closed loop, shared by loops that touch; else -1."""
     links, parent = tree.link[closed], tree.vertex["parent"][:-1]
     on_loop = on_loops(tree, links)
     steps = np.flatnonzero(on_loop & (parent != ROOT))
@@ -97,6 +102,9 @@ def _find_bottlenecks(tree: Tree, work: Workspace, limits: Limits, stressed: Int
     if not serve_all(work, limits):
         trip_overloaded(limits)
         for v in stressed:
-            if limits.node[node_of(limits, v)].energised != limits.node[node_of(limits, tree.vertex[v].parent)].energised:
+            if (
+                limits.node[node_of(limits, v)].energised
+                != limits.node[node_of(limits, tree.vertex[v].parent)].energised
+            ):
                 found[count], count = v, count + 1
     return found[:count]

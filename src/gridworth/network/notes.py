@@ -1,6 +1,5 @@
 """What a reader of the results must know about the model behind them."""
 
-
 from gridworth.network.limits import has_capacities
 from gridworth.network.tree import ALWAYS, Layout, is_kind
 from gridworth.study import Study
@@ -19,7 +18,9 @@ def on_study(study: Study, layout: Layout, order: int) -> list[str]:
         if (hours > ALWAYS).any():
             notes.append("The study gives no capacities, so back-feeds are assumed to carry any load.")
         elif len(hours):
-            notes.append("The study gives no capacities, so parallel paths and back-feeds are assumed to carry any load.")
+            notes.append(
+                "The study gives no capacities, so parallel paths and back-feeds are assumed to carry any load."
+            )
     elif order == 3:
         notes.append("Cut sets of three components see connections alone, not capacities.")
     unsaved = study.column("components", "fuse_saving") & is_kind(study, ("fuse",))
@@ -30,7 +31,7 @@ def on_study(study: Study, layout: Layout, order: int) -> list[str]:
     for name, what in (("load_factor", "load"), ("failure_factor", "failure rate")):
         mean = share @ study.column("periods", name) if len(share) else 1.0
         if abs(mean - 1) > 0.005:
-            notes.append(f"The periods' {name} averages {mean:.3g}, so the year's mean {what} is that times the tables'.")
+            notes.append(f"The periods' {name} averages {mean:.3g}, which scales the year's mean {what}.")
     return notes
 
 

@@ -73,7 +73,10 @@ def _add_on_path(tree: Tree, states: States, work: Workspace, v: int, fork: int,
         head = tree.vertex[v].head
         for at in range(states.first_top[head], states.first_top[v + 1]):
             piece = states.top_piece[at]
-            if states.piece[piece].top > fork or first_barrier(tree.vertex, tree.barrier, states.piece, piece, fork) < 0:
+            if (
+                states.piece[piece].top > fork
+                or first_barrier(tree.vertex, tree.barrier, states.piece, piece, fork) < 0
+            ):
                 count = _add(partners, count, states.top_state[at], now.stamp)
         now.effort += (states.first_top[v + 1] - states.first_top[head]) // 4
         v = tree.vertex[head].parent

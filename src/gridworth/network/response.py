@@ -1,8 +1,8 @@
 """The rules of trip, isolation and restoration, for one failure in the network as it stands.
 
 Whether a tie is usable is decided only where it matters, and `focus` says to whom. With ALL_LOADS each tie that feeds
-a load is decided. With a vertex, only the ties on its path are, the profile is right for it alone, and `focus_end` tells
-how far the same holds. With ANY_LOAD none is, and `hinged` tells whether one would have been.
+a load is decided. With a vertex, only the ties on its path are, the profile is right for it alone, and `focus_end`
+tells how far the same holds. With ANY_LOAD none is, and `hinged` tells whether one would have been.
 """
 
 import numpy as np
@@ -39,7 +39,7 @@ def strike(tree: Tree, events: Events, work: Workspace, limits: Limits | None, e
     hours, saving, waits = NOT_INTERRUPTED, True, False
     while True:
         now.pieces, now.tripped, now.soonest, saved = now.held, 0, tree.fastest, False
-        if mode == PASSIVE or mode == PLANNED:
+        if mode in (PASSIVE, PLANNED):
             _place_fault(tree, events, work, event, BY_SWITCHES, IN_THE_END, AT_ONCE)
             find_supply(tree, work, NO_TIES)
         else:

@@ -196,12 +196,17 @@ def _store(work: Workspace, state: Records, count: int, piece: Records, link: In
 
 @step
 def _weigh_entries(entry: Records, first_of_event: int, first: int, end: int, probability: float) -> int:
-    """Give the entries from `first` on their probability, and merge them with the event's equal ones. Returns the end."""
+    """Give the entries from `first` on their probability, and merge them with the event's equal ones.
+
+    Returns the end.
+    """
     kept = first
     for index in range(first, end):
         new, twin = entry[index], first_of_event
         while twin < first and not (
-            entry[twin].state == new.state and entry[twin].shortest == new.shortest and entry[twin].longest == new.longest
+            entry[twin].state == new.state
+            and entry[twin].shortest == new.shortest
+            and entry[twin].longest == new.longest
         ):
             twin += 1
         if twin < first:

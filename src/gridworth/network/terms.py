@@ -23,7 +23,7 @@ MOST_OUTCOMES_ALONE = 4096
 
 def make_rows(tree: Tree) -> Records:
     """Room for the rows of one event in one state, and for those in the state before."""
-    return np.empty((2, 8 * tree.vertex[-1].first_load + 16 * MOST_OUTCOMES_ALONE), ROW)
+    return np.empty((2, 8 * tree.vertex["first_load"][-1] + 16 * MOST_OUTCOMES_ALONE), ROW)
 
 
 @kernel
@@ -50,7 +50,9 @@ def find_terms(
         forget(work)
         now.cutoff, now.random = FIRST_CUTOFF, event
         level_profile(tree.vertex, work, ALONE, NOT_INTERRUPTED)
-        count, certain = _list_rows(tree, events, states, work, limits, event, NORMAL, False, MOST_OUTCOMES_ALONE, rows[0])
+        count, certain = _list_rows(
+            tree, events, states, work, limits, event, NORMAL, False, MOST_OUTCOMES_ALONE, rows[0]
+        )
         unresolved[position] = now.unresolved
         planned = events.event[event].mode == PLANNED
         singles = with_room(singles, single_count + count)
@@ -64,11 +66,18 @@ def find_terms(
             continue
 
         copy_profile(tree.vertex, work, CURRENT, ALONE)
-        found, side, count_before, state_before = find_partners(tree, events, states, work, limits, event, partners), 0, 0, -2
+        found, side, count_before, state_before = (
+            find_partners(tree, events, states, work, limits, event, partners),
+            0,
+            0,
+            -2,
+        )
         for state in partners[FOUND, :found]:
             if now.effort > effort:
                 break
-            count, _ = _list_rows(tree, events, states, work, limits, event, state, not certain, most_outcomes, rows[side])
+            count, _ = _list_rows(
+                tree, events, states, work, limits, event, state, not certain, most_outcomes, rows[side]
+            )
             unresolved[position] += now.unresolved * out_share[state]
             if overlap_count + count > len(overlaps):
                 overlaps = with_room(overlaps, overlap_count + count)
@@ -81,7 +90,10 @@ def find_terms(
 @short_step
 def _same(a: np.record, b: np.record) -> bool:
     return bool(
-        a.first_load == b.first_load and a.end_load == b.end_load and a.hours == b.hours and a.hours_alone == b.hours_alone
+        a.first_load == b.first_load
+        and a.end_load == b.end_load
+        and a.hours == b.hours
+        and a.hours_alone == b.hours_alone
     )
 
 
@@ -189,6 +201,8 @@ def _compare(tree: Tree, states: States, work: Workspace, state: int, rows: Reco
     while at < size:
         next_bound = states.bounds[bound] if bound < last_bound else size
         until = min(current[a + 1].start, alone[b + 1].start, next_bound)
+        if at <= now.focus < until:
+            now.focus_end = min(now.focus_end, until)
         if current[a].hours > alone[b].hours and (bound - first_bound) % 2 == 0:
             first_load, end_load = tree.vertex[at].first_load, tree.vertex[until].first_load
             if now.focus >= 0:

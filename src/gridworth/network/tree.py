@@ -1,11 +1,12 @@
 """The network as a tree and a few links, numbered so that all behind a vertex is one range.
 
-Sources, nodes and components are all vertices; a busbar is its node. The tree spans the closed network from a root above
-the sources. A component that closes a loop, and every tie, hangs in the tree with a spare node under it, and a *link*, a
-plain wire, joins that node to the component's far end. Parts with no supply in the normal state, such as a standby
-between two open switches, are *dark*: they come last, each under a source that gives nothing.
+Sources, nodes and components are all vertices; a busbar is its node. The tree spans the closed network from a root
+above the sources. A component that closes a loop, and every tie, hangs in the tree with a spare node under it, and a
+*link*, a plain wire, joins that node to the component's far end. Parts with no supply in the normal state, such as a
+standby between two open switches, are *dark*: they come last, each under a source that gives nothing.
 
-Vertices are in depth-first order, the child with most links below it first, so a path is a few runs of numbers (chains).
+Vertices are in depth-first order, the child with most links below it first, so a path is a few runs of numbers
+(chains).
 """
 
 from typing import NamedTuple
@@ -26,8 +27,8 @@ VERTEX = record(
     # `probability` is that of tripping for a device, and that of its tie being usable for a spare node.
     real="probability reclose_hours clear_hours",
 )
-# A vertex bounds an area of threshold t if its key <= t. `above` is the nearest ancestor, and `after` the next vertex in
-# order, with a lower key.
+# A vertex bounds an area of threshold t if its key <= t. `above` is the nearest ancestor, and `after` the next vertex
+# in order, with a lower key.
 BARRIER = record(whole="above after", real="key")
 # `fork` is where the paths from the two ends meet, and the branches are its children toward them.
 LINK = record(whole="near far fork near_branch far_branch component", real="hours")
@@ -98,7 +99,9 @@ def _list_links(study: Study, is_open: np.ndarray, spare: Ints, vertex_of: Ints,
     """`spare` lists what has a spare node: components, and after them sources that share a node."""
     is_component = spare < len(is_open)
     component = np.where(is_component, spare, -1)
-    hours = np.where(is_component & is_open[component], study.column("components", "switching_hours")[component], ALWAYS)
+    hours = np.where(
+        is_component & is_open[component], study.column("components", "switching_hours")[component], ALWAYS
+    )
     link = records(LINK, near=vertex_of[spare] + 1, far=far_of[spare], component=component, hours=hours)
     return link[np.lexsort((spare, hours))]
 
@@ -125,8 +128,8 @@ def _describe_devices(
     recloses = np.zeros(len(vertex), bool)
     recloses[device] = of_devices("recloses")
     for fuse in np.sort(device[of_devices("fuse_saving") & is_kind(study, ("fuse",))[protective]]):
-        upstream = barrier[BY_PROTECTION, vertex[fuse].parent].above
-        vertex[fuse].saved = recloses[upstream] or vertex[upstream].saved
+        upstream = barrier["above"][BY_PROTECTION, vertex["parent"][fuse]]
+        vertex["saved"][fuse] = recloses[upstream] or vertex["saved"][upstream]
 
 
 @kernel
@@ -184,7 +187,15 @@ def _grow(
         placed[c] = number[placed[c]] if placed[c] >= 0 else node[start[c]]
     for c in range(count):
         far[c] = node[far[c]] if far[c] >= 0 else -1
-    return vertex, node, placed[:count], far, placed[count:], spare[:spares], number[first_dark] if first_dark > 0 else found
+    return (
+        vertex,
+        node,
+        placed[:count],
+        far,
+        placed[count:],
+        spare[:spares],
+        number[first_dark] if first_dark > 0 else found,
+    )
 
 
 @kernel

@@ -1,7 +1,7 @@
 """Minimal cut sets of three components, with usable ties closed.
 
-Whatever else cuts a load off must break the path that supplies it now. So the second member lies on the path that is left
-without the first, and the third on the path that is left without both.
+Whatever else cuts a load off must break the path that supplies it now. So the second member lies on the path that is
+left without the first, and the third on the path that is left without both.
 """
 
 import numpy as np
@@ -82,7 +82,7 @@ def _search(tree: Tree, work: Workspace, label: Ints, firsts: Ints, effort: int)
             _cut(tree, work, a, b, b)
             for c in thirds[: _on_paths(tree, work, label, seen, thirds)]:
                 told = label[a] != BUSBAR and label[b] != BUSBAR and label[c] != BUSBAR
-                if c == a or c == b or (told and label[a] ^ label[b] ^ label[c] != 0):
+                if c in (a, b) or (told and label[a] ^ label[b] ^ label[c] != 0):
                     continue
                 bounds = _lost_by_all_three(tree, work, a, b, c, lost, spare)
                 if bounds:

@@ -96,7 +96,16 @@ class Coefficients:
         size = min(most, len(events.repair) * len(states.repair))
         row, column, value = np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size)
         found = _value_overlaps(
-            period.terms.overlaps, events.start, events.repair, states.start, states.repair, worth, mix, row, column, value
+            period.terms.overlaps,
+            events.start,
+            events.repair,
+            states.start,
+            states.repair,
+            worth,
+            mix,
+            row,
+            column,
+            value,
         )
         if found < 0:
             raise GridworthError(

@@ -32,7 +32,12 @@ class Core(NamedTuple):
         inside = (triples >= 0).all(axis=1)
         pairs = self.pairs.take(moves, axis=0).take(moves, axis=1)
         return Core(
-            self.component[moves], self.cost[moves], self.alone[moves], pairs, triples[inside], self.triple_value[inside]
+            self.component[moves],
+            self.cost[moves],
+            self.alone[moves],
+            pairs,
+            triples[inside],
+            self.triple_value[inside],
         )
 
 

@@ -29,7 +29,9 @@ class Neighbourhood:
         self._least = least[self._moves]
         part = tradeoff.measure.expand(plan, self._moves)
         cost = tradeoff.cost_changes(plan)[self._moves]
-        self._core = Core(self._moves.component, cost, part.alone, part.pairs.toarray(), part.triples, part.triple_value)
+        self._core = Core(
+            self._moves.component, cost, part.alone, part.pairs.toarray(), part.triples, part.triple_value
+        )
         self.work = 0.0
 
     def search(self, slack: float, effort: float) -> "Found | None":

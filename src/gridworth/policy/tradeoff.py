@@ -62,7 +62,9 @@ class Tradeoff:
     def __init__(self, measure: Polynomial, cost: Polynomial, offered: Mask, today: Plan, clock: Clock) -> None:
         self.measure, self.cost, self.offered, self.clock = measure, cost, offered, clock
         self.today = self.point(today)
-        measure_range, cost_range = (float(abs(part.changes(today) * offered).max(axis=0).sum()) for part in (measure, cost))
+        measure_range, cost_range = (
+            float(abs(part.changes(today) * offered).max(axis=0).sum()) for part in (measure, cost)
+        )
         self.typical_scale = (cost_range or 1.0) / (measure_range or 1.0)
         self.measure_tolerance = ROUNDING * (abs(self.today.measure) or measure_range)
         self.cost_tolerance = ROUNDING * max(abs(self.today.cost), cost_range)

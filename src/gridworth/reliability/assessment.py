@@ -63,7 +63,9 @@ def assess_model(model: OutageModel) -> Assessment:
     feeders = {"id": feeder_ids, "customers": np.bincount(feeder, customers).astype(np.int64)}
     feeders |= _group_indices(faults, customers, feeder)
     system = system_indices(faults, customers)
-    return Assessment(system, to_frame(loads, copy=True), to_frame(feeders, copy=False), planned, model.order, model.notes)
+    return Assessment(
+        system, to_frame(loads, copy=True), to_frame(feeders, copy=False), planned, model.order, model.notes
+    )
 
 
 def system_indices(loads: LoadIndices, customers: Floats) -> Figures[float]:

@@ -39,7 +39,9 @@ def _in_period(model: OutageModel, period: Period) -> Floats:
 
     def interrupted(of_load: Floats) -> Floats:
         before = np.append(0, np.cumsum(of_load[model.load_order]))
-        return np.asarray(member["share"] * term["probability"] * (before[term["end_load"]] - before[term["first_load"]]))
+        return np.asarray(
+            member["share"] * term["probability"] * (before[term["end_load"]] - before[term["first_load"]])
+        )
 
     loads, customers = interrupted(np.ones(len(model.load_order))), interrupted(study.column("loads", "customers"))
     kw = interrupted(study.column("loads", "average_kw") * period.load_factor)

@@ -27,7 +27,7 @@ class Worth(NamedTuple):
 
 
 def weigh_loads(study: Study, load_order: NDArray[np.int64], only: int | None = None) -> Worth:
-    """The worth of the study's loads; or of the load in row `only`, whose own rate and hours stand for SAIFI and SAIDI."""
+    """The worth of all loads; or of the one in row `only`, whose own rate and hours stand for SAIFI and SAIDI."""
     customers, kw = (np.asarray(study.column("loads", name), dtype=float) for name in ("customers", "average_kw"))
     if only is not None:
         customers = (np.arange(len(kw)) == only).astype(float)

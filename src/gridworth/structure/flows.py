@@ -52,7 +52,9 @@ class Flow:
         tail, head = np.column_stack([tail, head]).ravel(), np.column_stack([head, tail]).ravel()
         ends = 2 * (size + pieces)
         scratch = (np.zeros(length, np.int64) for length in (ends, ends, ends, 1))
-        self._arcs = _Arcs(starts(tail, ends), np.argsort(tail, kind="stable"), head, capacity, np.zeros(len(tail)), *scratch)
+        self._arcs = _Arcs(
+            starts(tail, ends), np.argsort(tail, kind="stable"), head, capacity, np.zeros(len(tail)), *scratch
+        )
         delivered = _fill(self._arcs, np.unique(source[sinks]))
         self._check_effort()
         self.total = delivered / _UNITS_PER_KW

@@ -71,7 +71,14 @@ def ratio(above: Floats | float, below: Floats | float) -> Floats:
 def without_bearing(count: int, system_fails: float) -> dict[str, Floats]:
     """The indices of `count` components that the structure does not depend on."""
     one = float(ratio(system_fails, system_fails))
-    values = {"birnbaum": 0.0, "structural": 0.0, "criticality": 0 * one, "fussell_vesely": 0 * one, "raw": one, "rrw": one}
+    values = {
+        "birnbaum": 0.0,
+        "structural": 0.0,
+        "criticality": 0 * one,
+        "fussell_vesely": 0 * one,
+        "raw": one,
+        "rrw": one,
+    }
     return {name: np.full(count, value) for name, value in values.items()}
 
 

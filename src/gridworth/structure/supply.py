@@ -11,7 +11,18 @@ from gridworth.network.model import HOURS_PER_YEAR
 from gridworth.structure.diagram import Floats
 from gridworth.structure.gates import ALWAYS, Part, in_series
 from gridworth.structure.reduction import connection
-from gridworth.structure.searches import NONE, ROOT, Flags, Graph, Numbers, dominators, make_graph, ranges, starts, sums_below
+from gridworth.structure.searches import (
+    NONE,
+    ROOT,
+    Flags,
+    Graph,
+    Numbers,
+    dominators,
+    make_graph,
+    ranges,
+    starts,
+    sums_below,
+)
 from gridworth.study import Study
 from gridworth.study.findings import Suggester, quoted
 
@@ -111,7 +122,9 @@ def find_loads(study: Study, loads: str | Iterable[str] | None) -> Numbers:
     ids = study.column("loads", "id")
     if loads is None:
         return np.arange(len(ids))
-    wanted = list(dict.fromkeys(map(str, [loads] if isinstance(loads, str) or not isinstance(loads, Iterable) else loads)))
+    wanted = list(
+        dict.fromkeys(map(str, [loads] if isinstance(loads, str) or not isinstance(loads, Iterable) else loads))
+    )
     if not wanted:
         raise GridworthError("The list of loads is empty. Name at least one, or leave it out for all.")
     rows: Numbers = pd.Index(ids, dtype=object).get_indexer(wanted).astype(np.int64)
