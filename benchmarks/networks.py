@@ -90,3 +90,24 @@ def radial(sections, fused_every=10, depth=50, seed=1):
         "loads": _loads(node, random),
         "sources": pd.DataFrame({"id": ["grid"], "node": ["grid"]}),
     }
+
+
+def meshed(side, seed=1):
+    """A closed square grid, fed at two corners, with a load at every node and a breaker at each end of every line."""
+    random = np.random.default_rng(seed)
+    number = np.arange(side * side).reshape(side, side)
+    start = _names("n", np.append(number[:, :-1], number[:-1]))
+    end = _names("n", np.append(number[:, 1:], number[1:]))
+    near, far = _names("a", np.arange(len(end))), _names("b", np.arange(len(end)))
+    parts = [
+        pd.DataFrame({"id": near, "type": "breaker", "from": start, "to": near}),
+        pd.DataFrame({"id": near + far, "type": "trunk", "from": near, "to": far, "length_km": 1.0}),
+        pd.DataFrame({"id": far, "type": "breaker", "from": far, "to": end}),
+    ]
+    nodes = _names("n", number.ravel())
+    return {
+        "components": pd.concat(parts, ignore_index=True),
+        "types": TYPES,
+        "loads": _loads(nodes, random),
+        "sources": pd.DataFrame({"id": nodes[[0, -1]], "node": nodes[[0, -1]]}),
+    }

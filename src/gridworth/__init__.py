@@ -14,7 +14,7 @@ _EXPORTS = {
     "study": ("Study", "check", "new", "read_study", "write_study"),
     "importers": ("from_opendss", "from_pandapower", "import_study"),
     "reliability": ("Assessment", "assess"),
-    "importance": ("rank",),
+    "importance": ("cut_sets", "load_causes", "rank", "rank_switches", "security"),
     "simulation": ("simulate",),
     "policy": ("optimize",),
     "scheduling": ("schedule",),

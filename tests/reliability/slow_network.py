@@ -18,6 +18,7 @@ class State:
     out: frozenset = frozenset()
     closed_ties: frozenset = frozenset()
     lost: frozenset = frozenset()  # loads
+    merely_open: frozenset = frozenset()  # of what is out, the devices that have tripped; like ties they can fail
 
 
 class Network:
@@ -69,7 +70,7 @@ class Network:
 
     def area(self, cause, state, stops, hours):
         """What is out through the cause after `hours`, where its fault cannot pass `stops`."""
-        members = [part for part in cause.members if part.vertex not in state.out]
+        members = [part for part in cause.members if part.vertex not in state.out - state.merely_open]
         alone = {part.vertex for part in members if self._is_alone(part, cause, hours)}
         failed = {part.vertex for part in members} - alone
         barred = (stops | self.sources | state.out | alone | (set(self.ties) - state.closed_ties)) - failed
@@ -167,14 +168,13 @@ class Network:
         return back
 
     def state_during(self, cause, failing):
-        last = None
+        last, tripped = None, self.trip(cause, State(), failing)[0]
         for hours, out, ties, live in self.history(cause, State(), failing):
             if hours == NOT_INTERRUPTED and cause.mode != "planned":
-                tripped = self.trip(cause, State(), failing)[0]
                 out = self.dead_area(cause, State(), tripped, AT_ONCE) | (tripped - self.sources)
             if hours < cause.repair or hours == IN_THE_END:
-                last = out, ties, live
-        out, ties, live = last
+                last = out, ties, live, self.dead_area(cause, State(), tripped, hours)
+        out, ties, live, dead = last
         lost, shed = self.unsupplied(live), set(self.near) - live
         for tie in reversed(self.ties):
             rest = self.reach(self.sources, shed | (set(self.ties) - (ties - {tie})))
@@ -182,4 +182,4 @@ class Network:
                 ties = ties - {tie}
         live = self.reach(self.sources, shed | (set(self.ties) - ties))
         kept_off = {v for v in shed - (set(self.ties) - ties) if live & set(self.near[v])}
-        return State(frozenset(out | kept_off), frozenset(ties), frozenset(lost))
+        return State(frozenset(out | kept_off), frozenset(ties), frozenset(lost), frozenset(out - dead))

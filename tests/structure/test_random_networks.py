@@ -8,7 +8,7 @@ import pytest
 
 from gridworth.importance.classic import rank_load
 from gridworth.importance.cuts import cut_sets
-from gridworth.importance.security import security
+from gridworth.importance.outages import security
 from tests.structure import slow
 
 

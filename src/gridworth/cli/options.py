@@ -1,10 +1,12 @@
 """Arguments and options that several commands take."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from gridworth.cli.output import warn
+from gridworth.errors import GridworthError
 
 if TYPE_CHECKING:
     from gridworth.study import Study
@@ -29,3 +31,15 @@ def open_study(location: str) -> "Study":
     study = read_study(location)
     warn(study.warnings)
     return study
+
+
+def check_csv_output(output: Path | None, study: "Study", *inputs: Path | None) -> None:
+    """Refuse a table of results that would replace an input, or be taken for a table of the study."""
+    if output is None:
+        return
+    if output.suffix.lower() != ".csv":
+        raise GridworthError(f"Cannot write {output}: give a name with the ending .csv.")
+    if any(path and path.resolve() == output.resolve() for path in inputs):
+        raise GridworthError(f"Cannot write {output}: it is an input. Choose another name.")
+    if study.path and output.resolve().parent == study.path.resolve():
+        raise GridworthError(f"Cannot write {output}: it would lie among the study's tables. Choose another folder.")

@@ -13,8 +13,6 @@ from gridworth.structure.supply import Supply, conducting, describe_components, 
 from gridworth.study import Study
 from gridworth.study.findings import quoted
 
-__all__ = ["LoadRanking", "rank_load"]
-
 
 @dataclass(frozen=True, eq=False)
 class LoadRanking(Result):
@@ -41,7 +39,7 @@ def rank_load(study: Study, load: str) -> LoadRanking:
     except TooComplexError:
         raise TooComplexError(
             f"With the ties closed, the network that supplies {quoted(load)} is too densely meshed for exact indices. "
-            "`gridworth cuts --load` lists its minimal cut sets, and `gridworth rank` without --load ranks all components."
+            "`gridworth cuts --load` lists its minimal cut sets, and `gridworth rank` alone ranks all components."
         ) from None
     columns = without_bearing(len(fails), indices.fails)
     for name, values in indices.columns.items():

@@ -16,8 +16,6 @@ from gridworth.structure.small_cuts import WIDTH, cuts_of_loads
 from gridworth.structure.supply import Supply, conducting, find_loads, left_out, unavailability
 from gridworth.study import Study
 
-__all__ = ["CutSets", "cut_sets"]
-
 
 @dataclass(frozen=True, eq=False)
 class CutSets(Result):

@@ -74,7 +74,7 @@ def flood(tree: Tree, work: Workspace, v: int, bounded_by: int, threshold: float
         return
     soonest = np.inf
     while tree.barrier[bounded_by, v].key > threshold:
-        soonest = tree.barrier[bounded_by, v].key
+        soonest = min(soonest, tree.barrier[bounded_by, v].key)
         v = tree.barrier[bounded_by, v].above
     _add_piece(tree, work, max(v + 1, place), bounded_by, threshold, AREA)
     work.piece[work.now[0].pieces - 1].soonest = soonest

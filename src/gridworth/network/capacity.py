@@ -163,16 +163,19 @@ def _restore_blocks(tree: Tree, work: Workspace, limits: Limits, hours: float) -
     """Keep what has supply. Then add blocks next to it that fit, those whose loads stand first in the table first."""
     nodes, count, arcs = limits.node, limits.counts[0].nodes, limits.counts[0].arcs
     _form_blocks(tree, work, limits, hours)
-    nodes[ROOT].energised = True
+    nodes[ROOT].energised, nodes[ROOT].state = True, SERVED
     _reach_out(limits, ROOT)
     clear_flows(limits)
     serve(work, limits)
+    for index in range(count):  # a block may need a switch that lies beyond it, as a second path
+        nodes[index].energised |= nodes[nodes[index].block].priority == UNLIMITED
     while True:
         best = -1
         for index in range(count):
             if nodes[index].state == WITHIN_REACH and (best < 0 or nodes[index].priority < nodes[best].priority):
                 best = index
         if best < 0:
+            _keep_connected(limits)
             return
         for index in range(arcs):
             limits.arc[index].saved = limits.arc[index].spare
@@ -234,10 +237,11 @@ def _reach_out(limits: Limits, index: int) -> None:
         done += 1
         while at >= 0:
             node = nodes[limits.arc[at].to]
-            if not node.energised and nodes[node.block].priority == UNLIMITED:
-                node.energised, nodes[count].order = True, limits.arc[at].to
+            is_free = nodes[node.block].priority == UNLIMITED
+            if is_free and node.state != SERVED:
+                node.energised, node.state, nodes[count].order = True, SERVED, limits.arc[at].to
                 count += 1
-            elif not node.energised and nodes[node.block].state == OUT_OF_REACH:
+            elif not is_free and nodes[node.block].state == OUT_OF_REACH:
                 nodes[node.block].state = WITHIN_REACH
             at = limits.arc[at].next
 

@@ -19,7 +19,7 @@ def on_study(study: Study, layout: Layout, order: int) -> list[str]:
             notes.append("The study gives no capacities, so back-feeds are assumed to carry any load.")
         elif len(hours):
             notes.append(
-                "The study gives no capacities, so parallel paths and back-feeds are assumed to carry any load."
+                "The study gives no capacities, so back-feeds and parallel paths are assumed to carry any load."
             )
     elif order == 3:
         notes.append("Cut sets of three components see connections alone, not capacities.")
@@ -31,7 +31,7 @@ def on_study(study: Study, layout: Layout, order: int) -> list[str]:
     for name, what in (("load_factor", "load"), ("failure_factor", "failure rate")):
         mean = share @ study.column("periods", name) if len(share) else 1.0
         if abs(mean - 1) > 0.005:
-            notes.append(f"The periods' {name} averages {mean:.3g}, which scales the year's mean {what}.")
+            notes.append(f"The periods' {name} averages {mean:.3g}, and so scales the {what}.")
     return notes
 
 
@@ -48,8 +48,8 @@ def on_unresolved(failures: float, hours: float) -> list[str]:
     if max(failures, hours) < _NEGLIGIBLE:
         return []
     return [
-        "Devices and ties have too many outcomes to list, so the rarest were drawn at random. That can misjudge at most "
-        f"{failures:.2g} failures a year, and the state of the network for {hours:.2g} hours a year."
+        "Devices and ties have too many outcomes to list, so the rarest were drawn at random. That can misjudge "
+        f"at most {failures:.2g} failures a year, and the state of the network for {hours:.2g} hours a year."
     ]
 
 

@@ -7,7 +7,7 @@ from gridworth.network.flow import Limits
 from gridworth.network.records import Ints, sort
 from gridworth.network.states import States
 from gridworth.network.tree import ROOT, Tree, fork_of, is_below
-from gridworth.network.workspace import LINKS, TOPS, Workspace
+from gridworth.network.workspace import LINKS, TOPS, Workspace, note_link
 
 FOUND, SEEN = range(2)
 
@@ -18,6 +18,12 @@ def find_partners(
 ) -> int:
     """List the states in partners[FOUND], in order, from what has mattered to the event alone. Returns how many."""
     now, count = work.now[0], 0
+    for index in range(events.event[event].first_seed, events.event[event].end_seed):
+        # The fault of a tie reaches both its sides, so what is out on either decides which devices trip.
+        below = events.seed[index].vertex + 1
+        at = tree.vertex[below].first_end
+        if events.seed[index].far_node >= 0 and at < len(tree.ends) and tree.link[tree.ends[at].link].near == below:
+            note_link(work, tree.ends[at].link)
     # States that feed loads along a new path, which the event may hit.
     for index in range(now.tops):
         top = work.lists[TOPS, index]

@@ -60,9 +60,10 @@ def is_kind(study: Study, kinds: tuple[str, ...]) -> np.ndarray:
     return np.array([kind in kinds for kind in KINDS]).take(study.topology.kind)
 
 
-def lay_out(study: Study, is_open: np.ndarray | None = None) -> Layout:
-    """The tree of the normal state, or of the state in which the components `is_open` are the ties."""
+def lay_out(study: Study, is_open: np.ndarray | None = None, hours: Floats | None = None) -> Layout:
+    """The tree of the normal state; or with the components `is_open` as the ties, or with other switching `hours`."""
     topology = study.topology
+    hours = study.column("components", "switching_hours") if hours is None else hours
     is_open = study.column("components", "normally_open") if is_open is None else is_open
     start, end, fed = (a.astype(np.int64) for a in (topology.from_node, topology.to_node, topology.source_node))
     vertex, node, component, far_node, source, spare, first_dark = _grow(
@@ -73,14 +74,13 @@ def lay_out(study: Study, is_open: np.ndarray | None = None) -> Layout:
     load_order = np.argsort(load_vertex, kind="stable")
     vertex["first_load"] = starts_of(load_vertex, size)
 
-    hours = study.column("components", "switching_hours")
     switch, protective = np.flatnonzero(is_kind(study, SWITCHES)), np.flatnonzero(is_kind(study, PROTECTIVE_DEVICES))
     keys = np.full((2, size), np.inf)
     keys[BY_SWITCHES, component[switch]] = hours[switch]
     keys[BY_PROTECTION, component[protective]] = 0.0
     barrier, zone = _index_barriers(vertex, keys, component[switch])
 
-    link = _list_links(study, is_open, spare, np.concatenate([component, source]), np.append(far_node, node[fed]))
+    link = _list_links(hours, is_open, spare, np.concatenate([component, source]), np.append(far_node, node[fed]))
     ends = records(
         END,
         vertex=np.append(link["near"], link["far"]),
@@ -95,13 +95,11 @@ def lay_out(study: Study, is_open: np.ndarray | None = None) -> Layout:
     return Layout(tree, component, far_node, source, load_order, load_vertex[load_order], zone)
 
 
-def _list_links(study: Study, is_open: np.ndarray, spare: Ints, vertex_of: Ints, far_of: Ints) -> Records:
+def _list_links(hours: Floats, is_open: np.ndarray, spare: Ints, vertex_of: Ints, far_of: Ints) -> Records:
     """`spare` lists what has a spare node: components, and after them sources that share a node."""
     is_component = spare < len(is_open)
     component = np.where(is_component, spare, -1)
-    hours = np.where(
-        is_component & is_open[component], study.column("components", "switching_hours")[component], ALWAYS
-    )
+    hours = np.where(is_component & is_open[component], hours[component], ALWAYS)
     link = records(LINK, near=vertex_of[spare] + 1, far=far_of[spare], component=component, hours=hours)
     return link[np.lexsort((spare, hours))]
 
@@ -115,7 +113,7 @@ def _describe_devices(
     device, tie = component[protective], link[link["hours"] > ALWAYS]
     vertex["probability"][device] = of_devices("trip_probability")
     vertex["probability"][tie["near"]] = study.column("components", "transfer_probability")[tie["component"]]
-    reclose, switching = of_devices("reclose_hours"), of_devices("switching_hours")
+    reclose, switching = of_devices("reclose_hours"), barrier["key"][BY_SWITCHES, device]
     vertex["reclose_hours"][device] = reclose
 
     # After a temporary fault someone must close what does not reclose. That takes its own time, or else a switching.

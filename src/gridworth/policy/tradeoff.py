@@ -114,7 +114,7 @@ class Tradeoff:
         return Corner(self.point(plan), scale, doubt)
 
     def narrow(self, plan: Plan, scale: float, slack: float) -> tuple[Mask, Floats]:
-        """The options that may add less than `slack` to the objective in the place of the plan's, and the least they add.
+        """The options that may add less than `slack` to the objective in place of the plan's, and the least they add.
 
         An option that is never cheaper nor more reliable than the plan's is ruled out as well.
         """

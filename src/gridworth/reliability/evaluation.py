@@ -5,15 +5,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gridworth.network.causes import CauseKind
 from gridworth.network.model import HOURS_PER_YEAR, OutageModel, Period
+from gridworth.network.records import Floats
 from gridworth.reliability.load_sums import DAMAGE, HOURS, MOMENTARY_HOURS, MOMENTARY_RATE, RATE, sum_for_loads
 from gridworth.reliability.slope_sums import BY_RATE, BY_REPAIR, sum_with_slopes
 from gridworth.reliability.worth import COST, EENS, SUMMED, damage_curves, weigh_loads
-
-Floats = NDArray[np.float64]
 
 
 class LoadIndices(NamedTuple):
@@ -80,7 +78,7 @@ class Evaluator:
         )
         totals = np.zeros((len(LoadIndices._fields), len(kw)))
         for period, _, _, (rates, repairs, out_share) in self._periods(rate, repair):
-            out_share = out_share * self.planned if during_planned else out_share
+            out_share = np.where(self.planned, out_share, 0.0) if during_planned else out_share
             sums = sum_for_loads(period.terms, self.worth, rates, repairs, out_share, not during_planned)
             sums = sums.take(self._position, axis=0).T
             cost = per_kw * (sums[RATE] + sums[MOMENTARY_RATE]) + per_kwh * (sums[HOURS] + sums[MOMENTARY_HOURS])

@@ -5,7 +5,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gridworth.cli.options import PLANNING, JsonOption, OrderOption, StudyArgument, TopOption, open_study
+from gridworth.cli.options import (
+    PLANNING,
+    JsonOption,
+    OrderOption,
+    StudyArgument,
+    TopOption,
+    check_csv_output,
+    open_study,
+)
 from gridworth.cli.output import print_figures, print_json, print_table, progress_bar, warn
 from gridworth.errors import GridworthError
 
@@ -54,8 +62,7 @@ def schedule(
     if sweep and (weight, target_saifi, target_saidi) != (None, None, None):
         raise GridworthError("A sweep tries every weight, so it takes neither --weight nor a target.")
     opened = open_study(study)
-    if output:
-        _check_output(output, opened.path)
+    check_csv_output(output, opened)
     result: scheduling.Schedule | scheduling.Sweep
     with progress_bar("Sweeping weights" if sweep else "Scheduling") as progress:
         if sweep:
@@ -81,15 +88,6 @@ def schedule(
         print_table(result.points[_SWEEP_COLUMNS], "Cost curves (discounted; SAIFI and SAIDI of the last year)")
     else:
         _print_schedule(result, opened.settings["currency"], top)
-
-
-def _check_output(output: Path, source: Path | None) -> None:
-    from gridworth.study.schema import TABLES
-
-    if output.suffix.lower() != ".csv":
-        raise GridworthError(f"Cannot write {output}: give a name that ends in .csv.")
-    if source and output.resolve().parent == source.resolve() and output.stem.lower() in TABLES:
-        raise GridworthError(f"Cannot write {output}: that is a table of the study. Choose another name.")
 
 
 def _print_schedule(result: "Schedule", currency: str, top: int) -> None:

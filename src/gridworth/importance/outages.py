@@ -16,8 +16,6 @@ from gridworth.structure.searches import NONE, ROOT, Flags, Numbers, make_graph,
 from gridworth.structure.supply import Supply, conducting, describe_components, find_loads
 from gridworth.study import Study
 
-__all__ = ["Security", "security"]
-
 _EFFECTS = ("cuts off load", "overloads", "next outage cuts off load", "next outage overloads")
 
 

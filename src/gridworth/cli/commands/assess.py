@@ -1,0 +1,43 @@
+"""`gridworth assess`."""
+
+from typing import Annotated
+
+import typer
+
+from gridworth.cli.options import ANALYSIS, JsonOption, OrderOption, StudyArgument, TopOption, open_study
+from gridworth.cli.output import print_figures, print_json, print_table, warn
+
+
+def assess(
+    study: StudyArgument,
+    order: OrderOption = 2,
+    load: Annotated[str | None, typer.Option(metavar="ID", help="List what interrupts this load instead.")] = None,
+    top: TopOption = 20,
+    as_json: JsonOption = False,
+) -> None:
+    """Compute the reliability indices and the interruption cost of the system, its feeders and its loads."""
+    opened = open_study(study)
+    from gridworth import importance, reliability
+
+    result = reliability.assess(opened, order) if load is None else importance.load_causes(opened, load, order=order)
+    warn(result.notes)
+    if as_json:
+        print_json(result)
+    elif isinstance(result, importance.LoadCauses):
+        print_figures(result.total, f"Load {result.load}, a year")
+        print_table(result.causes, "What it would be spared without each cause", top)
+    else:
+        currency = opened.settings["currency"]
+        print_figures(result.system, f"System, a year{f' (cost in {currency})' if currency else ''}")
+        if result.planned:
+            print_figures(result.planned, "Added by planned outages")
+        worst_first = {"by": ["interruption_cost", "eens_kwh"], "ascending": False, "kind": "stable"}
+        if len(result.feeders) > 1:
+            feeders = result.feeders.drop(columns=["asai", "asui", "aens_kwh"])
+            print_table(feeders.sort_values(**worst_first), "Feeders, the costliest first", top)
+        loads = result.loads.drop(columns=["feeder", "customers"] + ["momentary_rate"] * (not result.system.maifi > 0))
+        print_table(loads.sort_values(**worst_first), "Loads, the costliest first", top)
+
+
+def register(app: typer.Typer) -> None:
+    app.command(rich_help_panel=ANALYSIS)(assess)
