@@ -85,6 +85,7 @@ def radial(sections, fused_every=10, depth=50, seed=1):
     lines["failure_rate"] = np.round(random.uniform(0.01, 0.1, sections), 4)
     lines["repair_hours"] = 4.0
     breaker = pd.DataFrame({"id": ["main"], "kind": "breaker", "from": "grid", "to": "bus"})
+    breaker["failure_rate"], breaker["repair_hours"] = 0.01, 4.0
     return {
         "components": pd.concat([breaker, fuses, lines], ignore_index=True),
         "loads": _loads(node, random),

@@ -18,7 +18,8 @@ def opendss_script(tables):
     components, loads = tables["components"], tables["loads"]
     fuses = components[components["kind"] == "fuse"]
     before_fuse = dict(zip(fuses["to"], fuses["from"], strict=True))
-    lines = ["clear", "new circuit.radial bus1=grid", "new line.main bus1=grid bus2=bus faultrate=0"]
+    lines = ["clear", "new circuit.radial bus1=grid"]
+    lines += ["new line.main bus1=grid bus2=bus faultrate=0.01 pctperm=100 repair=4 length=1"]
     lines += ["new relay.main monitoredobj=line.main", "new energymeter.head element=line.main"]
     for line in components[components["kind"] == "line"].to_dict("records"):
         name, start = line["id"], before_fuse.get(line["from"], line["from"])

@@ -20,6 +20,7 @@ def system_with(tables, order, row, **cells):
 @pytest.mark.parametrize("seed", range(8))
 def test_against_finite_differences(seed, order):
     tables = random_tables(seed, loops=5, features=FEATURES[seed % 4])
+    tables["components"]["repair_hours"] *= 1.0137  # off the kinks, where the two sides have different slopes
     study = gw.Study(**tables)
     today = gw.assess(study, order).system
     ranked = gw.rank(study, order=order, all_measures=True).components.set_index("id")

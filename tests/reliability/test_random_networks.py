@@ -28,7 +28,7 @@ SAMPLES = {
 def test_agrees_with_the_slow_evaluator(order, features, seed):
     limited = "capacity" in features
     tables = random_tables(seed, features=features.split(), uncertain=1 if limited else 2)
-    while any("Overloaded" in note for note in (result := gw.assess(gw.Study(**tables), order)).notes):
+    while "Overloaded" in str((result := gw.assess(gw.Study(**tables), order)).notes):
         tables["components"]["capacity_kw"] *= 1.25
     for column, expected in evaluate(gw.Study(**tables), order).items():
         np.testing.assert_allclose(result.loads[column], expected, rtol=1e-9, atol=1e-10, err_msg=column)
