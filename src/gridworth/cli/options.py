@@ -1,5 +1,6 @@
 """Arguments and options that several commands take."""
 
+from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -22,6 +23,15 @@ STUDIES = "Studies"
 ANALYSIS = "Analysis"
 PLANNING = "Planning"
 TOOLBOX = "Toolbox"
+
+
+def parse_share(given: str | float) -> float:
+    text = str(given)
+    number = text.strip().removesuffix("%")
+    try:
+        return float(Decimal(number).scaleb(-2 if "%" in text else 0))
+    except (ArithmeticError, ValueError):
+        raise typer.BadParameter(f"'{text}' is not a number. Write 0.07 or 7%.") from None
 
 
 def open_study(location: str) -> "Study":

@@ -28,8 +28,6 @@ _OUTCOME_LIMITS = (1024, 32, 4)
 
 
 def build_model(study: Study, order: int = 2) -> OutageModel:
-    if not isinstance(study, Study):
-        raise TypeError(f"expected a Study, not {type(study).__name__}; read_study() reads one from a path")
     if not isinstance(order, Integral) or not 1 <= order <= 3:
         raise GridworthError(f"The order must be 1, 2 or 3, not {order!r}.")
     causes, layout = list_causes(study), lay_out(study)
@@ -40,11 +38,11 @@ def build_model(study: Study, order: int = 2) -> OutageModel:
     limited, said = has_capacities(study), notes.on_study(study, layout, order)
     terms: dict[float, Terms] = {}
     periods, unresolved, overloaded = [], np.zeros(2), []
-    for share, load_factor, failure_factor, repair_factor in _list_periods(study):
+    for share, load_factor, failure_factor, repair_factor in list_periods(study):
         loading = load_factor if limited else 1.0
         if loading not in terms:
             limits, too_small = set_limits(study, layout, loading) if limited else (None, [])
-            found, left = _find_affordable_terms(layout.tree, causes, events, members, limits, order, effort)
+            found, left = find_affordable_terms(layout.tree, causes, events, members, limits, order, effort)
             terms[loading], unresolved = found._replace(triples=triples), np.maximum(unresolved, left)
             overloaded += too_small
         periods.append(Period(share, load_factor, failure_factor, repair_factor, terms[loading]))
@@ -54,12 +52,12 @@ def build_model(study: Study, order: int = 2) -> OutageModel:
     )
 
 
-def _list_periods(study: Study) -> list[tuple[float, ...]]:
+def list_periods(study: Study) -> list[tuple[float, ...]]:
     columns = [study.column("periods", name) for name in ("share", "load_factor", "failure_factor", "repair_factor")]
     return [tuple(map(float, row)) for row in zip(*columns, strict=True) if row[0] > 0] or [(1.0, 1.0, 1.0, 1.0)]
 
 
-def _find_affordable_terms(
+def find_affordable_terms(
     tree: Tree, causes: Causes, events: Events, members: Groups, limits: Limits | None, order: int, effort: int
 ) -> tuple[Terms, Floats]:
     probability = tree.vertex["probability"]

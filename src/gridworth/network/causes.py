@@ -37,6 +37,8 @@ class Causes:
 
 def list_causes(study: Study) -> Causes:
     """The study's causes. A component has a planned outage also where only a maintenance level would bring one."""
+    if not isinstance(study, Study):
+        raise TypeError(f"expected a Study, not {type(study).__name__}; read_study() reads one from a path")
     count = len(study.failure_rate)
     active_share = study.column("components", "active_share")
     temporary = np.flatnonzero(study.temporary_rate > 0)

@@ -36,7 +36,7 @@ def _choose(state: Records, trail: Records, mark: Records, v: int, probability: 
     if now.probability * min(probability, 1 - probability) >= now.cutoff:
         entry.other_probability = now.probability * (1 - probability)
         now.probability *= probability
-    elif _uniform(state) < probability:
+    elif _uniform(now.random, v) < probability:
         now.unresolved += now.probability * (1 - probability)
     else:
         mark[v].choice = FAILS
@@ -44,10 +44,9 @@ def _choose(state: Records, trail: Records, mark: Records, v: int, probability: 
 
 
 @short_step
-def _uniform(state: Records) -> float:
-    """The SplitMix64 generator."""
-    bits = np.uint64(state[0].random) + np.uint64(0x9E3779B97F4A7C15)
-    state[0].random = np.int64(bits)
+def _uniform(seed: int, v: int) -> float:
+    """The SplitMix64 generator. With one seed a device behaves alike, in whichever order the devices are asked."""
+    bits = (np.uint64(seed) * np.uint64(2**32 + 15) + np.uint64(v)) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return float((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
@@ -62,6 +61,7 @@ def next_outcome(work: Workspace, depth: int) -> bool:
         if entry.other_probability > 0:
             now.probability, entry.other_probability = entry.other_probability, 0.0
             work.mark[entry.vertex].choice = FAILS
+            now.random += 2**24
             return True
         work.mark[entry.vertex].choice = UNDECIDED
         now.trail -= 1

@@ -17,11 +17,12 @@ T = TypeVar("T")
 # What a part of the work gives for the items and the most effort allowed: a result, the effort spent, and its terms.
 Part = Callable[[Ints, int], tuple[T, int, int]]
 
-BASE_EFFORT = 3 * 10**9
-EFFORT_PER_COMPONENT = 10**4
+BASE_EFFORT = 10**9
+EFFORT_PER_COMPONENT = 2000
 MOST_TERMS = 5 * 10**7
 _SAMPLE = 128
 _CHUNKS = 256
+_MOST_THREADS = 8  # each has scratch space of the size of the network
 
 
 class TooMuchWorkError(Exception):
@@ -32,8 +33,8 @@ def allowed_effort(components: int) -> int:
     return BASE_EFFORT + EFFORT_PER_COMPONENT * components
 
 
-def threads() -> int:
-    return min(8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def run_within(effort: int, items: Ints, part: Part[T]) -> list[T]:
@@ -41,7 +42,7 @@ def run_within(effort: int, items: Ints, part: Part[T]) -> list[T]:
 
     Raises TooMuchWorkError rather than pass `effort` by much.
     """
-    little = effort // 200
+    little = effort // 2000
     result, spent, _ = part(items, little)
     if spent <= little:
         return [result]
@@ -54,7 +55,7 @@ def run_within(effort: int, items: Ints, part: Part[T]) -> list[T]:
         raise TooMuchWorkError
 
     results, spent, terms = [], 0, 0
-    pool = ThreadPoolExecutor(threads())
+    pool = ThreadPoolExecutor(min(cores(), _MOST_THREADS))
     try:
         chunks = np.array_split(items, min(_CHUNKS, len(items)))
         for result, more, more_terms in pool.map(lambda chunk: part(chunk, effort // 2), chunks):

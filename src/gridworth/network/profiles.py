@@ -46,8 +46,13 @@ def settle(vertex: Records, work: Workspace, hours: float) -> bool:
 
 @short_step
 def hours_at(work: Workspace, v: int) -> float:
-    low, high = 0, work.now[0].steps
+    return hours_in(work, CURRENT, work.now[0].steps, v)
+
+
+@short_step
+def hours_in(work: Workspace, row: int, steps: int, v: int) -> float:
+    low, high = 0, steps
     while high - low > 1:
         middle = (low + high) // 2
-        low, high = (middle, high) if work.profile[CURRENT, middle].start <= v else (low, middle)
-    return float(work.profile[CURRENT, low].hours)
+        low, high = (middle, high) if work.profile[row, middle].start <= v else (low, middle)
+    return float(work.profile[row, low].hours)

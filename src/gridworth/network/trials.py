@@ -7,9 +7,10 @@ from gridworth.network.causes import Causes
 from gridworth.network.events import list_events
 from gridworth.network.limits import has_capacities, set_limits
 from gridworth.network.records import Floats, Ints, Records, starts_of
+from gridworth.network.regions import find_guards
 from gridworth.network.states import no_states
 from gridworth.network.terms import MOST_OUTCOMES_ALONE, find_terms, make_rows
-from gridworth.network.tree import ALWAYS, BY_PROTECTION, BY_SWITCHES, ROOT, Layout, Tree, lay_out, on_loops
+from gridworth.network.tree import ALWAYS, BY_SWITCHES, ROOT, lay_out
 from gridworth.network.workspace import make_workspace
 from gridworth.study import Study
 
@@ -29,7 +30,7 @@ class SwitchTrials:
         ties = np.flatnonzero(tree.link["hours"] > ALWAYS)
         self._link_of = dict(zip(tree.link["component"][ties].tolist(), ties.tolist(), strict=True))
 
-        self._guard = _find_guards(self.layout)
+        self._guard = find_guards(self.layout)
         seed = self._events.seed[self._events.event["first_seed"]]
         scattered = self._events.event["end_seed"] - self._events.event["first_seed"] > 1
         scattered |= np.isin(seed["vertex"], tree.link["near"][ties] - 1) | (seed["vertex"] >= tree.first_dark)
@@ -67,24 +68,6 @@ class SwitchTrials:
             self._tree, self._events, self._states, self._work, self._limits, events, self._rows,
             np.zeros((2, 0), np.int64), np.zeros(0), MOST_OUTCOMES_ALONE, _NO_LIMIT,
         )[0]  # fmt: skip
-
-
-def _find_guards(layout: Layout) -> Ints:
-    """For each vertex, the nearest one above it that is sure to keep its faults from all that is not below."""
-    tree: Tree = layout.tree
-    vertex = tree.vertex[:-1]
-    sure = (tree.barrier["key"][BY_PROTECTION] <= 0) & (vertex["probability"] == 1) & (vertex["saved"] == 0)
-    sure &= ~on_loops(tree, tree.link[tree.link["hours"] == ALWAYS])
-    return _nearest_above(tree.vertex, sure.astype(np.int64))
-
-
-@kernel
-def _nearest_above(vertex: Records, marked: Ints) -> Ints:
-    nearest = np.zeros(len(marked), np.int64)
-    for v in range(1, len(marked)):
-        parent = vertex[v].parent
-        nearest[v] = parent if marked[parent] else nearest[parent]
-    return nearest
 
 
 @kernel

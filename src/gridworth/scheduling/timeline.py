@@ -56,7 +56,8 @@ class Timeline:
         self._rates = np.repeat(causes.rate[self._causes, None], len(years), axis=1)
         self._rates[permanent] *= _growth(study, component[permanent], years)
         self._refuse_full_years(study, component, permanent)
-        self._corrective = np.where(permanent, study.column("components", "corrective_cost")[component], 0.0)
+        per_failure = study.column("components", "corrective_cost")[component] * model.mean_failure_factor
+        self._corrective = np.where(permanent, per_failure, 0.0)
 
         position = np.full(len(study.failure_rate) + 1, -1)  # common causes find the -1 at the end
         position[components] = np.arange(len(components))

@@ -45,5 +45,7 @@ def positions_in(names: Array, wanted: Array) -> Array:
 
 def to_frame(columns: Mapping[str, Array], *, copy: bool) -> pd.DataFrame:
     """A frame in which text keeps the dtype object in every version of pandas."""
-    series = {name: pd.Series(values, dtype=values.dtype, copy=copy) for name, values in columns.items()}
-    return pd.DataFrame(series, copy=False)
+    index = pd.RangeIndex(len(next(iter(columns.values()), ())))
+    arrays = {name: values.copy() if copy else values for name, values in columns.items()}
+    texts = {name: pd.Series(a, index, object, copy=False) for name, a in arrays.items() if a.dtype == object}
+    return pd.DataFrame(arrays | texts, index, copy=False)

@@ -1,24 +1,14 @@
 """`gridworth lcc`."""
 
-from decimal import Decimal
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gridworth.cli.options import TOOLBOX, JsonOption, TopOption
+from gridworth.cli.options import TOOLBOX, JsonOption, TopOption, parse_share
 from gridworth.cli.output import print_json, print_table, warn
 
 if TYPE_CHECKING:
     from gridworth.toolbox.lcc import LifeCycleCost
-
-
-def parse_share(given: str | float) -> float:
-    text = str(given)
-    number = text.strip().removesuffix("%")
-    try:
-        return float(Decimal(number).scaleb(-2 if "%" in text else 0))
-    except (ArithmeticError, ValueError):
-        raise typer.BadParameter(f"'{text}' is not a number. Write 0.07 or 7%.") from None
 
 
 RateOption = Annotated[float, typer.Option(parser=parse_share, metavar="R", help="The discount rate: 0.07 or 7%.")]

@@ -4,10 +4,10 @@ They run even where single cells are wrong, so that all problems come at once. S
 problem about it is dropped.
 """
 
-from gridworth.study.checks import components, network, policy, reliability, scheduling, simulation
+from gridworth.study.checks import components, network, policy, reliability, scheduling
 from gridworth.study.draft import Draft
 
 
 def check_all(draft: Draft) -> None:
-    for topic in (components, network, reliability, policy, scheduling, simulation):
+    for topic in (components, network, reliability, policy, scheduling):
         topic.check(draft)

@@ -15,7 +15,7 @@ LEVELS = Table(
     (
         Column("id", "text", "Name of the level; it may stand on several rows.", required=True),
         APPLIES_TO,
-        Column("rate_factor", "number", "Multiplies the failure rate.", default=1, minimum=0),
+        Column("rate_factor", "number", "Multiplies the rates of failures and temporary faults.", default=1, minimum=0),
         Column("repair_factor", "number", "Multiplies the repair time.", default=1, above=0),
         Column("cost_per_year", "number", "Change from today's yearly cost; a saving is negative.", default=0),
         Column("cost_per_km_year", "number", "The same per km; added.", default=0),

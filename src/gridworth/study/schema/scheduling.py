@@ -11,7 +11,7 @@ ACTIONS = Table(
     (
         Column("id", "text", "Name of the action; it may stand on several rows.", required=True),
         APPLIES_TO,
-        Column("rate_factor", "number", "Multiplies the failure rate from that month on.", default=1, minimum=0),
+        Column("rate_factor", "number", "Multiplies both fault rates from that month on.", default=1, minimum=0),
         Column("cost", "number", "Cost of the action.", default=0, minimum=0),
         Column("cost_per_km", "number", "Cost per km; added.", default=0, minimum=0),
         Column("capacity", "number", "How much of the window's capacity it takes.", default=1, minimum=0),
@@ -47,7 +47,7 @@ _CONDITION = (
     Column("weibull_scale_years", "number", "Scale of that curve: the characteristic life.", above=0),
     Column("weibull_length_km", "number", "Length that the curve holds for; blank for a whole component.", above=0),
     Column("health_index", "number", "Condition, on the scale of health_curves."),
-    Column("calibration_factor", "number", "Multiplies the failure rate; calibrate sets it.", default=1, above=0),
+    Column("calibration_factor", "number", "Multiplies the failure rate; calibrate sets it.", default=1, minimum=0),
     Column(
         "ageing_per_year",
         "number",

@@ -1,0 +1,146 @@
+"""Running a simulation until it has its years, or its precision."""
+
+import math
+import secrets
+from collections.abc import Callable, Generator, Iterable
+from contextlib import closing
+from numbers import Integral, Real
+
+import numpy as np
+
+from gridworth.errors import GridworthError
+from gridworth.network.effort import cores
+from gridworth.reliability.worth import COST, SAIDI, SAIFI
+from gridworth.simulation import ledger
+from gridworth.simulation.chunks import Job, Tally
+from gridworth.simulation.estimates import means
+from gridworth.simulation.results import Simulation, summarise
+from gridworth.simulation.stage import Stage, Thresholds
+from gridworth.simulation.workers import on_cluster, on_threads
+from gridworth.structure.supply import find_loads
+from gridworth.study import Study
+
+Progress = Callable[[float], None] | None
+
+_MOST_YEARS, _MOST_WORKERS = 10**15, 1024
+_USUAL_FAILURES, _USUAL_FAILURES_IF_RARE = 3e6, 1e5
+_ENOUGH_INTERRUPTIONS = 100
+_PATIENCE = 100  # chunks with no interruption, after which no precision is waited for
+_MOST_WATCHED_PAIRS, _USUAL_WATCHED_PAIRS = 5_000_000, 20_000
+
+
+def simulate(
+    study: Study,
+    years: int | None = None,
+    seed: int | None = None,
+    *,
+    precision: float | None = None,
+    rare: bool = False,
+    loads: str | Iterable[str] | None = None,
+    interruptions: int = 3,
+    hours: float = 12.0,
+    saifi_limit: float | None = None,
+    saidi_limit: float | None = None,
+    cost_limit: float | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = None,
+) -> Simulation:
+    """Simulate the network failure by failure. One seed gives one result, on any number of workers.
+
+    With `precision` the run stops once the standard errors of SAIFI, SAIDI and cost are that share of their means, or
+    else after `years`. `rare` turns failure biasing on. `loads` are those whose failure criticality is wanted; a small
+    study gets it for all. Customers count as badly served with more than `interruptions` in a year, or one longer than
+    `hours`. For each limit the result has the chance that a year passes it. Ctrl-C returns the result so far.
+    """
+    years, workers = _whole("years", years, 1, _MOST_YEARS), _whole("workers", workers, 1, _MOST_WORKERS)
+    seed = secrets.randbits(31) if seed is None else _whole("seed", seed, 0, math.inf)
+    _whole("interruptions", interruptions, 0, 10**9)
+    limits = {"saifi_limit": saifi_limit, "saidi_limit": saidi_limit, "cost_limit": cost_limit}
+    for name, value in {"hours": hours, **limits}.items():
+        if value is not None and not (isinstance(value, Real) and 0 <= value < math.inf):
+            raise GridworthError(f"{name} must be a number of at least 0, not {value!r}.")
+    if precision is not None and not (isinstance(precision, Real) and 0 < precision < 1):
+        raise GridworthError(f"The precision must lie between 0 and 1, such as 0.01 or 1%, not {precision!r}.")
+    if rare and any(limit is not None for limit in limits.values()):
+        raise GridworthError("Failure biasing gives means, not the chance of passing a limit. Leave one of them out.")
+
+    stage = Stage(study)
+    # The margin keeps a SAIFI of exactly 1, summed from shares of the customers, from passing a limit of 1.
+    saifi, saidi, cost = (math.inf if limit is None else limit * (1 + 1e-12) for limit in limits.values())
+    thresholds = Thresholds(int(interruptions), hours, (saifi, saidi, cost))
+    job = stage.job(stage.causes.rate, stage.causes.repair, seed or 0, _watched(study, loads), thresholds, rare)
+    if years is None and (precision is None or not job.failures_a_year):
+        failures = _USUAL_FAILURES_IF_RARE if rare else _USUAL_FAILURES
+        years = 10 ** int(np.clip(round(math.log10(failures / (job.failures_a_year or 1e9))), 3, 9))
+    chunks = job.chunks(years)
+    tallies = on_cluster(job, chunks, scheduler) if scheduler else on_threads(job, chunks, workers or cores())
+    tally, notes = _gather(job, tallies, years, precision, progress)
+    if rare and (study.column("components", "failure_shape") != 1).any():
+        notes.append("Failure biasing takes times between failures as exponential. Their shape does not change a mean.")
+    return summarise(stage, job, tally, [*stage.notes, *notes, *_notes_on_scarcity(job, tally)])
+
+
+def _whole(name: str, value: int | None, least: int, most: float) -> int | None:
+    is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    if value is not None and not (is_whole and least <= value <= most):
+        span = f"from {least} to {most:,}" if most < math.inf else f"of at least {least}"
+        raise GridworthError(f"{name} must be a whole number {span}, not {value!r}.")
+    return None if value is None else int(value)
+
+
+def _watched(study: Study, loads: str | Iterable[str] | None) -> np.ndarray:
+    rows = find_loads(study, loads)
+    pairs = len(rows) * len(study.failure_rate)
+    if loads is not None and pairs > _MOST_WATCHED_PAIRS:
+        most = max(1, _MOST_WATCHED_PAIRS // len(study.failure_rate))
+        raise GridworthError(
+            f"In a study of this size, failure criticality can be counted for {most:,} loads at a time."
+        )
+    return rows if loads is not None or pairs <= _USUAL_WATCHED_PAIRS else rows[:0]
+
+
+def _gather(
+    job: Job, tallies: Generator[Tally, None, None], years: int | None, precision: float | None, progress: Progress
+) -> tuple[Tally, list[str]]:
+    """Whether to stop is decided chunk by chunk, in order, so that too does not depend on the workers."""
+    total: Tally | None = None
+    try:
+        with closing(tallies):
+            for number, tally in enumerate(tallies, start=1):
+                total = total + tally if total else tally
+                done = _share_of_precision(job, total, precision) if precision else 0.0
+                if progress:
+                    progress(min(1.0, max(done, total.years / years if years else 0.0)))
+                if done >= 1:
+                    return total, []
+                if years is None and number >= _PATIENCE and not _interrupting(job, total):
+                    break
+    except KeyboardInterrupt:
+        if total is None:
+            raise
+        return total, [f"Stopped by the user after {total.years:,} years."]
+    assert total is not None
+    return total, [f"The precision was not reached in {total.years:,} years."] if precision else []
+
+
+def _interrupting(job: Job, tally: Tally) -> float:
+    return float(job.places.split(tally.totals.sum)[1][ledger.INTERRUPTING])
+
+
+def _share_of_precision(job: Job, tally: Tally, precision: float) -> float:
+    mean, error = (job.places.split(part)[0][ledger.FAULTS, [SAIFI, SAIDI, COST]] for part in means(tally))
+    spread = np.nan_to_num(error[mean > 0] / mean[mean > 0], nan=np.inf).max(initial=1e-100)
+    return float(min(_interrupting(job, tally) / _ENOUGH_INTERRUPTIONS, (precision / spread) ** 2))
+
+
+def _notes_on_scarcity(job: Job, tally: Tally) -> list[str]:
+    advice = "Simulate more years" + ("." if job.script.rare else ", or use --rare where the supply is redundant.")
+    if job.failures_a_year and (seen := _interrupting(job, tally)) < _ENOUGH_INTERRUPTIONS:
+        return [f"Only {seen:.0f} failures interrupted a load, so the standard errors are unreliable too. {advice}"]
+    of_load = job.places.split(tally.totals.sum)[2][ledger.FAULTS]
+    if job.failures_a_year and (spared := np.count_nonzero(~of_load.any(axis=1))):
+        return [
+            f"{spared:,} of the loads were never interrupted; that zero does not show that they cannot be. {advice}"
+        ]
+    return []
