@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import register_jitable
+from numba.core.types import unliteral
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -27,19 +27,26 @@ def inner(function: F) -> F:
     return _compile(function, _nrt=False)
 
 
-def inline(function: F) -> F:
-    """An `inner` kernel so short that calling it would cost more than running it."""
-    return _compile(function, _nrt=False, forceinline=True)
-
-
 def step(function: F) -> F:
     """A part of larger kernels, compiled into them alone, which saves much compile time. It allocates nothing."""
-    return cast(F, register_jitable(_nrt=False, error_model="numpy")(function))
+    return _part(function)
 
 
 def short_step(function: F) -> F:
     """A `step` so short that calling it would cost more than running it."""
-    return cast(F, register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function))
+    return _part(function, forceinline=True)
+
+
+def layer(function: F) -> F:
+    """A `step` that calls large ones. Its text goes into its caller, as Numba optimises all callees at each level."""
+    return _part(function, inline="always")
+
+
+def _part(function: F, **options: Any) -> F:
+    part = numba.njit(**_OPTIONS | {"cache": False, "no_cpython_wrapper": True, "_nrt": False} | options)(function)
+    if template := getattr(part, "get_call_template", None):  # else each constant argument gets a copy of its own
+        part.get_call_template = lambda arguments, named: template(tuple(map(unliteral, arguments)), named)
+    return cast(F, part)
 
 
 @cache

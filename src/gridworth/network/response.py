@@ -7,7 +7,7 @@ tells how far the same holds. With ANY_LOAD none is, and `hinged` tells whether 
 
 import numpy as np
 
-from gridworth.jit import short_step, step
+from gridworth.jit import layer, short_step, step
 from gridworth.network.areas import AREA, FAILED, OPEN, flood, locate, spread, take_out
 from gridworth.network.capacity import limit_supply
 from gridworth.network.chance import works
@@ -23,7 +23,7 @@ AT_ONCE = NO_TIES  # before any switch is operated, even one that takes no time
 IN_THE_END = 1e300  # after every switch that can be operated
 
 
-@step
+@layer
 def respond(tree: Tree, events: Events, work: Workspace, limits: Limits | None, event: int) -> None:
     """Follow the event until switching can do no more. The current profile then tells who is out until when."""
     waits, now = strike(tree, events, work, limits, event), work.now[0]

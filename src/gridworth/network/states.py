@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridworth.jit import kernel, short_step, step
+from gridworth.jit import kernel, layer, short_step, step
 from gridworth.network.capacity import shed_and_open_ties
 from gridworth.network.chance import next_outcome, start_over
 from gridworth.network.effort import TooMuchWorkError
@@ -128,7 +128,7 @@ def _find(
     )
 
 
-@step
+@layer
 def _choose_cutoff(
     tree: Tree, events: Events, work: Workspace, limits: Limits | None, event: int, most_outcomes: int
 ) -> None:
@@ -227,22 +227,3 @@ def enter_state(states: States, work: Workspace, state: int) -> None:
         work.piece[index] = states.piece[here.first_piece + index]
     for index in range(here.first_link, following.first_link):
         keep_closed(work, states.link[index])
-
-
-@step
-def hold(tree: Tree, events: Events, work: Workspace, limits: Limits | None, event: int, repair: float) -> None:
-    """Add the event's state to what is held already. The current profile is then infinite where supply is lost."""
-    now = work.now[0]
-    strike(tree, events, work, limits, event)
-    hours = IN_THE_END if events.event[event].mode == PLANNED else AT_ONCE
-    while True:
-        forget(work)
-        restore(tree, events, work, limits, event, hours)
-        if not hours < now.soonest < repair:
-            break
-        hours = now.soonest
-    if limits is not None:
-        shed_and_open_ties(tree, work, limits)
-    for index in range(now.links):
-        keep_closed(work, work.lists[LINKS, index])
-    now.held = now.pieces

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from gridworth.errors import GridworthError
-from gridworth.jit import inline, kernel
+from gridworth.jit import kernel, short_step
 from gridworth.network.causes import CauseKind
 from gridworth.network.model import HOURS_PER_YEAR, MEMBER, Groups, OutageModel, Period, Records
 from gridworth.policy.choices import Choices, Floats, Indices
@@ -150,7 +150,7 @@ def _fill(groups: Groups, weight: Floats, repair: Floats, owner: Indices) -> _Sl
     return _Slots(start, times[keys % width], slot, owner[members["cause"][member]], option, weight[option, member])
 
 
-@inline
+@short_step
 def _mixed(worth: Worth, mix: Floats, first_load: int, end_load: int, hours: float) -> float:
     value = interruption(worth, first_load, end_load, hours)[0]
     return float(mix[0] * value[0] + mix[1] * value[1] + mix[2] * value[2] + mix[3] * value[3] + mix[4] * value[4])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridworth.jit import inner, kernel
+from gridworth.jit import kernel, step
 from gridworth.policy.choices import Floats, Indices, Mask
 
 _RIVALS = 6  # how many neighbours of each kind a partial plan is compared with; more would only drop more
@@ -164,7 +164,7 @@ def _search(
     return live[:live_count], key[:live_count], bound[:live_count], work
 
 
-@inner
+@step
 def _branch(parent: Floats, child: Floats, move: int, first: int, end: int, pairs: Floats) -> None:
     for column in range(first):
         child[column] = parent[column]
@@ -174,7 +174,7 @@ def _branch(parent: Floats, child: Floats, move: int, first: int, end: int, pair
         child[column] = parent[column] + pairs[column]
 
 
-@inner
+@step
 def _best_rest(row: Floats, floor: Floats, start: Indices, stage: int, scale: float) -> float:
     total = 0.0
     for later in range(stage, len(start) - 1):
@@ -185,7 +185,7 @@ def _best_rest(row: Floats, floor: Floats, start: Indices, stage: int, scale: fl
     return total
 
 
-@inner
+@step
 def _weigh_open_triples(triples: Indices, value: Floats, first_open: int, decided: int, unsettled: Floats) -> int:
     """Sums, for each decided move, its triples with two undecided ones. Returns how many moves must be looked at."""
     count = 0
@@ -198,7 +198,7 @@ def _weigh_open_triples(triples: Indices, value: Floats, first_open: int, decide
     return count
 
 
-@inner
+@step
 def _keeps_lead(
     rival: Floats,
     row: Floats,

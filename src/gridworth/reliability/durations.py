@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gridworth.jit import inline, kernel
+from gridworth.jit import kernel, short_step
 from gridworth.network.model import Groups
 
 
@@ -39,7 +39,7 @@ def fill_slots(groups: Groups, weight: NDArray[np.float64], repair: NDArray[np.f
     return slots
 
 
-@inline
+@short_step
 def overlap_hours(hours: float, repair_out: float, repair_new: float) -> tuple[float, float, float]:
     """min(T, rᵢrⱼ/(rᵢ+rⱼ)), and its slopes in rᵢ and rⱼ."""
     if repair_out == 0 or repair_new == 0:
@@ -50,7 +50,7 @@ def overlap_hours(hours: float, repair_out: float, repair_new: float) -> tuple[f
     return repair_out * part, part * part, (1 - part) * (1 - part)
 
 
-@inline
+@short_step
 def triple_shape(first: float, second: float, third: float) -> tuple[float, float]:
     """For three repair times: the product Π rᵢ · Σ 1/rᵢ, which gives the cut's rate, and its mean duration."""
     pairs = first * second + first * third + second * third

@@ -6,7 +6,7 @@ differences, never subtracts: a load that nothing interrupts gets exactly zero.
 
 import numpy as np
 
-from gridworth.jit import inline, inner, kernel
+from gridworth.jit import kernel, short_step, step
 from gridworth.network.model import HOURS_PER_YEAR, Terms
 from gridworth.network.records import Floats, Records
 from gridworth.reliability.durations import Slots, fill_slots, overlap_hours, triple_shape
@@ -33,7 +33,7 @@ def sum_for_loads(terms: Terms, worth: Worth, rate: Floats, repair: Floats, out_
     return tree[loads:]
 
 
-@inner
+@step
 def _add_singles(singles: Records, events: Slots, worth: Worth, amount: Floats, tree: Floats) -> None:
     for index in range(len(singles)):
         term = singles[index]
@@ -42,7 +42,7 @@ def _add_singles(singles: Records, events: Slots, worth: Worth, amount: Floats, 
         _spend(amount, term.first_load, term.end_load, tree)
 
 
-@inner
+@step
 def _add_overlaps(overlaps: Records, events: Slots, states: Slots, worth: Worth, amount: Floats, tree: Floats) -> None:
     for index in range(len(overlaps)):
         term = overlaps[index]
@@ -56,7 +56,7 @@ def _add_overlaps(overlaps: Records, events: Slots, states: Slots, worth: Worth,
         _spend(amount, term.first_load, term.end_load, tree)
 
 
-@inner
+@step
 def _add_triples(triples: Records, rate: Floats, repair: Floats, worth: Worth, amount: Floats, tree: Floats) -> None:
     for index in range(len(triples)):
         term = triples[index]
@@ -67,7 +67,7 @@ def _add_triples(triples: Records, rate: Floats, repair: Floats, worth: Worth, a
         _spend(amount, term.first_load, term.end_load, tree)
 
 
-@inline
+@short_step
 def _count(worth: Worth, rate: float, hours: float, amount: Floats) -> None:
     column = MOMENTARY_RATE if hours <= worth.momentary_hours else RATE
     amount[column] += rate
@@ -76,14 +76,14 @@ def _count(worth: Worth, rate: float, hours: float, amount: Floats) -> None:
         amount[DAMAGE + sector] += rate * damage(worth, sector, hours)[0]
 
 
-@inline
+@short_step
 def _lengthen(worth: Worth, rate: float, before: float, after: float, amount: Floats) -> None:
     if before >= 0:
         _count(worth, -rate, before, amount)
     _count(worth, rate, after, amount)
 
 
-@inline
+@short_step
 def _spend(amount: Floats, first_load: int, end_load: int, tree: Floats) -> None:
     """Add `amount` to the range of loads, and clear it."""
     left, right = first_load + len(tree) // 2, end_load + len(tree) // 2

@@ -5,7 +5,7 @@ At a kink, such as a repair that takes as long as the switching, the slope is th
 
 import numpy as np
 
-from gridworth.jit import inline, inner, kernel
+from gridworth.jit import kernel, short_step, step
 from gridworth.network.model import HOURS_PER_YEAR, Terms
 from gridworth.network.records import Floats, Records
 from gridworth.reliability.durations import Slots, fill_slots, overlap_hours, triple_shape
@@ -33,7 +33,7 @@ def sum_with_slopes(
     return total, slopes
 
 
-@inline
+@short_step
 def _add(sums: Floats, row: int, part: int, factor: float, measures: Measures) -> None:
     sums[row, part, 0] += factor * measures[0]
     sums[row, part, 1] += factor * measures[1]
@@ -42,12 +42,12 @@ def _add(sums: Floats, row: int, part: int, factor: float, measures: Measures) -
     sums[row, part, 4] += factor * measures[4]
 
 
-@inline
+@short_step
 def _minus(a: Measures, b: Measures) -> Measures:
     return a[0] - b[0], a[1] - b[1], a[2] - b[2], a[3] - b[3], a[4] - b[4]
 
 
-@inner
+@step
 def _add_singles(singles: Records, events: Slots, worth: Worth, of_event: Floats) -> None:
     for index in range(len(singles)):
         term = singles[index]
@@ -58,7 +58,7 @@ def _add_singles(singles: Records, events: Slots, worth: Worth, of_event: Floats
                 _add(of_event, slot, BY_REPAIR, term.probability, slope)
 
 
-@inner
+@step
 def _add_overlaps(
     overlaps: Records, events: Slots, states: Slots, worth: Worth, of_event: Floats, of_state: Floats
 ) -> None:
@@ -80,7 +80,7 @@ def _add_overlaps(
                     _add(of_state, out, BY_REPAIR, weight_new * by_out, slope)
 
 
-@inner
+@step
 def _spread_events(
     members: Records, events: Slots, of_event: Floats, rate: Floats, total: Floats, slopes: Floats
 ) -> None:
@@ -92,7 +92,7 @@ def _spread_events(
             slopes[cause, BY_REPAIR, measure] += share * rate[cause] * of_event[slot, BY_REPAIR, measure]
 
 
-@inner
+@step
 def _spread_states(
     members: Records, states: Slots, of_state: Floats, rate: Floats, repair: Floats, slopes: Floats
 ) -> None:
@@ -104,7 +104,7 @@ def _spread_states(
             slopes[cause, BY_REPAIR, measure] += share * rate[cause] * (value + repair[cause] * slope)
 
 
-@inner
+@step
 def _add_triples(triples: Records, worth: Worth, rate: Floats, repair: Floats, total: Floats, slopes: Floats) -> None:
     for index in range(len(triples)):
         term = triples[index]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gridworth.jit import inline
+from gridworth.jit import short_step
 from gridworth.study import Study
 
 # The measures that are sums over interruptions, in the order of every array of measures. The others follow from them.
@@ -61,7 +61,7 @@ def damage_curves(study: Study) -> tuple[list[str], NDArray[np.float64], NDArray
     return sectors, starts, values[:, :-1].copy(), np.diff(values) / np.diff(knots)
 
 
-@inline
+@short_step
 def damage(worth: Worth, sector: int, hours: float) -> tuple[float, float]:
     """The cost per kW of one interruption, and its slope from the left."""
     piece = 0
@@ -71,7 +71,7 @@ def damage(worth: Worth, sector: int, hours: float) -> tuple[float, float]:
     return worth.damage_cost[sector, piece] + slope * (hours - worth.damage_hours[piece]), slope
 
 
-@inline
+@short_step
 def interruption(worth: Worth, first_load: int, end_load: int, hours: float) -> tuple[Measures, Measures]:
     """What one interruption adds to each measure, and the slope of that in `hours`. Negative hours mean none."""
     if hours < 0:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gridworth.jit import inner, kernel
+from gridworth.jit import kernel, step
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -82,7 +82,7 @@ def work_space(menu: Menu) -> Tables:
     )
 
 
-@inner
+@step
 def _add_tolls(menu: Menu, tariff: Tariff, tolls: Tolls, component: int, tables: Tables) -> None:
     first = menu.start[component]
     for option in range(first, menu.start[component + 1]):
@@ -91,7 +91,7 @@ def _add_tolls(menu: Menu, tariff: Tariff, tolls: Tolls, component: int, tables:
             tables.price[option - first, month] = tariff.price[option, month] + toll
 
 
-@inner
+@step
 def _fill(menu: Menu, tariff: Tariff, component: int, tables: Tables) -> None:
     histories, first, months = menu.histories, menu.start[component], menu.forced.shape[1]
     options = menu.start[component + 1] - first
@@ -161,7 +161,7 @@ def best_plans(
     return least, owner[:found], plans[:found], excesses[:found], left_out
 
 
-@inner
+@step
 def _value(menu: Menu, tables: Tables, history: int, month: int, option: int) -> float:
     if option == WAIT:
         return float(tables.after[history, month])
@@ -205,7 +205,7 @@ def replan(
         _book(menu, limits, used, plans[component], 1.0)
 
 
-@inner
+@step
 def _walk(
     menu: Menu, tables: Tables, limits: Limits, used: tuple[Floats, Floats], component: int, plan: Integers
 ) -> bool:
@@ -233,7 +233,7 @@ def _walk(
     return complete
 
 
-@inner
+@step
 def _cost(menu: Menu, tariff: Tariff, tables: Tables, component: int, plan: Integers) -> float:
     months, slot, factor, total = menu.forced.shape[1], 0, 1.0, 0.0
     for month in range(months):
@@ -246,7 +246,7 @@ def _cost(menu: Menu, tariff: Tariff, tables: Tables, component: int, plan: Inte
     return total
 
 
-@inner
+@step
 def _fits(menu: Menu, limits: Limits, used: tuple[Floats, Floats], option: int, month: int) -> bool:
     windows, years = used
     for window in range(max(0, month - limits.window + 1), min(month + 1, len(windows))):
@@ -255,7 +255,7 @@ def _fits(menu: Menu, limits: Limits, used: tuple[Floats, Floats], option: int, 
     return bool(years[month // 12] + menu.cost[option] <= limits.budget)
 
 
-@inner
+@step
 def _book(menu: Menu, limits: Limits, used: tuple[Floats, Floats], plan: Integers, sign: float) -> None:
     windows, years = used
     for code in plan:

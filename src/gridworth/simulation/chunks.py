@@ -101,7 +101,7 @@ def run_chunk(job: Job, index: int, years: int) -> Tally:
     totals = ledger.Totals(np.zeros(len(batch)), np.zeros(len(batch)), np.zeros(len(job.script.pairs)))
     room, work = len(book.of_blame) + len(job.script.item) + 2, make_workspace(job.tree)
     work.now["cutoff"] = np.inf
-    lists = np.empty(room, OUTAGE), np.empty(room, np.int64), np.empty(len(job.load), TOUCHED)
+    lists = np.empty(room, OUTAGE), np.empty((2, room), np.int64), np.empty(len(job.load), TOUCHED)
     heap = np.zeros(room, TIMER)
     heap["time"][1] = np.inf
     limits = job.limits and (for_one_thread(job.tree, *job.limits[0][:4]), job.limits[1].copy(), job.limits[2])

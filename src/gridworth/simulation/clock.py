@@ -8,7 +8,7 @@ from gridworth.network.records import Floats, Records, record
 
 # The periods follow each other in the order of their table. `start` is in hours of the year.
 PERIOD = record(real="start load_factor repair_factor")
-TIMER = record(whole="item", real="time")
+TIMER = record(whole="pick", real="time")
 
 # A *gauge* grows at a steady pace in each period: gauge[k] is its value when period k starts, gauge[-1] a year's
 # growth.
@@ -52,24 +52,24 @@ def advance(periods: Records, gauge: Floats, time: float, amount: float) -> floa
 
 @step
 def set_timer(heap: Records, item: int, time: float) -> None:
-    """heap[0].item counts the timers, and heap[1] is the first that is due; its time is infinite if there is none."""
-    heap[0].item += 1
-    place = heap[0].item
+    """heap[0].pick counts the timers, and heap[1] is the first that is due; its time is infinite if there is none."""
+    heap[0].pick += 1
+    place = heap[0].pick
     while place > 1 and heap[place // 2].time > time:
         heap[place] = heap[place // 2]
         place //= 2
-    heap[place].item, heap[place].time = item, time
+    heap[place].pick, heap[place].time = item, time
 
 
 @step
 def take_timer(heap: Records) -> int:
-    due, count = heap[1].item, heap[0].item - 1
-    item, time, place = heap[count + 1].item, heap[count + 1].time, 1
+    due, count = heap[1].pick, heap[0].pick - 1
+    item, time, place = heap[count + 1].pick, heap[count + 1].time, 1
     while 2 * place <= count:
         child = 2 * place + (2 * place < count and heap[2 * place + 1].time < heap[2 * place].time)
         if heap[child].time >= time:
             break
         heap[place] = heap[child]
         place = child
-    heap[0].item, heap[place].item, heap[place].time = count, item, time if count else np.inf
+    heap[0].pick, heap[place].pick, heap[place].time = count, item, time if count else np.inf
     return int(due)

@@ -20,12 +20,11 @@ from gridworth.simulation.ledger import (
     SHARED,
     Book,
     Totals,
-    close_batch,
+    close_batches,
     close_year,
-    discard,
     interrupt,
 )
-from gridworth.simulation.overlaps import Scene, find_related, strike_live
+from gridworth.simulation.overlaps import RELATED, Scene, find_related, next_repair, strike_live
 
 # One way in which one cause happens. `law`, `power` and `scale` spread its `repair` time. A cause that is not random in
 # time has `uptime`, the scale of its Weibull times between failures in years; it is then the `twin` with `twin_share`.
@@ -75,41 +74,74 @@ def live_through(
 
     `limits` holds the scratch space for flows, and each period's vertices and headroom.
     """
-    now, outage, batch, year_end = book.now[0], scene.outage, 0, HOURS_PER_YEAR
     _start_timers(script, heap, random)
-    arrival = advance(script.periods, script.arrivals, 0.0, random.standard_exponential())
-    balanced = False
+    now, entered = book.now[0], True
+    now.arrival, now.pick = advance(script.periods, script.arrivals, 0.0, random.standard_exponential()), -1
+    while _go_on(
+        script, scene.outage, scene.lists[RELATED], book, totals, heap, out_until, batch_ends, random, entered
+    ):
+        entered = strike_live(scene, _in_period(limits, now.period), book, now.related)
+
+
+@step
+def _in_period(limits: tuple[Limits, Records, Ints] | None, period: int) -> Limits | None:
+    if limits is None:
+        return None
+    flows, vertex, headroom = limits
+    return Limits(
+        vertex[period], headroom[period], flows.first_of_mesh, flows.mesh_link, flows.counts, flows.node, flows.arc
+    )
+
+
+@step
+def _go_on(
+    script: Script,
+    outage: Records,
+    related: Ints,
+    book: Book,
+    totals: Totals,
+    heap: Records,
+    out_until: Floats,
+    batch_ends: Ints,
+    random: Generator,
+    entered: bool,
+) -> bool:
+    """Go on until a failure must be followed in the network, or else to the end. Returns which of the two it was.
+
+    `entered` tells whether the failure that it last stopped at took place.
+    """
+    now = book.now[0]
     while True:
-        time = min(arrival, heap[1].time)
-        if time >= year_end:
+        if now.pick >= 0:
+            _conclude(outage, related, book, heap, out_until, entered)
+        if now.timer and script.item[now.due].uptime > 0:
+            due = script.item[now.due]
+            years, start = due.uptime * random.standard_exponential() ** due.uptime_power, out_until[due.blame]
+            set_timer(heap, now.due, advance(script.periods, script.wear, max(now.time, start), years))
+        balanced = False
+        if script.rare:
+            now.arrival, balanced = _hasten(script, outage, book, heap, random)
+        time = min(now.arrival, heap[1].time)
+        if time >= (now.year + 1) * HOURS_PER_YEAR:
             close_year(book)
             now.year = int(min(time / HOURS_PER_YEAR, batch_ends[-1]))
-            year_end = (now.year + 1) * HOURS_PER_YEAR
-            while now.year >= batch_ends[batch]:
-                if batch == 0:
-                    discard(book)
-                else:
-                    close_batch(book, totals, script.pairs, script.members, batch_ends[batch] - batch_ends[batch - 1])
-                batch += 1
-                if batch == len(batch_ends):
-                    return
-        now.time, period = time, period_at(script.periods, time)
+            if now.year >= batch_ends[now.batch] and not close_batches(
+                book, totals, script.pairs, script.members, batch_ends
+            ):
+                return False
+        now.time, now.period, now.timer = time, period_at(script.periods, time), time != now.arrival
         now.active = _still_out(outage, now.active, time)
-        if time == arrival:
-            due = -1
-            index = _choose_evenly(script, book, period, random) if balanced else choose(random, script.alias, period)
-            arrival = advance(script.periods, script.arrivals, time, random.standard_exponential())
+        if now.timer:
+            now.due = take_timer(heap)
+            now.pick = script.item[now.due].twin if random.random() < script.item[now.due].twin_share else now.due
         else:
-            index = due = take_timer(heap)
-            index = script.item[due].twin if random.random() < script.item[due].twin_share else due
-        blame = script.item[index].blame
-        if out_until[blame] <= time:  # what is out cannot fail
-            out_until[blame] = _happen(script, scene, limits, book, heap, index, period, random)
-        if due >= 0 and script.item[due].uptime > 0:
-            years = script.item[due].uptime * random.standard_exponential() ** script.item[due].uptime_power
-            set_timer(heap, due, advance(script.periods, script.wear, max(time, out_until[blame]), years))
-        if script.rare:
-            arrival, balanced = _hasten(script, outage, book, heap, random)
+            now.pick = _choose_evenly(script, book, random) if balanced else choose(random, script.alias, now.period)
+            now.arrival = advance(script.periods, script.arrivals, time, random.standard_exponential())
+        if out_until[script.item[now.pick].blame] > time:  # what is out cannot fail
+            now.pick = -1
+        elif not _begin(script, outage, related, book, random):
+            return True
+        entered = True
 
 
 @step
@@ -133,60 +165,49 @@ def _still_out(outage: Records, count: int, time: float) -> int:
 
 
 @short_step
-def _happen(
-    script: Script,
-    scene: Scene,
-    limits: tuple[Limits, Records, Ints] | None,
-    book: Book,
-    heap: Records,
-    index: int,
-    period: int,
-    random: Generator,
-) -> float:
-    """Returns when the component is back in service."""
-    now, item, new = book.now[0], script.item[index], scene.outage[book.now[0].active]
-    mean = item.repair * (1.0 if item.planned else script.periods[period].repair_factor)
-    hours = mean * spread(random, item.law, item.power, item.scale)
-    new.event, new.blame, new.network, new.region = item.event, item.blame, item.network, item.region
-    new.planned, new.mean, new.hours, new.end = item.planned, mean, hours, now.time + hours
-    now.blame, now.load_factor, now.interrupts = item.blame, script.periods[period].load_factor, False
+def _begin(script: Script, outage: Records, related: Ints, book: Book, random: Generator) -> bool:
+    """Draw the outage. Returns whether its effect was known beforehand, and has been entered."""
+    now = book.now[0]
+    item, new, period = script.item[now.pick], outage[now.active], script.periods[now.period]
+    repair = item.repair * (1.0 if item.planned else period.repair_factor)
+    hours = repair * spread(random, item.law, item.power, item.scale)
     switching = spread(random, script.switching[0], script.switching[1], script.switching[2])
-    related, span = find_related(scene.outage, now.active, scene.related), script.span[period, item.event]
+    new.event, new.blame, new.network, new.region = item.event, item.blame, item.network, item.region
+    new.planned, new.repair, new.hours, new.end, new.switching = (
+        item.planned,
+        repair,
+        hours,
+        now.time + hours,
+        switching,
+    )
     new.seed = int(random.random() * 2**53) if script.chancy else 0
-    if related == 0 and span.certain:
-        account, cost = PLANNED_WORK if item.planned else FAULTS, 0.0
-        for at in range(span.first_row, span.end_row):
-            row = script.row[at]
-            wait = row.hours * switching if row.hours < mean else hours
-            momentary = min(row.hours, mean) <= book.worth.momentary_hours
-            for load in range(row.first_load, row.end_load):
-                cost += interrupt(book, load, wait, momentary, account)
-        book.of_blame[item.blame, SHARED] += cost
-    elif not _strike(scene, limits, book, period, related, switching):
-        soonest = np.inf
-        for position in range(related):
-            soonest = min(soonest, scene.outage[scene.related[position]].end)
-        set_timer(heap, index, soonest)
-        return float(soonest)
-    book.of_blame[item.blame, FAILURES] += 0.0 if item.planned else now.weight
-    book.counts[INTERRUPTING] += now.interrupts
-    if mean == np.inf:  # a temporary fault leaves nothing out
-        return float(now.time)
-    now.active += 1
-    return float(new.end)
+    now.blame, now.load_factor, now.interrupts = item.blame, period.load_factor, False
+    now.related, span = find_related(outage, now.active, related), script.span[now.period, item.event]
+    if now.related or not span.certain:
+        return False
+    account, cost = PLANNED_WORK if item.planned else FAULTS, 0.0
+    for at in range(span.first_row, span.end_row):
+        row = script.row[at]
+        wait = row.hours * switching if row.hours < repair else hours
+        momentary = min(row.hours, repair) <= book.worth.momentary_hours
+        for load in range(row.first_load, row.end_load):
+            cost += interrupt(book, load, wait, momentary, account)
+    book.of_blame[item.blame, SHARED] += cost
+    return True
 
 
 @short_step
-def _strike(
-    scene: Scene, limits: tuple[Limits, Records, Ints] | None, book: Book, period: int, related: int, switching: float
-) -> bool:
-    if limits is None:
-        return strike_live(scene, None, book, related, switching)
-    flows, vertex, headroom = limits
-    seasonal = Limits(
-        vertex[period], headroom[period], flows.first_of_mesh, flows.mesh_link, flows.counts, flows.node, flows.arc
-    )
-    return strike_live(scene, seasonal, book, related, switching)
+def _conclude(outage: Records, related: Ints, book: Book, heap: Records, out_until: Floats, entered: bool) -> None:
+    now = book.now[0]
+    new = outage[now.active]
+    if not entered:
+        set_timer(heap, now.pick, next_repair(outage, related, now.related, now.time))
+        return
+    book.of_blame[new.blame, FAILURES] += 0.0 if new.planned else now.weight
+    book.counts[INTERRUPTING] += now.interrupts
+    if new.repair < np.inf:  # a temporary fault leaves nothing out
+        out_until[new.blame] = new.end
+        now.active += 1
 
 
 @step
@@ -198,7 +219,7 @@ def _hasten(script: Script, outage: Records, book: Book, heap: Records, random: 
     outages.
     """
     now, time = book.now[0], book.now[0].time
-    while now.active > 0 or heap[0].item > 0:
+    while now.active > 0 or heap[0].pick > 0:
         horizon = heap[1].time
         for index in range(now.active):
             horizon = min(horizon, outage[index].end)
@@ -219,9 +240,9 @@ def _hasten(script: Script, outage: Records, book: Book, heap: Records, random: 
 
 
 @step
-def _choose_evenly(script: Script, book: Book, period: int, random: Generator) -> int:
+def _choose_evenly(script: Script, book: Book, random: Generator) -> int:
     """Half of the time by rate, and half of the time any cause alike."""
-    count = len(script.item)
+    count, period = len(script.item), book.now[0].period
     index = choose(random, script.alias, period) if random.random() < 0.5 else int(random.random() * count)
     book.now[0].weight *= script.chance[period, index] / (script.chance[period, index] / 2 + 0.5 / count)
     return index

@@ -28,10 +28,12 @@ LOAD = record(
     whole="year vertex",
     real="share kw per_kw per_kwh start end",
 )
-# `blame` is the component that is failing, or the number of components plus that of the common cause.
+# `pick` is the item that happens, and `blame` its component, or the number of components plus that of its common cause.
+# If a `timer` brought it, that was set for the item `due`. `active` outages are in progress, and `related` of them
+# matter.
 MOMENT = record(
-    whole="year blame active interrupts most_interruptions",
-    real="time weight load_factor saifi saidi cost extra_hours longest_hours",
+    whole="year batch period pick timer due blame active related interrupts most_interruptions",
+    real="time arrival weight load_factor saifi saidi cost extra_hours longest_hours",
 )
 
 
@@ -50,7 +52,7 @@ class Book(NamedTuple):
 
 
 class Totals(NamedTuple):
-    """Over batches of n years: Σx and Σx²/n for each figure of a batch, and Σxy/n for each of `Moments.pairs`."""
+    """Over batches of n years: Σx and Σx²/n for each figure of a batch, and Σxy/n for each of the pairs."""
 
     sum: Floats
     square: Floats
@@ -125,7 +127,20 @@ def close_year(book: Book) -> None:
 
 
 @step
-def close_batch(book: Book, totals: Totals, pairs: Ints, members: Ints, years: int) -> None:
+def close_batches(book: Book, totals: Totals, pairs: Ints, members: Ints, ends: Ints) -> bool:
+    """Close the batches that end by the present year; the first only warms up. Returns whether any is left."""
+    now = book.now[0]
+    while now.batch < len(ends) and now.year >= ends[now.batch]:
+        if now.batch == 0:
+            _discard(book)
+        else:
+            _close_batch(book, totals, pairs, members, ends[now.batch] - ends[now.batch - 1])
+        now.batch += 1
+    return bool(now.batch < len(ends))
+
+
+@step
+def _close_batch(book: Book, totals: Totals, pairs: Ints, members: Ints, years: int) -> None:
     """`members` has rows of a common cause's blame, a member, and the number of members. They share its cost."""
     for account in range(2):
         for index in range(len(book.load)):
@@ -144,7 +159,7 @@ def close_batch(book: Book, totals: Totals, pairs: Ints, members: Ints, years: i
 
 
 @step
-def discard(book: Book) -> None:
+def _discard(book: Book) -> None:
     """Forget the years that only brought the network into a typical state."""
     book.now[0].extra_hours = 0.0
     for index in range(len(book.batch)):

@@ -8,29 +8,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridworth.jit import short_step, step
-from gridworth.network.chance import start_over
+from gridworth.jit import layer, short_step, step
 from gridworth.network.events import Events
 from gridworth.network.flow import Limits
 from gridworth.network.model import NOT_INTERRUPTED
-from gridworth.network.profiles import copy_profile, hours_at, hours_in, level_profile
+from gridworth.network.pile_up import pile_up
+from gridworth.network.profiles import hours_at, hours_in
 from gridworth.network.records import Ints, Records, record
 from gridworth.network.regions import STATION
-from gridworth.network.response import respond
-from gridworth.network.states import hold
 from gridworth.network.tree import Tree
-from gridworth.network.workspace import ALONE, CURRENT, Workspace, back_to_normal
+from gridworth.network.workspace import ALONE, CURRENT, Workspace
 from gridworth.simulation.ledger import FAULTS, PLANNED_WORK, SHARED, Book, interrupt
 
-# `seed` decides its devices and ties. `mean` and `hours` are the mean and the drawn repair time.
-OUTAGE = record(whole="event blame network region planned seed", real="mean hours end")
+# `repair` and `hours` are the mean and the drawn repair time. `switching` multiplies the waits for switches.
+OUTAGE = record(whole="event blame network region planned seed", real="repair hours end switching")
 # A load that the failure touches. `hours` is when switching restores it, and `sooner` when it would with one repair
-# less to wait for. Its `cut` has a bit for each outage whose repair would help; `speed` sums their 1 / mean.
-TOUCHED = record(whole="load cut size planned lost open", real="hours sooner speed wait")
+# less to wait for. Its `cut` has a bit for each outage whose repair would help; `speed` sums their 1 / repair.
+TOUCHED = record(whole="load cut members planned lost open", real="hours sooner speed wait")
 
 _FEW = 3
 _BITS = 62
-_NONE = -1
+_WITH_ALL, _WITH_NONE = -2, -1
+RELATED, CHOSEN = range(2)
 
 
 class Scene(NamedTuple):
@@ -38,7 +37,7 @@ class Scene(NamedTuple):
     events: Events
     work: Workspace
     outage: Records  # those in progress, oldest first, and then the new one
-    related: Ints
+    lists: Ints  # of positions in `outage`, as [RELATED or CHOSEN, item]
     touched: Records
 
 
@@ -56,41 +55,58 @@ def find_related(outage: Records, count: int, related: Ints) -> int:
     return found
 
 
-@step
-def strike_live(scene: Scene, limits: Limits | None, book: Book, related: int, switching: float) -> bool:
-    """Enter what the new outage does. Returns False, with nothing entered, if it is planned and must wait."""
-    new = scene.outage[book.now[0].active]
-    count, any_open = _list_touched(scene, limits, book, related)
-    if new.planned:
-        for index in range(count):
-            if scene.touched[index].open and not scene.touched[index].lost:
+@layer
+def strike_live(scene: Scene, limits: Limits | None, book: Book, related: int) -> bool:
+    """Enter what the new outage does. Returns False, with nothing entered, if it is planned and must wait.
+
+    It is followed with all related outages, then with none, without each in turn, and after each coming repair.
+    """
+    tree, events, work, outage, lists, touched = scene
+    now, count, steps, turn = book.now[0], 0, 0, _WITH_ALL
+    time, new = now.time, outage[now.active]
+    while time < new.end or turn == _WITH_ALL:
+        size = _choose_outages(outage, lists, related if turn != _WITH_NONE else 0, turn, time, now.active)
+        if turn < 0 or related > 1:  # with one related outage, the failure alone is still in the profile
+            steps = pile_up(tree, events, work, limits, outage, lists[CHOSEN], size)
+        if turn == _WITH_ALL:
+            count = _list_touched(tree.vertex, work, steps, book.load, now.time, new, touched)
+            if related == 0 or count == 0:
+                break
+        elif turn == _WITH_NONE:
+            needed, worsened = _compare_with_alone(work, book.load, new, touched[:count], related)
+            if new.planned and worsened:
                 return False
-    if any_open:
-        _find_cuts(scene, limits, book, related, count)
-        _look_ahead(scene, limits, book, related, count)
-    for index in range(count):
-        _enter(scene, book, scene.touched[index], related, switching)
+            if not needed:
+                break
+        elif turn < related:
+            _note_cut(work, book.load, new, touched[:count], outage[lists[RELATED, turn]], turn)
+        else:
+            _end_waits(work, book.load, new, touched[:count], time - now.time)
+        turn += 1
+        if turn >= related:
+            time = next_repair(outage, lists[RELATED], related, time)
+    _enter(book, outage, lists[RELATED], touched[:count])
     return True
 
 
 @step
-def _stand(scene: Scene, limits: Limits | None, related: int, without: int, after: float) -> None:
-    """Hold the related outages that last past `after`, but for one."""
-    back_to_normal(scene.work)
+def _choose_outages(outage: Records, lists: Ints, related: int, without: int, after: float, new: int) -> int:
+    size = 0
     for position in range(related):
-        outage = scene.outage[scene.related[position]]
-        if position != without and outage.end > after:
-            start_over(scene.work)
-            scene.work.now[0].random = outage.seed
-            hold(scene.tree, scene.events, scene.work, limits, outage.event, outage.mean)
+        if position != without and outage[lists[RELATED, position]].end > after:
+            lists[CHOSEN, size] = lists[RELATED, position]
+            size += 1
+    lists[CHOSEN, size] = new
+    return size + 1
 
 
 @step
-def _follow(scene: Scene, limits: Limits | None, book: Book) -> None:
-    new = scene.outage[book.now[0].active]
-    start_over(scene.work)
-    scene.work.now[0].random = new.seed
-    respond(scene.tree, scene.events, scene.work, limits, new.event)
+def next_repair(outage: Records, related: Ints, count: int, after: float) -> float:
+    time = np.inf
+    for position in range(count):
+        end = outage[related[position]].end
+        time = min(time, end) if end > after else time
+    return time
 
 
 @short_step
@@ -98,99 +114,78 @@ def _switched(new: np.record, hours: float) -> float:
     """The time to wait for switches; infinite where the repair is the faster on average."""
     if new.planned:
         return hours if hours == np.inf else NOT_INTERRUPTED
-    return hours if hours < new.mean else np.inf
+    return hours if hours < new.repair else np.inf
 
 
 @step
-def _list_touched(scene: Scene, limits: Limits | None, book: Book, related: int) -> tuple[int, bool]:
-    """Returns how many loads are out once the failure has struck, and whether other outages matter to any."""
-    tree, work, now, count, any_open = scene.tree, scene.work, book.now[0], 0, False
-    new = scene.outage[now.active]
-    level_profile(tree.vertex, work, CURRENT, NOT_INTERRUPTED)
-    _stand(scene, limits, related, _NONE, now.time)
-    steps_of_state = work.now[0].steps if related else 1
-    copy_profile(tree.vertex, work, CURRENT, ALONE)
-    _follow(scene, limits, book)
+def _list_touched(
+    vertex: Records, work: Workspace, steps: int, loads: Records, time: float, new: np.record, touched: Records
+) -> int:
+    """List the loads that are out once the failure has struck. Returns how many."""
+    count = 0
     for index in range(work.now[0].steps):
         here, following = work.profile[CURRENT, index], work.profile[CURRENT, index + 1]
         hours = _switched(new, here.hours)
-        for load in range(
-            tree.vertex[here.start].first_load, tree.vertex[following.start].first_load if hours >= 0 else 0
-        ):
-            lost = hours_in(work, ALONE, steps_of_state, book.load[load].vertex) == np.inf
-            if not lost or (hours == np.inf and book.load[load].end > now.time):
-                entry = scene.touched[count]
+        for load in range(vertex[here.start].first_load, vertex[following.start].first_load if hours >= 0 else 0):
+            lost = hours_in(work, ALONE, steps, loads[load].vertex) == np.inf
+            if not lost or (hours == np.inf and loads[load].end > time):
+                entry = touched[count]
                 entry.load, entry.hours, entry.lost, entry.open = load, hours, lost, False
-                entry.cut, entry.size, entry.planned = 0, 1, new.planned
-                entry.sooner, entry.speed, entry.wait = np.inf, 1 / new.mean, new.hours
+                entry.cut, entry.members, entry.planned = 0, 1, new.planned
+                entry.sooner, entry.speed, entry.wait = np.inf, 1 / new.repair, new.hours
                 count += 1
-    if related and count:
-        back_to_normal(work)
-        _follow(scene, limits, book)
-        for index in range(count):
-            entry = scene.touched[index]
-            alone = _switched(new, hours_at(work, book.load[entry.load].vertex))
-            entry.open = alone < entry.hours
-            if entry.lost and alone < 0 and related > _FEW:  # too unlikely to be worth following through every repair
-                entry.open, entry.wait = False, 0.0
-            any_open |= entry.open != 0
-    return count, any_open
+    return count
 
 
 @step
-def _find_cuts(scene: Scene, limits: Limits | None, book: Book, related: int, count: int) -> None:
-    new = scene.outage[book.now[0].active]
-    for position in range(related):
-        outage = scene.outage[scene.related[position]]
-        if related > 1:  # else the failure alone is still in the profile
-            _stand(scene, limits, related, position, book.now[0].time)
-            _follow(scene, limits, book)
-        for index in range(count):
-            entry = scene.touched[index]
-            hours = _switched(new, hours_at(scene.work, book.load[entry.load].vertex))
-            if entry.open and not entry.lost and hours < entry.hours:
-                entry.sooner, entry.speed = min(entry.sooner, hours), entry.speed + 1 / outage.mean
-                entry.planned |= outage.planned
-                if position < _BITS and not outage.planned:
-                    entry.cut, entry.size = entry.cut | 1 << position, entry.size + 1
+def _compare_with_alone(
+    work: Workspace, loads: Records, new: np.record, touched: Records, related: int
+) -> tuple[bool, bool]:
+    """Open the entries that other outages make worse. Returns whether there are any, and any that had supply."""
+    needed = worsened = False
+    for entry in touched:
+        alone = _switched(new, hours_at(work, loads[entry.load].vertex))
+        entry.open = alone < entry.hours
+        if entry.lost and alone < 0 and related > _FEW:  # too unlikely to be worth following through every repair
+            entry.open, entry.wait = False, 0.0
+        if entry.open:
+            needed, worsened = True, worsened or not entry.lost
+    return needed, worsened
 
 
 @step
-def _look_ahead(scene: Scene, limits: Limits | None, book: Book, related: int, count: int) -> None:
-    """End each open load's wait at the first repair that helps it."""
-    now, new = book.now[0], scene.outage[book.now[0].active]
-    time = now.time
-    while True:
-        following = np.inf
-        for position in range(related):
-            end = scene.outage[scene.related[position]].end
-            following = min(following, end) if end > time else following
-        if following >= new.end:
-            return
-        time = following
-        if related > 1:
-            _stand(scene, limits, related, _NONE, time)
-            _follow(scene, limits, book)
-        for index in range(count):
-            entry = scene.touched[index]
-            if entry.open and _switched(new, hours_at(scene.work, book.load[entry.load].vertex)) < entry.hours:
-                entry.wait, entry.open = time - now.time, False
+def _note_cut(work: Workspace, loads: Records, new: np.record, touched: Records, absent: np.record, bit: int) -> None:
+    for entry in touched:
+        hours = _switched(new, hours_at(work, loads[entry.load].vertex))
+        if entry.open and not entry.lost and hours < entry.hours:
+            entry.sooner, entry.speed = min(entry.sooner, hours), entry.speed + 1 / absent.repair
+            entry.planned |= absent.planned
+            if bit < _BITS and not absent.planned:
+                entry.cut, entry.members = entry.cut | 1 << bit, entry.members + 1
 
 
-@short_step
-def _enter(scene: Scene, book: Book, entry: np.record, related: int, switching: float) -> None:
-    """The mean times decide what the load waits for, and whether that is momentary."""
-    new, brief = scene.outage[book.now[0].active], book.worth.momentary_hours
-    mean, account, cost = min(entry.hours, 1 / entry.speed), PLANNED_WORK if entry.planned else FAULTS, 0.0
-    hours = entry.hours * switching if entry.hours < 1 / entry.speed else entry.wait
-    if mean <= entry.sooner < np.inf:  # even with the other repair done it would wait as long
-        mean, hours, account = entry.sooner, entry.sooner * switching, FAULTS
-    elif entry.planned and 0 <= entry.sooner < np.inf:  # only what the planned work adds is put down to it
-        cost = interrupt(book, entry.load, entry.sooner * switching, entry.sooner <= brief, FAULTS)
-        if entry.sooner > brief:
-            hours = entry.sooner * switching + hours * (1 - entry.sooner / mean)
-    cost += interrupt(book, entry.load, hours, mean <= brief, account)
-    book.of_blame[new.blame, SHARED] += cost / entry.size
-    for position in range(min(related, _BITS) if entry.cut else 0):
-        if entry.cut >> position & 1:
-            book.of_blame[scene.outage[scene.related[position]].blame, SHARED] += cost / entry.size
+@step
+def _end_waits(work: Workspace, loads: Records, new: np.record, touched: Records, wait: float) -> None:
+    for entry in touched:
+        if entry.open and _switched(new, hours_at(work, loads[entry.load].vertex)) < entry.hours:
+            entry.wait, entry.open = wait, False
+
+
+@step
+def _enter(book: Book, outage: Records, related: Ints, touched: Records) -> None:
+    """The mean times decide what each load waits for, and whether that is momentary."""
+    new, brief = outage[book.now[0].active], book.worth.momentary_hours
+    for entry in touched:
+        mean, account, cost = min(entry.hours, 1 / entry.speed), PLANNED_WORK if entry.planned else FAULTS, 0.0
+        hours = entry.hours * new.switching if entry.hours < 1 / entry.speed else entry.wait
+        if mean <= entry.sooner < np.inf:  # even with the other repair done it would wait as long
+            mean, hours, account = entry.sooner, entry.sooner * new.switching, FAULTS
+        elif entry.planned and 0 <= entry.sooner < np.inf:  # only what the planned work adds is put down to it
+            cost = interrupt(book, entry.load, entry.sooner * new.switching, entry.sooner <= brief, FAULTS)
+            if entry.sooner > brief:
+                hours = entry.sooner * new.switching + hours * (1 - entry.sooner / mean)
+        cost += interrupt(book, entry.load, hours, mean <= brief, account)
+        book.of_blame[new.blame, SHARED] += cost / entry.members
+        for bit in range(_BITS if entry.cut else 0):
+            if entry.cut >> bit & 1:
+                book.of_blame[outage[related[bit]].blame, SHARED] += cost / entry.members
