@@ -16,7 +16,7 @@ _EXPORTS = {
     "reliability": ("Assessment", "assess"),
     "importance": ("cut_sets", "load_causes", "rank", "rank_switches", "security"),
     "simulation": ("simulate",),
-    "policy": ("optimize",),
+    "policy": ("optimize", "policy_sensitivity"),
     "scheduling": ("schedule",),
     "report": ("run",),
 }

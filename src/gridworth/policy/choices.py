@@ -8,9 +8,8 @@ from numpy.typing import NDArray
 
 from gridworth.network.causes import CauseKind
 from gridworth.network.model import OutageModel
+from gridworth.network.records import Floats, Ints
 
-Floats = NDArray[np.float64]
-Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 # The option of each component that has a choice. Option 0 is today's level.
 Plan = NDArray[np.unsignedinteger[Any]]
@@ -20,12 +19,12 @@ Plan = NDArray[np.unsignedinteger[Any]]
 class Choices:
     """Tables of [option, component], over the components that have a level. Options that are not `offered` pad them."""
 
-    component: Indices  # the row in the study's components
-    planned_cause: Indices  # -1 where the component has no planned outage at any level
+    component: Ints  # the row in the study's components
+    planned_cause: Ints  # -1 where the component has no planned outage at any level
+    owner: Ints  # for each cause, its position in `component`; -1 where no level changes it
     offered: Mask
-    level: Indices  # the row in the study's levels; -1 for today
+    level: Ints  # the row in the study's levels; -1 for today
     rate_factor: Floats
-    rate: Floats
     repair: Floats
     planned_rate: Floats
     planned_hours: Floats
@@ -40,14 +39,15 @@ class Choices:
     @property
     def harmless(self) -> Mask:
         """The options that make no outage more frequent or longer than today."""
-        tables = np.array([self.rate, self.repair, self.planned_rate, self.planned_hours])
+        tables = np.array([self.rate_factor, self.repair, self.planned_rate, self.planned_hours])
         harmless: Mask = self.offered & ~(tables > tables[:, :1]).any(axis=0)
         return harmless
 
     def causes(self, model: OutageModel, plan: Plan) -> tuple[Floats, Floats]:
         """The rate and the repair time of each of the model's causes under a plan."""
         rate, repair = model.causes.rate.copy(), model.causes.repair.copy()
-        rate[self.component], repair[self.component] = pick(self.rate, plan), pick(self.repair, plan)
+        rate *= np.append(pick(self.rate_factor, plan), 1.0)[self.owner]
+        repair[self.component] = pick(self.repair, plan)
         planned = self.planned_cause >= 0
         if planned.any():
             rate[self.planned_cause[planned]] = pick(self.planned_rate, plan)[planned]
@@ -81,25 +81,25 @@ def list_choices(model: OutageModel, corrective_factor: float = 1.0, effect_fact
     rate_factor = of_level("rate_factor", 1.0)
     if effect_factor != 1:
         rate_factor = np.where(rate_factor < 1, np.maximum(1 - effect_factor * (1 - rate_factor), 0), rate_factor)
-    rate = causes.rate[component] * rate_factor
-    mean_factor = sum(period.share * period.failure_factor for period in model.periods)
-    per_failure = corrective_factor * mean_factor * study.column("components", "corrective_cost")
+    per_failure = corrective_factor * model.mean_failure_factor * study.column("components", "corrective_cost")
     planned = np.flatnonzero(causes.kind == CauseKind.PLANNED)
     planned_cause = np.full(len(per_failure), -1)
     planned_cause[causes.component[planned]] = planned
+    position = np.full(len(per_failure) + 1, -1)  # common causes find the -1 at the end
+    position[component] = np.arange(len(component))
     offered = level >= 0
     offered[0] = True
     return Choices(
         component=component,
         planned_cause=planned_cause[component],
+        owner=position[causes.component],
         offered=offered,
         level=level,
         rate_factor=rate_factor,
-        rate=rate,
         repair=causes.repair[component] * of_level("repair_factor", 1.0),
         planned_rate=of_level("planned_rate", own("planned_rate")),
         planned_hours=of_level("planned_hours", own("planned_hours")),
         preventive=of_level("cost_per_year", 0.0) + of_level("cost_per_km_year", 0.0) * own("length_km"),
-        corrective=(rate - rate[0]) * per_failure[component],
+        corrective=(rate_factor - 1) * (study.failure_rate * per_failure)[component],
         corrective_today=float(study.failure_rate @ per_failure),
     )

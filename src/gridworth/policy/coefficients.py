@@ -8,9 +8,10 @@ from scipy import sparse
 from gridworth.errors import GridworthError
 from gridworth.jit import kernel, short_step
 from gridworth.network.causes import CauseKind
-from gridworth.network.model import HOURS_PER_YEAR, MEMBER, Groups, OutageModel, Period, Records
-from gridworth.policy.choices import Choices, Floats, Indices
-from gridworth.policy.polynomial import Links, Polynomial, spread_ranges
+from gridworth.network.model import HOURS_PER_YEAR, MEMBER, Groups, OutageModel, Period
+from gridworth.network.records import Floats, Ints, Records, spans
+from gridworth.policy.choices import Choices
+from gridworth.policy.polynomial import Links, Polynomial
 from gridworth.reliability.durations import overlap_hours, triple_shape
 from gridworth.reliability.worth import COST, EENS, Worth, interruption
 
@@ -20,12 +21,12 @@ MOST_PAIRS = 50_000_000  # about 3 GB while the matrix is put together
 class _Slots(NamedTuple):
     """Group g has the slots start[g]:start[g + 1], one for each repair time that a level can give a member."""
 
-    start: Indices
+    start: Ints
     repair: Floats
     # One entry for each member and option:
-    slot: Indices
-    component: Indices  # among the choices; -1 where no level changes the cause
-    option: Indices
+    slot: Ints
+    component: Ints  # among the choices; -1 where no level changes the cause
+    option: Ints
     weight: Floats
 
 
@@ -34,9 +35,7 @@ class Coefficients:
 
     def __init__(self, model: OutageModel, choices: Choices) -> None:
         self._periods, self._shape = model.periods, choices.offered.shape
-        owner = np.full(len(model.causes.rate), -1)
-        for cause in (choices.component, choices.planned_cause):
-            owner[cause[cause >= 0]] = np.flatnonzero(cause >= 0)
+        owner = choices.owner
         tables = [choices.causes(model, choices.today + option) for option in range(len(choices.offered))]
         rate, repair = (np.array(table) for table in zip(*tables, strict=True))
         rate[1:] *= np.pad(choices.offered[1:], ((0, 0), (0, 1)))[:, owner]
@@ -85,7 +84,7 @@ class Coefficients:
 
     def _of_period(
         self, number: int, period: Period, worth: Worth, mix: Floats
-    ) -> tuple[Floats, Indices, Indices, Floats, Indices, Floats]:
+    ) -> tuple[Floats, Ints, Ints, Floats, Ints, Floats]:
         events, states, members = self._slots[number]
         first_event, first_state, first_member, end = (int(at) for at in self._first_slot[3 * number : 3 * number + 4])
         mix = period.share * mix
@@ -117,7 +116,7 @@ class Coefficients:
         cut_value = np.zeros(0)
         if len(cuts):
             for corner, name in enumerate(("first", "second", "third")):
-                which, slot = spread_ranges(members.start[cuts[name][cut]], members.start[cuts[name][cut] + 1])
+                slot, which = spans(members.start[cuts[name][cut]], members.start[cuts[name][cut] + 1])
                 cut, triples = cut[which], triples[which]
                 triples[:, corner] = slot
             cut_value = _value_triples(cuts[cut], members.repair[triples], worth, mix)
@@ -139,7 +138,7 @@ def _cut_members(triples: Records) -> Groups:
     return Groups(np.searchsorted(causes, np.arange(causes.max(initial=0) + 2)), members)
 
 
-def _fill(groups: Groups, weight: Floats, repair: Floats, owner: Indices) -> _Slots:
+def _fill(groups: Groups, weight: Floats, repair: Floats, owner: Ints) -> _Slots:
     members, count = groups.members, len(groups.start) - 1
     hours, weight = repair[:, members["cause"]], weight[:, members["cause"]] * members["share"]
     option, member = np.nonzero((weight > 0) & (members["shortest"] < hours) & (hours <= members["longest"]))
@@ -157,7 +156,7 @@ def _mixed(worth: Worth, mix: Floats, first_load: int, end_load: int, hours: flo
 
 
 @kernel
-def _value_singles(singles: Records, start: Indices, repair: Floats, worth: Worth, mix: Floats, alone: Floats) -> None:
+def _value_singles(singles: Records, start: Ints, repair: Floats, worth: Worth, mix: Floats, alone: Floats) -> None:
     for index in range(len(singles)):
         term = singles[index]
         for slot in range(start[term.event], start[term.event + 1]):
@@ -168,9 +167,9 @@ def _value_singles(singles: Records, start: Indices, repair: Floats, worth: Wort
 @kernel
 def _value_overlaps(
     overlaps: Records,
-    event_start: Indices,
+    event_start: Ints,
     event_repair: Floats,
-    state_start: Indices,
+    state_start: Ints,
     state_repair: Floats,
     worth: Worth,
     mix: Floats,

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth.jit import kernel, step
-from gridworth.policy.choices import Floats, Indices, Mask
+from gridworth.network.records import Floats, Ints
+from gridworth.policy.choices import Mask
 
 _RIVALS = 6  # how many neighbours of each kind a partial plan is compared with; more would only drop more
 _MOST_CELLS = 30_000_000
@@ -18,14 +19,14 @@ _MOST_CELLS = 30_000_000
 class Core(NamedTuple):
     """Moves, with those of one component side by side, in the order in which to decide them."""
 
-    component: Indices
+    component: Ints
     cost: Floats
     alone: Floats
     pairs: Floats  # dense
-    triples: Indices
+    triples: Ints
     triple_value: Floats
 
-    def take(self, moves: Indices) -> "Core":
+    def take(self, moves: Ints) -> "Core":
         number = np.full(len(self.cost), -1)
         number[moves] = np.arange(len(moves))
         triples = number[self.triples]
@@ -70,7 +71,7 @@ def combine(core: Core, scale: float, slack: float, tolerance: float, effort: fl
     return Combinations(table[rows] > 0, cost, measure, work) if work <= effort else None
 
 
-def _most_relief(pairs: Floats, start: Indices, triples: Indices, triple_value: Floats) -> Floats:
+def _most_relief(pairs: Floats, start: Ints, triples: Ints, triple_value: Floats) -> Floats:
     """For each move, the most that its interactions with later moves can lower the measure."""
     if not len(pairs):
         return np.zeros(0)
@@ -83,18 +84,18 @@ def _most_relief(pairs: Floats, start: Indices, triples: Indices, triple_value: 
 @kernel
 def _search(
     table: Floats,
-    start: Indices,
+    start: Ints,
     move_cost: Floats,
     floor: Floats,
     pairs: Floats,
-    triples: Indices,
-    triple_start: Indices,
+    triples: Ints,
+    triple_start: Ints,
     triple_value: Floats,
     scale: float,
     slack: float,
     tolerance: float,
     effort: float,
-) -> tuple[Indices, Floats, Floats, float]:
+) -> tuple[Ints, Floats, Floats, float]:
     """A row of `table` is a partial plan: 1 or 0 for each decided move, and for the others what they would add."""
     capacity, size = table.shape
     cost, measure, bound, key = np.empty(capacity), np.empty(capacity), np.empty(capacity), np.empty(capacity)
@@ -175,7 +176,7 @@ def _branch(parent: Floats, child: Floats, move: int, first: int, end: int, pair
 
 
 @step
-def _best_rest(row: Floats, floor: Floats, start: Indices, stage: int, scale: float) -> float:
+def _best_rest(row: Floats, floor: Floats, start: Ints, stage: int, scale: float) -> float:
     total = 0.0
     for later in range(stage, len(start) - 1):
         best = 0.0
@@ -186,7 +187,7 @@ def _best_rest(row: Floats, floor: Floats, start: Indices, stage: int, scale: fl
 
 
 @step
-def _weigh_open_triples(triples: Indices, value: Floats, first_open: int, decided: int, unsettled: Floats) -> int:
+def _weigh_open_triples(triples: Ints, value: Floats, first_open: int, decided: int, unsettled: Floats) -> int:
     """Sums, for each decided move, its triples with two undecided ones. Returns how many moves must be looked at."""
     count = 0
     for move in range(decided):
@@ -204,7 +205,7 @@ def _keeps_lead(
     row: Floats,
     lead: float,
     floor: Floats,
-    start: Indices,
+    start: Ints,
     stage: int,
     scale: float,
     room: float,

@@ -7,7 +7,8 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from gridworth.policy.choices import Floats, Indices, Mask
+from gridworth.network.records import Floats, Ints
+from gridworth.policy.choices import Mask
 from gridworth.policy.polynomial import Expansion
 
 MOST_PRODUCTS = 3000
@@ -30,7 +31,7 @@ class IntegerProgram:
     The program is then a relaxation (not `faithful`): its bounds hold, but its solutions must be checked.
     """
 
-    def __init__(self, component: Indices, objective: Expansion, limited: Sequence[Expansion] = ()) -> None:
+    def __init__(self, component: Ints, objective: Expansion, limited: Sequence[Expansion] = ()) -> None:
         self._size = size = len(component)
         expansions = [objective, *limited]
         parts = [_products(expansion, component) for expansion in expansions]
@@ -111,7 +112,7 @@ class IntegerProgram:
         return Outcome(solution[: self._size] > 0.5, bound, optimal and (to_the_end or info.mip_gap == 0), changes)
 
 
-def _products(expansion: Expansion, component: Indices) -> tuple[Indices, Floats]:
+def _products(expansion: Expansion, component: Ints) -> tuple[Ints, Floats]:
     """The moves of each product, in order, and its coefficient. A pair repeats its second move."""
     pairs = sparse.triu(expansion.pairs, k=1, format="coo")
     factors = np.concatenate([np.column_stack([pairs.row, pairs.col, pairs.col]), np.sort(expansion.triples, axis=1)])
@@ -120,7 +121,7 @@ def _products(expansion: Expansion, component: Indices) -> tuple[Indices, Floats
     return factors[possible].astype(np.int64), value[possible]
 
 
-def _structure(component: Indices, factors: Indices, products: sparse.csr_array) -> tuple[sparse.csr_array, Floats]:
+def _structure(component: Ints, factors: Ints, products: sparse.csr_array) -> tuple[sparse.csr_array, Floats]:
     """Rows and upper limits: one move to a component, and each product tied to its factors on the side that matters."""
     size, count = len(component), len(factors)
     components, group = np.unique(component, return_inverse=True)

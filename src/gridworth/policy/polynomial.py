@@ -8,14 +8,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from gridworth.policy.choices import Floats, Indices, Mask, Plan, pick
+from gridworth.network.records import Floats, Ints, spans
+from gridworth.policy.choices import Mask, Plan, pick
 
 
 class Links(NamedTuple):
     """What the components add to the slots. A slot is the summed rate, or time out, of causes that act alike."""
 
-    component: Indices  # sorted
-    slot: Indices
+    component: Ints  # sorted
+    slot: Ints
     weight: Floats  # [option, link]
     base: Floats  # for each slot: what the causes add that no level changes
 
@@ -23,10 +24,10 @@ class Links(NamedTuple):
 class Moves(NamedTuple):
     """Options that differ from a plan's."""
 
-    option: Indices
-    component: Indices
+    option: Ints
+    component: Ints
 
-    def take(self, which: Indices | Mask) -> "Moves":
+    def take(self, which: Ints | Mask) -> "Moves":
         return Moves(self.option[which], self.component[which])
 
     def made(self, plan: Plan) -> Plan:
@@ -40,7 +41,7 @@ class Expansion(NamedTuple):
 
     alone: Floats
     pairs: sparse.csr_array  # symmetric
-    triples: Indices  # [triple, 3]
+    triples: Ints  # [triple, 3]
     triple_value: Floats
 
 
@@ -55,7 +56,7 @@ class Polynomial:
     linear: Floats  # [option, component]
     links: Links
     pairs: sparse.csr_array  # symmetric
-    triples: Indices  # [triple, 3]
+    triples: Ints  # [triple, 3]
     triple_value: Floats
 
     @classmethod
@@ -109,7 +110,7 @@ class Polynomial:
         """The same function over a few moves, with all other components held at the plan."""
         links = self.links
         first, end = (np.searchsorted(links.component, moves.component, side) for side in ("left", "right"))
-        move, link = spread_ranges(first, end)
+        link, move = spans(first, end)
         shift = links.weight[moves.option[move], link] - links.weight[plan[moves.component[move]], link]
         starts = np.append(0, np.cumsum(end - first))
         by_move = sparse.csr_array((shift, links.slot[link], starts), shape=(len(first), len(links.base)))
@@ -122,7 +123,7 @@ class Polynomial:
             pairs = pairs + by_move @ self._triples_as_pairs(moved >= 2, self._weights(plan)) @ by_slot
             triples, value = triples[moved == 3], value[moved == 3]
             for corner in range(3):
-                row, entry = spread_ranges(by_slot.indptr[triples[:, corner]], by_slot.indptr[triples[:, corner] + 1])
+                entry, row = spans(by_slot.indptr[triples[:, corner]], by_slot.indptr[triples[:, corner] + 1])
                 triples, value = triples[row], value[row] * by_slot.data[entry]
                 triples[:, corner] = by_slot.indices[entry]
         return Expansion(self.changes(plan)[moves], pairs, triples, value)
@@ -167,10 +168,3 @@ def moves_from(plan: Plan, allowed: Mask) -> Moves:
     """The allowed options that are not the plan's, by component."""
     component, option = np.nonzero(allowed.T)
     return Moves(option, component).take(option != plan[component])
-
-
-def spread_ranges(first: Indices, end: Indices) -> tuple[Indices, Indices]:
-    """Every position in the ranges first[i]:end[i], after the i of its range."""
-    size = end - first
-    which = np.repeat(np.arange(len(size)), size)
-    return which, np.arange(len(which)) + (first - np.cumsum(size) + size)[which]

@@ -8,7 +8,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from gridworth.policy.choices import Floats, Indices, Mask, Plan, pick
+from gridworth.network.records import Floats, Ints
+from gridworth.policy.choices import Mask, Plan, pick
 from gridworth.policy.enumeration import Core, combine
 from gridworth.policy.integer_program import IntegerProgram
 from gridworth.policy.polynomial import Expansion, Polynomial, moves_from
@@ -151,7 +152,7 @@ class Tradeoff:
             plan = trial
         return plan
 
-    def _solve_block(self, component: Indices, objective: Expansion, least: Floats) -> tuple[Mask, float]:
+    def _solve_block(self, component: Ints, objective: Expansion, least: Floats) -> tuple[Mask, float]:
         """The best moves of a block, and by how much other moves may be better."""
         size = len(component)
         none, bound = np.zeros(size, bool), float(least.sum())
@@ -173,7 +174,7 @@ class Tradeoff:
         return made, 0.0 if outcome.optimal and program.faithful else max(float(value) - max(bound, outcome.bound), 0.0)
 
 
-def _blocks(component: Indices, whole: Expansion, priority: Indices) -> list[tuple[Indices, Expansion]]:
+def _blocks(component: Ints, whole: Expansion, priority: Ints) -> list[tuple[Ints, Expansion]]:
     """The groups of moves that do not affect one another, each with its part of the expansion."""
     size, pairs = len(component), whole.pairs.tocoo()
     siblings = np.flatnonzero(np.diff(component) == 0)
@@ -193,7 +194,7 @@ def _blocks(component: Indices, whole: Expansion, priority: Indices) -> list[tup
     return blocks
 
 
-def side_by_side(component: Indices, priority: Indices) -> Indices:
+def side_by_side(component: Ints, priority: Ints) -> Ints:
     """The moves `priority`, in that order, except that each component's follow its first."""
     _, first, group = np.unique(component[priority], return_index=True, return_inverse=True)
     return priority[np.argsort(first[group], kind="stable")]

@@ -8,7 +8,7 @@ import numpy as np
 
 from gridworth.network.causes import CauseKind
 from gridworth.network.model import HOURS_PER_YEAR, OutageModel, Period
-from gridworth.network.records import Floats
+from gridworth.network.records import Floats, Ints
 from gridworth.reliability.load_sums import DAMAGE, HOURS, MOMENTARY_HOURS, MOMENTARY_RATE, RATE, sum_for_loads
 from gridworth.reliability.slope_sums import BY_RATE, BY_REPAIR, sum_with_slopes
 from gridworth.reliability.worth import COST, EENS, SUMMED, damage_curves, weigh_loads
@@ -40,7 +40,7 @@ class Evaluator:
     outages, unless their rates are zero: see `fault_rate`.
     """
 
-    def __init__(self, model: OutageModel, only_load: int | None = None) -> None:
+    def __init__(self, model: OutageModel, only_load: int | Ints | None = None) -> None:
         self.model = model
         self.worth = weigh_loads(model.study, model.load_order, only_load)
         self.planned = model.causes.kind == CauseKind.PLANNED

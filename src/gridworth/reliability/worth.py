@@ -26,11 +26,11 @@ class Worth(NamedTuple):
     momentary_hours: float
 
 
-def weigh_loads(study: Study, load_order: NDArray[np.int64], only: int | None = None) -> Worth:
-    """The worth of all loads; or of the one in row `only`, whose own rate and hours stand for SAIFI and SAIDI."""
+def weigh_loads(study: Study, load_order: NDArray[np.int64], only: int | NDArray[np.int64] | None = None) -> Worth:
+    """The worth of all loads; or of those in the rows `only`, whose mean rate and hours stand for SAIFI and SAIDI."""
     customers, kw = (np.asarray(study.column("loads", name), dtype=float) for name in ("customers", "average_kw"))
     if only is not None:
-        customers = (np.arange(len(kw)) == only).astype(float)
+        customers = np.isin(np.arange(len(kw)), only).astype(float)
         kw = kw * customers
     sectors, hours, cost, slope = damage_curves(study)
     columns = [

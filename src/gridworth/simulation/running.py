@@ -4,12 +4,15 @@ import math
 import secrets
 from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
+from functools import reduce
 from numbers import Integral, Real
+from operator import add
 
 import numpy as np
 
 from gridworth.errors import GridworthError
 from gridworth.network.effort import cores
+from gridworth.network.records import Floats
 from gridworth.reliability.worth import COST, SAIDI, SAIFI
 from gridworth.simulation import ledger
 from gridworth.simulation.chunks import Job, Tally
@@ -144,3 +147,11 @@ def _notes_on_scarcity(job: Job, tally: Tally) -> list[str]:
             f"{spared:,} of the loads were never interrupted; that zero does not show that they cannot be. {advice}"
         ]
     return []
+
+
+def yearly_means(stage: Stage, rate: Floats, repair: Floats, years: int, seed: int) -> tuple[Floats, Floats]:
+    """For other rates and repair times: the measures of `worth.SUMMED` with planned work, and each blame's caused cost."""
+    job = stage.job(rate, repair, seed)
+    tally = reduce(add, on_threads(job, job.chunks(years), cores()))
+    system, _, _, of_blame, _ = job.places.split(means(tally)[0])
+    return system.sum(axis=0), of_blame[:, ledger.CAUSED]
