@@ -11,7 +11,8 @@ from gridworth.policy.oracles import Analysis
 PARTICLES, REPLICAS = 20, 2
 MOST_GENERATIONS, PATIENCE = 1000, 60  # it stops after this many generations with no better plan
 MUTATION = 0.3
-COMMUNICATION = 0.3  # the chance that a coordinate is drawn toward the swarm's best
+CONTACTS = 8  # how many coordinates, on average, are drawn toward the swarm's best in one move
+_MOST_WEIGHTS = np.reshape([1.0, 2.0, 2.0, 1.0], (4, 1, 1, 1))
 LUCK = 0.05  # the chance that a tournament goes to a replica at random
 
 
@@ -43,11 +44,11 @@ def epso(oracle: Analysis, scale: float, random: np.random.Generator, generation
             break
         mutation = MUTATION * random.normal(size=(4, REPLICAS, PARTICLES, 1))
         mutation[:, 0] = 0  # the first replica is the particle itself
-        inertia, recall, cooperation, blur = mutated = np.clip(weights[:, None] + mutation, 0, 1)
+        inertia, recall, cooperation, blur = mutated = np.clip(weights[:, None] + mutation, 0, _MOST_WEIGHTS)
         shape = (REPLICAS, PARTICLES, size)
         leader = memory[memory_value.argmin()] + blur * random.normal(size=shape)
         moves = inertia * velocity + recall * (memory - position)
-        moves += cooperation * (random.random(shape) < COMMUNICATION) * (leader - position)
+        moves += cooperation * (random.random(shape) < min(0.5, CONTACTS / max(size, 1))) * (leader - position)
         offspring = np.clip(position + moves, 0, rungs)
         value = np.array([values(replica) for replica in offspring])
 

@@ -68,11 +68,13 @@ class _Search:
         self._offer(tradeoff.today)
         if self._fits(self.outside.point):
             doubt = self.outside.doubt / (self.outside.scale if limit.on_cost else 1.0)
-            return Proposal(self.outside.point.plan, limit.objective(self.outside.point) - doubt)
+            return Proposal(
+                self.outside.point.plan, limit.objective(self.outside.point) - doubt, on_cost=not limit.on_cost
+            )
         corner = self._narrow_down()
         if not self._is_done:
             self._search_near(corner)
-        return Proposal(self.best.plan, min(self.bound, limit.objective(self.best)))
+        return Proposal(self.best.plan, min(self.bound, limit.objective(self.best)), on_cost=not limit.on_cost)
 
     def _fits(self, point: Point) -> bool:
         return self.limit.limited(point) <= self.ceiling

@@ -98,20 +98,14 @@ def _front(problem: Problem, max_plans: int | None, progress: Progress) -> Optim
     for limit in (Limit(tradeoff.today.cost, True), Limit(tradeoff.today.measure, False)):
         found = answer(tradeoff, limit)
         point = tradeoff.point(found.plan)
-        is_proven = not limit.on_cost and found.bound >= point.cost - tradeoff.cost_tolerance
-        keys.append(found if limit.on_cost else Proposal(found.plan, point.measure if is_proven else np.nan))
+        if not limit.on_cost and found.bound >= point.cost - tradeoff.cost_tolerance:
+            found = found._replace(bound=point.measure, on_cost=False)
+        keys.append(found)
     if problem.mix[COST]:
         corner = tradeoff.solve(1.0)
         keys.append(Proposal(corner.point.plan, corner.point.measure - corner.doubt, 1.0))
     front = find_front(tradeoff, most, progress)
-    proposals = front.plans + keys
-    points = [tradeoff.point(proposal.plan) for proposal in proposals]
-    # A plan that is best at a scale bounds the measure at every cost.
-    lines = np.array([(p.bound, at.cost, p.scale) for p, at in zip(proposals, points, strict=True) if p.scale > 0]).T
-    for number, (proposal, point) in enumerate(zip(proposals, points, strict=True)):
-        if np.isnan(proposal.bound):
-            proposals[number] = proposal._replace(bound=float((lines[0] + (lines[1] - point.cost) / lines[2]).max()))
-    return _result(problem, "exact", None, proposals, front.complete)
+    return _result(problem, "exact", None, front.plans + keys, front.complete)
 
 
 def _result(
@@ -153,8 +147,8 @@ def _result(
 def _quality(
     row: dict[str, float], today: dict[str, float], posed: Limit | float | None, found: Proposal
 ) -> dict[str, float]:
-    """A plan of the front counts as the answer to a budget of its own cost."""
-    on_measure = posed is None or (isinstance(posed, Limit) and posed.on_cost)
+    """A plan of the front counts as the answer to a budget of its own cost, unless its bound is on the cost."""
+    on_measure = posed.on_cost if isinstance(posed, Limit) else not found.on_cost
     weights = (posed, 1.0) if isinstance(posed, float) else (1.0, 0.0) if on_measure else (0.0, 1.0)
     objective, baseline = (weights[0] * at["measure"] + weights[1] * at["maintenance_cost"] for at in (row, today))
     bound = objective if objective - found.bound <= 1e-10 * max(abs(objective), abs(baseline)) else found.bound

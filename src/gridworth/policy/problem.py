@@ -21,6 +21,7 @@ class Proposal(NamedTuple):
     plan: Plan
     bound: float = np.nan
     scale: float = np.nan
+    on_cost: bool = False  # whether the objective is the maintenance cost alone
 
 
 def mix_of(**weights: float) -> Floats:

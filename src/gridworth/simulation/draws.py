@@ -61,5 +61,5 @@ def alias_table(weights: Floats) -> Records:
 def choose(random: Generator, tables: Records, row: int) -> int:
     place = random.random() * tables.shape[1]
     slot = int(place)
-    other = tables[row, slot].other
-    return slot if place - slot < tables[row, slot].probability else int(other)
+    entry = tables[np.uint64(row), np.uint64(slot)]
+    return int(slot + (entry.other - slot) * (place - slot >= entry.probability))  # no branch to mispredict

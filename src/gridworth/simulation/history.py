@@ -29,7 +29,7 @@ from gridworth.simulation.overlaps import RELATED, Scene, find_related, next_rep
 # One way in which one cause happens. `law`, `power` and `scale` spread its `repair` time. A cause that is not random in
 # time has `uptime`, the scale of its Weibull times between failures in years; it is then the `twin` with `twin_share`.
 ITEM = record(
-    whole="event blame network region planned law twin",
+    small="event blame network region planned law twin",
     real="repair power scale uptime uptime_power twin_share",
 )
 # What an event does alone, where that is left to no chance.
@@ -37,7 +37,8 @@ ROW = record(small="first_load end_load", real="hours")
 SPAN = record(small="first_row end_row certain")
 
 _BIASED_OUTAGES = 3  # with more out, further failures come at their own pace
-_BIASED_CHANCE = 0.5
+_EARLY_CHANCE, _LATE_CHANCE = 0.75, 0.25  # of a further failure: the first few times since all was well, and later
+_REDRAW = 0.9  # the chance that a forced failure is drawn again if it falls on what is out
 
 
 class Script(NamedTuple):
@@ -47,6 +48,7 @@ class Script(NamedTuple):
     periods: Records
     alias: Records  # [period, item]
     chance: Floats  # [period, item]: of being the next to happen
+    even_chance: Floats  # [period, blame]: the same for `_choose_evenly`
     arrivals: Floats  # the gauge of expected arrivals
     wear: Floats  # the gauge of years, weighted by the failure factor
     span: Records  # [period, event]
@@ -124,7 +126,7 @@ def _go_on(
         time = min(now.arrival, heap[1].time)
         if time >= (now.year + 1) * HOURS_PER_YEAR:
             close_year(book)
-            now.year = int(min(time / HOURS_PER_YEAR, batch_ends[-1]))
+            now.year = max(now.year + 1, int(min(time * (1 / HOURS_PER_YEAR), batch_ends[-1])))
             if now.year >= batch_ends[now.batch] and not close_batches(
                 book, totals, script.pairs, script.members, batch_ends
             ):
@@ -135,7 +137,9 @@ def _go_on(
             now.due = take_timer(heap)
             now.pick = script.item[now.due].twin if random.random() < script.item[now.due].twin_share else now.due
         else:
-            now.pick = _choose_evenly(script, book, random) if balanced else choose(random, script.alias, now.period)
+            now.pick = choose(random, script.alias, now.period)
+            if balanced:
+                now.pick = _choose_evenly(script, outage, book, out_until, random)
             now.arrival = advance(script.periods, script.arrivals, time, random.standard_exponential())
         if out_until[script.item[now.pick].blame] > time:  # what is out cannot fail
             now.pick = -1
@@ -190,8 +194,7 @@ def _begin(script: Script, outage: Records, related: Ints, book: Book, random: G
         row = script.row[at]
         wait = row.hours * switching if row.hours < repair else hours
         momentary = min(row.hours, repair) <= book.worth.momentary_hours
-        for load in range(row.first_load, row.end_load):
-            cost += interrupt(book, load, wait, momentary, account)
+        cost += interrupt(book, row.first_load, row.end_load, wait, momentary, account)
     book.of_blame[item.blame, SHARED] += cost
     return True
 
@@ -224,25 +227,33 @@ def _hasten(script: Script, outage: Records, book: Book, heap: Records, random: 
         for index in range(now.active):
             horizon = min(horizon, outage[index].end)
         natural = -math.expm1(-growth(script.periods, script.arrivals, time, horizon))
-        chosen = max(natural, _BIASED_CHANCE) if natural > 0 and now.active <= _BIASED_OUTAGES else natural
+        wanted = _EARLY_CHANCE if now.forced < _BIASED_OUTAGES else _LATE_CHANCE
+        chosen = max(natural, wanted) if natural > 0 and now.active <= _BIASED_OUTAGES else natural
         arrives = random.random() < chosen
         now.weight *= natural / chosen if arrives else (1 - natural) / (1 - chosen)
         if arrives:
             horizon = advance(script.periods, script.arrivals, time, -math.log1p(-natural * random.random()))
+        now.forced += 1
         now.extra_hours += (now.weight - 1) * (horizon - time)
         if arrives:
-            return horizon, natural < chosen / 2
+            return horizon, natural < chosen / 20
         if horizon == heap[1].time:
             return np.inf, False
         time, now.active = horizon, _still_out(outage, now.active, horizon)
-    now.weight = 1.0
+    now.weight, now.forced = 1.0, 0
     return advance(script.periods, script.arrivals, time, random.standard_exponential()), False
 
 
 @step
-def _choose_evenly(script: Script, book: Book, random: Generator) -> int:
-    """Half of the time by rate, and half of the time any cause alike."""
-    count, period = len(script.item), book.now[0].period
-    index = choose(random, script.alias, period) if random.random() < 0.5 else int(random.random() * count)
-    book.now[0].weight *= script.chance[period, index] / (script.chance[period, index] / 2 + 0.5 / count)
-    return index
+def _choose_evenly(script: Script, outage: Records, book: Book, out_until: Floats, random: Generator) -> int:
+    """Half of the time by rate, and half of the time any item alike; seldom one that is out and so cannot fail."""
+    now, count, accepted = book.now[0], len(script.item), 1.0
+    for position in range(now.active):
+        accepted -= _REDRAW * script.even_chance[now.period, outage[position].blame]
+    while True:
+        index = choose(random, script.alias, now.period) if random.random() < 0.5 else int(random.random() * count)
+        kept = 1 - _REDRAW * (out_until[script.item[index].blame] > now.time)
+        if random.random() < kept:
+            natural = script.chance[now.period, index]
+            now.weight *= natural * accepted / (kept * (natural + 1 / count) / 2)
+            return index

@@ -24,15 +24,14 @@ BIN_WIDTH = 1 / 256
 
 # `share` is of all customers. From `start` on come the latest interruption, and what the load has seen in `year`.
 LOAD = record(
-    small="sector watched blame momentary count long",
-    whole="year vertex",
+    small="sector watched blame momentary count long year vertex",
     real="share kw per_kw per_kwh start end",
 )
 # `pick` is the item that happens, and `blame` its component, or the number of components plus that of its common cause.
 # If a `timer` brought it, that was set for the item `due`. `active` outages are in progress, and `related` of them
 # matter.
 MOMENT = record(
-    whole="year batch period pick timer due blame active related interrupts most_interruptions",
+    whole="year batch period pick timer due blame active related forced interrupts most_interruptions",
     real="time arrival weight load_factor saifi saidi cost extra_hours longest_hours",
 )
 
@@ -60,69 +59,89 @@ class Totals(NamedTuple):
 
 
 @short_step
-def _cost_per_kw(book: Book, index: int, hours: float) -> float:
-    load = book.load[index]
-    curve = damage(book.worth, load.sector, hours)[0] if load.sector >= 0 else 0.0
+def _cost_per_kw(worth: Worth, load: np.record, hours: float) -> float:
+    curve = damage(worth, load.sector, hours)[0] if load.sector >= 0 else 0.0
     return float(load.per_kw + load.per_kwh * hours + curve)
 
 
 @short_step
-def interrupt(book: Book, index: int, hours: float, momentary: bool, account: int) -> float:
-    """Keep the load out for `hours` from now. Returns the cost that this adds, weighted."""
-    now, load = book.now[0], book.load[index]
-    weight, before, began = now.weight, 0.0, load.end <= now.time or load.momentary
-    kw = weight * now.load_factor * load.kw
-    if began:
-        load.start, load.end, load.momentary = now.time, now.time + hours, momentary
-        load.blame = now.blame if account == FAULTS else -1
-        cost = kw * _cost_per_kw(book, index, hours)
-    elif now.time + hours > load.end:
-        before, load.end = load.end - load.start, now.time + hours
-        hours = load.end - load.start
-        cost = kw * (_cost_per_kw(book, index, hours) - _cost_per_kw(book, index, before))
-    else:
+def interrupt(book: Book, first: int, end: int, hours: float, momentary: bool, account: int) -> float:
+    """Keep a range of loads out for `hours` from now. Returns the weighted cost that this adds to the faults'.
+
+    Sums are kept in local variables until the end, since the compiler must assume that the arrays overlap.
+    """
+    now, sums = book.now[0], book.of_load[account]
+    time, weight, scale, year = now.time, now.weight, now.weight * now.load_factor, now.year
+    blame, too_many, is_long = (
+        now.blame if account == FAULTS else -1,
+        now.most_interruptions + 1,
+        hours > now.longest_hours,
+    )
+    cost = extended = customers = affected = many = long = 0.0
+    for index in range(np.uint64(first), np.uint64(end)):
+        load = book.load[index]
+        if load.end > time and not load.momentary:
+            extended += _extend(book, index, time + hours, account)
+            continue
+        load.start, load.end, load.momentary, load.blame = time, time + hours, momentary, blame
+        kw, share = scale * load.kw, load.share
+        added = kw * _cost_per_kw(book.worth, load, hours)
+        sums[index, COST] += added
+        cost += added
+        if momentary:
+            sums[index, MAIFI] += weight
+            continue
+        sums[index, SAIFI] += weight
+        sums[index, SAIDI] += weight * hours
+        sums[index, EENS] += kw * hours
+        if account == FAULTS:
+            count, was_long = load.count * (load.year == year) + 1, load.long * (load.year == year)
+            load.year, load.count, load.long = year, count, was_long | is_long
+            customers += share
+            affected += share * (count == 1)
+            many += share * (count == too_many)
+            long += share * (is_long > was_long)
+            if load.watched >= 0:
+                book.begun[np.uint64(load.watched), np.uint64(blame)] += weight
+    if account != FAULTS:
         return 0.0
-    book.of_load[account, index, COST] += cost
-    if load.momentary:
-        book.of_load[account, index, MAIFI] += weight
-    else:
-        book.of_load[account, index, SAIFI] += weight * began
-        book.of_load[account, index, SAIDI] += weight * (hours - before)
-        book.of_load[account, index, EENS] += kw * (hours - before)
-    if account == FAULTS:
-        now.cost += cost
-        now.interrupts = True
-        book.of_blame[load.blame if load.blame >= 0 else now.blame, CAUSED] += cost
-        if not load.momentary:
-            _add_to_year(book, index, began, hours, hours - before)
-    return float(cost) if account == FAULTS else 0.0
+    now.saifi, now.saidi, now.cost = now.saifi + customers, now.saidi + customers * hours, now.cost + cost + extended
+    now.interrupts = True
+    book.of_blame[np.uint64(blame), CAUSED] += cost
+    book.counts[AFFECTED] += affected
+    book.counts[MANY] += many
+    book.counts[LONG] += long
+    return cost + extended
 
 
 @short_step
-def _add_to_year(book: Book, index: int, began: bool, hours: float, added: float) -> None:
+def _extend(book: Book, index: int, end: float, account: int) -> float:
+    """The load is out already. The cost that is added goes to the failure that began the interruption."""
     now, load = book.now[0], book.load[index]
-    same_year = load.year == now.year
-    count, was_long = load.count * same_year + began, load.long * same_year
-    load.year, load.count, load.long = now.year, count, was_long | (hours > now.longest_hours)
-    now.saidi += load.share * added
-    book.counts[LONG] += load.share * (load.long - was_long)
-    if began:
-        now.saifi += load.share
-        book.counts[AFFECTED] += load.share * (count == 1)
-        book.counts[MANY] += load.share * (count == now.most_interruptions + 1)
-        if load.watched >= 0:
-            book.begun[load.watched, now.blame] += now.weight
+    if end <= load.end:
+        return 0.0
+    before, after, kw = load.end - load.start, end - load.start, now.weight * now.load_factor * load.kw
+    cost, load.end = kw * (_cost_per_kw(book.worth, load, after) - _cost_per_kw(book.worth, load, before)), end
+    book.of_load[account, index, COST] += cost
+    book.of_load[account, index, SAIDI] += now.weight * (after - before)
+    book.of_load[account, index, EENS] += kw * (after - before)
+    if account == FAULTS:
+        book.of_blame[load.blame if load.blame >= 0 else now.blame, CAUSED] += cost
+        now.saidi += load.share * (after - before)
+        if load.year == now.year and not load.long and after > now.longest_hours and load.blame >= 0:
+            load.long = True
+            book.counts[LONG] += load.share
+    return float(cost)
 
 
 @short_step
 def close_year(book: Book) -> None:
     now = book.now[0]
     for figure, value in enumerate((now.saifi, now.saidi, now.cost)):
-        if value > 0:
-            place = min(max((np.float64(value).view(np.int64) >> _DROPPED_BITS) - _FIRST_BIN, 0), BINS - 1)
-            book.histogram[figure, place, 0] += 1
-            book.histogram[figure, place, 1] += value
-            book.counts[ABOVE + figure] += value > book.limits[figure]
+        place = np.uint64(min(max((np.float64(value).view(np.int64) >> _DROPPED_BITS) - _FIRST_BIN, 0), BINS - 1))
+        book.histogram[figure, place, 0] += value > 0
+        book.histogram[figure, place, 1] += value
+        book.counts[ABOVE + figure] += value > book.limits[figure]
     now.saifi = now.saidi = now.cost = 0.0
 
 

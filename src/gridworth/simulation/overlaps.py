@@ -181,10 +181,12 @@ def _enter(book: Book, outage: Records, related: Ints, touched: Records) -> None
         if mean <= entry.sooner < np.inf:  # even with the other repair done it would wait as long
             mean, hours, account = entry.sooner, entry.sooner * new.switching, FAULTS
         elif entry.planned and 0 <= entry.sooner < np.inf:  # only what the planned work adds is put down to it
-            cost = interrupt(book, entry.load, entry.sooner * new.switching, entry.sooner <= brief, FAULTS)
+            cost = interrupt(
+                book, entry.load, entry.load + 1, entry.sooner * new.switching, entry.sooner <= brief, FAULTS
+            )
             if entry.sooner > brief:
                 hours = entry.sooner * new.switching + hours * (1 - entry.sooner / mean)
-        cost += interrupt(book, entry.load, hours, mean <= brief, account)
+        cost += interrupt(book, entry.load, entry.load + 1, hours, mean <= brief, account)
         book.of_blame[new.blame, SHARED] += cost / entry.members
         for bit in range(_BITS if entry.cut else 0):
             if entry.cut >> bit & 1:

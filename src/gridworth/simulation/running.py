@@ -150,7 +150,7 @@ def _notes_on_scarcity(job: Job, tally: Tally) -> list[str]:
 
 
 def yearly_means(stage: Stage, rate: Floats, repair: Floats, years: int, seed: int) -> tuple[Floats, Floats]:
-    """For other rates and repair times: the measures of `worth.SUMMED` with planned work, and each blame's caused cost."""
+    """The measures of `worth.SUMMED` with planned work, and each blame's caused cost, at other rates and times."""
     job = stage.job(rate, repair, seed)
     tally = reduce(add, on_threads(job, job.chunks(years), cores()))
     system, _, _, of_blame, _ = job.places.split(means(tally)[0])

@@ -82,6 +82,7 @@ class Stage:
             ),
             alias=np.array([alias_table(weights) for weights in chance]),
             chance=chance,
+            even_chance=np.array([np.bincount(item["blame"], (own + 1 / len(item)) / 2) for own in chance]),
             arrivals=np.append(0, np.cumsum(share * total)),
             wear=np.append(0, np.cumsum(share * failure_factor)),
             span=self._span,
