@@ -16,7 +16,8 @@ def find_regions(layout: Layout, events: Events, limited: bool) -> tuple[Ints, I
     """Each event's connected network, and its region in that: a set of feeders joined by ties, or else STATION.
 
     Failures in different regions matter to each other only while something is out in the station that feeds them.
-    Where power is `limited`, regions compete for it, so all is station.
+    A spur with no link, behind a device that is sure to trip, counts as a network of its own: failures there and
+    elsewhere only add up. Where power is `limited`, all compete for it, so all is station.
     """
     tree, guard, seed = layout.tree, find_guards(layout), events.seed["vertex"]
     parent, first_seed = tree.vertex["parent"][:-1], events.event["first_seed"]
@@ -34,7 +35,11 @@ def find_regions(layout: Layout, events: Events, limited: bool) -> tuple[Ints, I
     in_station = parent[guard] == ROOT  # guarded by a source, if at all
     region = join(steps[in_station[steps] | ~in_station[parent[steps]]])
     is_station = np.isin(region, region[in_station & (np.arange(len(parent)) < tree.first_dark)]) | limited
-    return join(steps)[seed[first_seed]], np.where(is_station, STATION, region)[seed[first_seed]]
+    first_end, at = tree.vertex["first_end"], seed[first_seed]
+    on_spur = (first_end[guard] == first_end[tree.vertex["end"][guard]])[at] & (not limited)
+    on_spur &= events.event["end_seed"] - first_seed == 1
+    network = np.where(on_spur, len(parent) + guard[at], join(steps)[at])
+    return network, np.where(is_station[at] | on_spur, STATION, region[at])
 
 
 def find_guards(layout: Layout) -> Ints:
