@@ -1,0 +1,45 @@
+"""`gridworth run`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gridworth.cli.options import STUDIES, JsonOption, OrderOption, StudyArgument, open_study
+from gridworth.cli.output import print_figures, print_json, print_table, progress_bar, warn
+
+
+def run(
+    study: StudyArgument,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")] = Path("out"),
+    skip: Annotated[
+        list[str] | None, typer.Option(metavar="PART", help="policy, simulation or schedule; may be repeated.")
+    ] = None,
+    order: OrderOption = 2,
+    as_json: JsonOption = False,
+) -> None:
+    """The main job: write report.html and results.xlsx, with indices, ranking, policy and schedule."""
+    opened = open_study(study)
+    from gridworth.report import writing
+
+    with progress_bar("Analysing") as progress:
+        report = writing.run(opened, output, order=order, skip=skip or (), progress=progress)
+    warn(report.notes)
+    system, paths = report.assessment.system, {"report": output / writing.PAGE, "results": output / writing.WORKBOOK}
+    if as_json:
+        print_json({name: str(path) for name, path in paths.items()} | {"system": system, "notes": report.notes})
+        return
+    print_figures({name: system[name] for name in ("saifi", "saidi", "interruption_cost")}, "Today, a year")
+    if policy := report.optimization:
+        plans = {"today": policy.today} | {
+            label: row for row in policy.plans.to_dict("records") for label in row["labels"]
+        }
+        import pandas as pd
+
+        table = pd.DataFrame([{"plan": name, **figures} for name, figures in plans.items()])
+        print_table(table[["plan", "maintenance_cost", "interruption_cost", "total_cost"]], "Maintenance policies")
+    print(f"Wrote {paths['report']} and {paths['results']}.")
+
+
+def register(app: typer.Typer) -> None:
+    app.command(rich_help_panel=STUDIES)(run)

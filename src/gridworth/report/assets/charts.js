@@ -1,0 +1,73 @@
+// The charts that do not depend on the chosen plan.
+
+function chart(id, traces, xTitle, yTitle, { xaxis, yaxis, ...layout } = {}) {
+  const axis = (text, more) => ({ title: { text, standoff: 10 }, automargin: true, gridcolor: "#e6eaef", zerolinecolor: "#c8d0d9", exponentformat: "SI", ...more });
+  return Plotly.react(byId(id), traces, {
+    height: 380,
+    margin: { t: 30, r: 16, b: 40, l: 50 },
+    font: { family: "system-ui, sans-serif", size: 12.5, color: COLOURS.ink },
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
+    colorway: CATEGORIES,
+    hovermode: "closest",
+    xaxis: axis(xTitle, xaxis),
+    yaxis: axis(yTitle, yaxis),
+    ...layout,
+  }, { displayModeBar: false, responsive: true });
+}
+
+/** One trace for each value of a column. `make` gets a function that picks that value's rows from any column. */
+function tracesBy(columns, key, make) {
+  return [...new Set(columns[key])].map((name) => ({ name: literal(name), ...make((other) => columns[other].filter((_, row) => columns[key][row] === name)) }));
+}
+
+function hazardChart() {
+  const { columns, headings } = data.tables.Components;
+  if (!columns.potential.some((value) => value > 0)) return byId("hazard").remove();
+  const symbols = ["circle", "square", "diamond", "triangle-up", "cross", "x", "star"];
+  const traces = tracesBy(columns, "kind", (pick) => ({
+    x: pick("potential"), y: pick("hazard"), text: pick("id").map(literal), mode: "markers",
+    hovertemplate: "%{text}<br>potential %{x:,.4r}<br>hazard %{y:,.4r}<extra></extra>",
+  })).map((trace, at) => ({ ...trace, marker: { size: 8, opacity: 0.7, symbol: symbols[at % symbols.length] } }));
+  const logarithmic = (key) => {
+    const values = columns[key].filter((value) => value > 0);
+    return { type: "log", ...(Math.max(...values) > 30 * Math.min(...values) && { dtick: 1 }) };
+  };
+  chart("hazard", traces, withUnit(headings.potential), withUnit(headings.hazard), { xaxis: logarithmic("potential"), yaxis: logarithmic("hazard"), showlegend: true });
+}
+
+function yearCharts() {
+  const { columns } = data.tables["Simulated years"];
+  for (const measure of new Set(columns.measure)) {
+    const rows = range(columns.measure.length).filter((row) => columns.measure[row] === measure && columns.upper[row] !== null);
+    const bars = {
+      type: "bar", x: rows.map((row) => (columns.lower[row] + columns.upper[row]) / 2), y: rows.map((row) => 100 * columns.share_of_years[row]),
+      hovertemplate: "about %{x:,.3r}: %{y:.2r} % of years<extra></extra>",
+    };
+    chart(`years-${measure}`, [bars], withUnit(data.tables["Simulated percentiles"].headings[measure]), "Share of years (%)", { height: 270, bargap: 0.08 });
+  }
+}
+
+function scheduleCharts() {
+  const money = literal(data.currency);
+  const [actions, years, curves] = ["Schedule", "Schedule by year", "Cost curves"].map((name) => data.tables[name].columns);
+  if (actions.month.length) {
+    const names = [...new Set(actions.component)];
+    const line = new Map(names.map((name, at) => [name, at]));
+    const traces = tracesBy(actions, "action", (pick) => ({
+      x: pick("month"), y: pick("component").map((name) => line.get(name)), text: pick("component").map(literal), mode: "markers",
+      marker: { symbol: "square", size: names.length > 80 ? 5 : 9 }, hovertemplate: "%{text}, month %{x}",
+    }));
+    const labels = names.length <= 60 ? { tickvals: range(names.length), ticktext: names.map(literal), tickfont: { size: 10 } } : { showticklabels: false };
+    chart("timeline", traces, "Month", "Component", {
+      height: Math.min(110 + 14 * Math.max(names.length, 8), names.length <= 60 ? 950 : 480), showlegend: true,
+      xaxis: { range: [0, 12 * years.year.length + 1], dtick: 12 }, yaxis: { range: [names.length, -1], zeroline: false, ...labels },
+    });
+  }
+  chart("spending", [
+    { type: "bar", name: "Spent on actions", x: years.year, y: years.action_cost },
+    { name: "Outage cost", x: years.year, y: years.outage_cost, line: { color: COLOURS.green } },
+    { name: "Outage cost, doing nothing", x: years.year, y: years.baseline_outage_cost, line: { color: COLOURS.red, dash: "dash" } },
+  ], "Year", `Cost in the year (${money})`, { xaxis: { tickformat: "d", dtick: Math.ceil(years.year.length / 12) } });
+  chart("curves", [["action_cost", "Actions", "dot"], ["outage_cost", "Outages", "dash"], ["total_cost", "Total", "solid"]].map(([key, name, dash]) =>
+    ({ name, x: curves.weight, y: curves[key], mode: "lines", line: { dash } })), "Weight of action cost", `Discounted cost (${money})`);
+}
