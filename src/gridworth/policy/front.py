@@ -13,6 +13,7 @@ from gridworth.policy.problem import Proposal
 from gridworth.policy.tradeoff import Corner, Point, Tradeoff
 
 _EFFORT, _LEAST_EFFORT = 4e9, 2e6  # in all, and for one edge
+_MOST_FOUND = 200_000
 _FIRST_SLACK = 1 / 4
 
 
@@ -42,7 +43,7 @@ def find_front(tradeoff: Tradeoff, most: int, progress: Callable[[float], None])
     between: list[tuple[Found, int]] = []
     effort, count_so_far = _EFFORT, len(corners)
     for number, edge in enumerate(sorted(edges, key=lambda edge: -edge.area)):
-        if tradeoff.clock.is_up() or count_so_far > 2 * most:
+        if tradeoff.clock.is_up() or count_so_far > _MOST_FOUND:
             complete = False
             break
         found, inside, is_whole, work = _fill(tradeoff, edge, max(effort / (len(edges) - number), _LEAST_EFFORT))

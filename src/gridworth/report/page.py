@@ -25,14 +25,14 @@ _MOST_ROWS = 3000
 _COLUMNS = {
     "System": None,
     "Feeders": "id customers saifi saidi maifi caidi eens_kwh interruption_cost",
-    "Loads": "id feeder customers failure_rate outage_hours mean_duration_hours eens_kwh interruption_cost planned_cost",
+    "Loads": "id feeder customers failure_rate outage_hours mean_duration_hours interruption_cost planned_cost",
     "Components": "id kind type feeder failure_rate hazard repair potential saidi_potential",
     "Kinds": None,
     "Plans": "id labels maintenance_cost interruption_cost total_cost saifi saidi changes beats_today gap",
     "Simulated years": None,
     "Simulated percentiles": None,
     "Schedule": "month year component action cost rate_factor",
-    "Schedule by year": "year actions action_cost outage_cost baseline_outage_cost saifi baseline_saifi saidi baseline_saidi",
+    "Schedule by year": "year actions action_cost outage_cost baseline_outage_cost saifi saidi baseline_saidi",
     "Cost curves": "weight action_cost outage_cost total_cost",
 }
 _WORK_LIST = ("component", "feeder", "level", "maintenance_cost", "interruption_cost", "saving")
@@ -88,7 +88,10 @@ def _answer(policy: Optimization) -> dict[str, Any]:
     """The plans that the opening speaks of, by label, and the first things to do."""
     plans = {label: plan for plan in policy.plans.itertuples() for label in plan.labels}
     shown = first_plan(policy)
-    return plans | {"today": policy.today, "shown": shown, "first": policy.work_list(shown).head(10).to_dict("records")}
+    work = policy.work_list(shown)
+    gains, savings = work[work["interruption_cost"] < 0], work[work["interruption_cost"] >= 0]
+    first = pd.concat([gains.nsmallest(max(7, 10 - len(savings)), "interruption_cost"), savings]).head(10)
+    return plans | {"today": policy.today, "shown": shown, "first": first.to_dict("records")}
 
 
 def _policy_data(model: OutageModel, policy: Optimization, currency: str) -> dict[str, Any]:

@@ -1,16 +1,17 @@
 """Where the diagram draws things: at the study's coordinates, or as a single-line diagram of the network's tree."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from gridworth.network.records import Floats
+from gridworth.network.records import Floats, Ints
 from gridworth.network.tree import ROOT, lay_out
 from gridworth.study import Study
 from gridworth.study.arrays import positions_in
 
 WIDTH, HEIGHT, MARGIN = 1000.0, 620.0, 24.0
-_STEP_ASIDE = 0.2
+_STEP_ASIDE, _BUSBAR, _LINK_SPACING = 0.2, 8.0, 4.0
 
 
 class Drawing(NamedTuple):
@@ -68,22 +69,41 @@ def _spread_out(study: Study, given: Floats) -> Floats:
 
 
 def _single_line(study: Study) -> Drawing:
-    """Sources at the top, and each leaf of the tree in a column of its own. A node is a horizontal wire."""
+    """Sources come first, and each chain of the tree runs straight on. A deep network is turned to fill the width."""
     layout = lay_out(study)
-    tree, parent, end = layout.tree, layout.tree.vertex["parent"][:-1], layout.tree.vertex["end"][:-1]
-    vertices = np.arange(len(parent))
-    depth = vertices - np.cumsum(np.bincount(end, minlength=len(parent) + 1))[:-1]
-    leaves = np.append(0, np.cumsum(end == vertices + 1))
-    x = (leaves[vertices] + leaves[end]) / 2
-    point = fit(np.column_stack([x, np.maximum(depth, 1) / 2]), keep_shape=False)
+    tree, parent = layout.tree, layout.tree.vertex["parent"][:-1]
+    depth = np.arange(len(parent)) - np.cumsum(np.bincount(tree.vertex["end"][:-1]))[: len(parent)]
+    column = _pack(tree.vertex["head"][:-1], parent, depth)
+    turned = depth.max() / 2 > 1.5 * column.max()
+    along, across = (0, 1) if turned else (1, 0)
+    point = fit(np.column_stack([column, np.maximum(depth, 1) / 2])[:, [across, along]], keep_shape=False)
+
+    def corner(of_column: Floats, of_depth: Floats) -> Floats:
+        return np.where(np.arange(2) == across, of_column, of_depth)
+
     at, is_branch = layout.component, layout.far_node >= 0
-    below = np.where(is_branch, at + 1, at)
-    top = np.column_stack([point[at, 0], point[np.where(is_branch, parent[at], at), 1]])
-    hanging = np.flatnonzero((parent != ROOT) & (x != x[parent]))
-    wires = [np.column_stack([point[parent[hanging]], point[hanging, 0], point[parent[hanging], 1]])]
+    ends = np.hstack([corner(point[at], point[np.where(is_branch, parent[at], at)]), point[at + is_branch]])
+    ends[~is_branch] += _BUSBAR * np.append(-1.0 * (np.arange(2) == across), np.arange(2) == across)
+    hanging = np.flatnonzero((parent != ROOT) & (column != column[parent]))
+    wires = [np.hstack([point[parent[hanging]], corner(point[hanging], point[parent[hanging]])])]
     wires.append(np.hstack([point[layout.source], point[layout.source + 1]]))
-    links, closed = np.hstack([point[tree.link["near"]], point[tree.link["far"]]]), tree.link["hours"] < 0
+    # Closed links to different nodes pass at different distances, or they would look like one busbar.
+    closed, ties = (tree.link[(tree.link["hours"] < 0) == side] for side in (True, False))
+    near, far = point[closed["near"]], point[closed["far"]]
+    aside = far + _LINK_SPACING * (np.unique(closed["far"], return_inverse=True)[1] % 3 + 1)[:, None]
+    wires += [np.hstack(pair) for pair in pairwise((near, corner(near, aside), corner(far, aside), far))]
     loads = point[layout.load_vertex[np.argsort(layout.load_order)]]
     return Drawing(
-        np.hstack([top, point[below]]), loads, point[layout.source], np.vstack([*wires, links[closed]]), links[~closed]
+        ends, loads, point[layout.source], np.vstack(wires), np.hstack([point[ties["near"]], point[ties["far"]]])
     )
+
+
+def _pack(head: Ints, parent: Ints, depth: Ints) -> Ints:
+    """Each chain takes the first column that is free along all its length."""
+    column, free = np.zeros(len(head), np.int64), np.zeros(depth.max() + 2, np.int64)
+    firsts = np.flatnonzero(head == np.arange(len(head)))[1:]
+    for first, end in pairwise([*firsts, len(head)]):
+        rows = slice(depth[first], depth[end - 1] + 2)
+        column[first:end] = free.max() if parent[first] == ROOT else free[rows].max()
+        free[rows] = column[first] + 1
+    return column

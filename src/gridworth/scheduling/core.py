@@ -14,6 +14,7 @@ _FEWEST_EACH = 24
 _MOST_NODES = 200  # a limit on nodes, not time, so that every machine finds the same plan
 _MOST_NODES_IF_EXACT = 2000
 _MOST_ROUNDS = 40
+_MOST_SECONDS = 20.0  # for the rare program whose single nodes are slow
 
 
 def _core(
@@ -34,6 +35,7 @@ def _core(
         mip_abs_gap=0.9 * goal.allowance(relaxation.bound) / scale,
         mip_max_nodes=_MOST_NODES if goal.gap else _MOST_NODES_IF_EXACT,
         mip_feasibility_tolerance=1e-9,
+        time_limit=_MOST_SECONDS,
     )
     program.add(offers.owner[kept], offers.plans[kept])
     program.make_integer()

@@ -46,6 +46,11 @@ class StandIn(NamedTuple):
     constant: float
     is_below: bool
 
+    def averaged_with(self, other: "StandIn") -> "StandIn":
+        """Two tangents err most at different schedules, so their mean can give a better bound than either."""
+        tariff = Tariff(*((own + theirs) / 2 for own, theirs in zip(self.tariff, other.tariff, strict=True)))
+        return StandIn(tariff, (self.constant + other.constant) / 2, self.is_below and other.is_below)
+
 
 class Objective:
     def __init__(self, model: OutageModel, aim: str) -> None:

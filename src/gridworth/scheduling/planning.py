@@ -106,7 +106,8 @@ def sweep_model(
     search = Search(Objective(model, aim))
     solutions = []
     for step in range(weights):
-        solution = search.solve((weights - 1 - step) / (weights - 1), _GAP_IN_SWEEP if gap is None else gap)
+        weight = (weights - 1 - step) / (weights - 1)
+        solution = search.solve(weight, _GAP_IN_SWEEP if gap is None else gap, thorough=gap is not None)
         solutions.append(replace(solution, best=solution.best.summary()))
         if progress:
             progress((step + 1) / weights)
@@ -126,7 +127,7 @@ def _meet(search: Search, targets: dict[str, float], gap: float, progress: Progr
 
     def attempt(weight: float) -> Solution | None:
         nonlocal tried
-        solution, tried = search.solve(weight, loose), tried + 1
+        solution, tried = search.solve(weight, loose, thorough=loose == gap), tried + 1
         if progress:
             progress(tried / (_TARGET_STEPS + _TARGET_HALVINGS + 2))
         reached = {name: last_year(solution.best, name) for name in targets}

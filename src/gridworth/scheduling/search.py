@@ -31,7 +31,10 @@ class Search:
         self._best = objective.assess(first_schedule(self.choices))
         self._duals = np.zeros(self.choices.rows.shape[0])
 
-    def solve(self, weight: float, gap: float, progress: Callable[[float], None] | None = None) -> Solution:
+    def solve(
+        self, weight: float, gap: float, progress: Callable[[float], None] | None = None, thorough: bool = True
+    ) -> Solution:
+        """Unless `thorough`, what remains of the gap after the relaxations is left, with no integer program."""
         self._weight, self._bound = weight, -np.inf
         self._goal = Goal(self.objective.nothing.value(weight), gap)
         if not self._best.schedule.size:
@@ -46,7 +49,7 @@ class Search:
                 progress(1 - 0.5**rounds)
             if not improved or self._is_done or self._is_linear:
                 break
-        self._close_gap(tangent, relaxation)
+        self._close_gap(tangent, relaxation, thorough)
         self._tidy()
         searched_all = self.choices.menu.most == self.choices.asked_most
         return Solution(weight, self._best, min(self._bound, self._value) if searched_all else -np.inf, rounds)
@@ -101,18 +104,25 @@ class Search:
                     break
         return before - self._value > worthwhile
 
-    def _close_gap(self, tangent: StandIn, relaxation: Relaxation) -> None:
+    def _close_gap(self, tangent: StandIn, relaxation: Relaxation, thorough: bool) -> None:
         objective, choices = self.objective, self.choices
         if not self._is_done and not self._is_linear:
             below = objective.log_tangent(self._best, self._weight)
             proof = self._relax(below)
-            if not self._is_done and len(objective.interacting) * choices.months <= _MOST_LOG_FACTORS:
+            if not self._is_done and (highest := objective.tangent(objective.nothing, self._weight)).is_below:
+                self._relax(highest.averaged_with(below))
+            is_small = len(objective.interacting) * choices.months <= _MOST_LOG_FACTORS
+            if thorough and not self._is_done and is_small and not self._goal.gap:
                 goal = self._goal_for(below)
                 self._best, bound = solve_with_products(objective, self._weight, below, goal, proof, self._best)
                 self._bound = max(self._bound, bound)
                 return
         goal, start = self._goal_for(tangent), self._best.schedule
-        if not self._is_done and not goal.is_met(choices.total_cost(tangent.tariff, start), relaxation.bound):
+        if (
+            thorough
+            and not self._is_done
+            and not goal.is_met(choices.total_cost(tangent.tariff, start), relaxation.bound)
+        ):
             schedule, bound = solve_core(choices, tangent.tariff, goal, relaxation, start)
             self._offer(schedule)
             if tangent.is_below:

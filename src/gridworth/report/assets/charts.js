@@ -1,7 +1,7 @@
 // The charts that do not depend on the chosen plan.
 
 function chart(id, traces, xTitle, yTitle, { xaxis, yaxis, ...layout } = {}) {
-  const axis = (text, more) => ({ title: { text, standoff: 10 }, automargin: true, gridcolor: "#e6eaef", zerolinecolor: "#c8d0d9", exponentformat: "SI", ...more });
+  const axis = (text, more) => ({ title: { text, standoff: 10 }, automargin: true, gridcolor: "#e6eaef", zerolinecolor: "#c8d0d9", ticklabelstandoff: 4, exponentformat: "SI", ...more });
   return Plotly.react(byId(id), traces, {
     height: 380,
     margin: { t: 30, r: 16, b: 40, l: 50 },
@@ -55,11 +55,11 @@ function scheduleCharts() {
     const line = new Map(names.map((name, at) => [name, at]));
     const traces = tracesBy(actions, "action", (pick) => ({
       x: pick("month"), y: pick("component").map((name) => line.get(name)), text: pick("component").map(literal), mode: "markers",
-      marker: { symbol: "square", size: names.length > 80 ? 5 : 9 }, hovertemplate: "%{text}, month %{x}",
+      marker: { symbol: "square", size: names.length > 100 ? 5 : 9 }, hovertemplate: "%{text}, month %{x}",
     }));
-    const labels = names.length <= 60 ? { tickvals: range(names.length), ticktext: names.map(literal), tickfont: { size: 10 } } : { showticklabels: false };
+    const labels = names.length <= 100 ? { tickvals: range(names.length), ticktext: names.map(literal), tickfont: { size: 10 } } : { showticklabels: false };
     chart("timeline", traces, "Month", "Component", {
-      height: Math.min(110 + 14 * Math.max(names.length, 8), names.length <= 60 ? 950 : 480), showlegend: true,
+      height: Math.min(110 + 11 * Math.max(names.length, 12), names.length <= 100 ? 1210 : 480), showlegend: true,
       xaxis: { range: [0, 12 * years.year.length + 1], dtick: 12 }, yaxis: { range: [names.length, -1], zeroline: false, ...labels },
     });
   }

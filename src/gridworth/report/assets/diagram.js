@@ -22,7 +22,7 @@ function drawPart(index) {
   } else if (kind === "transformer") {
     shapes.push(stroke(line, 2), stroke(centre, 13), stroke(centre, 5.5, { stroke: "white" }));
   } else if (kind === "busbar") {
-    shapes.push(stroke(segment([at[0] - 7 * unit, at[1], at[0] + 7 * unit, at[1]]), 4));
+    shapes.push(stroke(line, at[0] === at[2] && at[1] === at[3] ? 12 : 4, { class: "square" }));
   } else {
     shapes.push(stroke(line, kind === "feeder" ? 9 : Math.max(4, 2.2 / unit)));
   }
