@@ -1,11 +1,11 @@
 """Reliability, interruption cost and maintenance planning for electric distribution networks.
 
-The names listed here, and those of `gridworth.toolbox`, are the public interface. They load on first use, so that
-reading and checking a study never waits for the compiled kernels.
+The names listed here, and those that the modules of `gridworth.toolbox` list, are the public interface. They load on
+first use, so that reading and checking a study never waits for the compiled kernels.
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
 
@@ -13,17 +13,59 @@ _EXPORTS = {
     "errors": ("GridworthError", "InputError", "Problem"),
     "study": ("Study", "check", "new", "read_study", "write_study"),
     "importers": ("from_opendss", "from_pandapower", "import_study"),
-    "reliability": ("Assessment", "assess"),
+    "reliability": ("assess",),
     "importance": ("cut_sets", "load_causes", "rank", "rank_switches", "security"),
     "simulation": ("simulate",),
     "policy": ("optimize", "policy_sensitivity"),
-    "scheduling": ("schedule",),
+    "scheduling": ("calibrate", "schedule", "sweep"),
     "report": ("run",),
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
+
+if TYPE_CHECKING:
+    from gridworth.errors import GridworthError, InputError, Problem
+    from gridworth.importance import cut_sets, load_causes, rank, rank_switches, security
+    from gridworth.importers import from_opendss, from_pandapower, import_study
+    from gridworth.policy import optimize, policy_sensitivity
+    from gridworth.reliability import assess
+    from gridworth.report import run
+    from gridworth.scheduling import calibrate, schedule, sweep
+    from gridworth.simulation import simulate
+    from gridworth.study import Study, check, new, read_study, write_study
+
+__all__ = [
+    "GridworthError",
+    "InputError",
+    "Problem",
+    "Study",
+    "assess",
+    "calibrate",
+    "check",
+    "cut_sets",
+    "from_opendss",
+    "from_pandapower",
+    "import_study",
+    "load_causes",
+    "new",
+    "optimize",
+    "policy_sensitivity",
+    "rank",
+    "rank_switches",
+    "read_study",
+    "run",
+    "schedule",
+    "security",
+    "simulate",
+    "sweep",
+    "write_study",
+]
 
 
 def __getattr__(name: str) -> Any:
     if name not in _MODULE_OF:
         raise AttributeError(f"module 'gridworth' has no attribute {name!r}")
     return getattr(import_module(f"gridworth.{_MODULE_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -12,7 +12,7 @@ from gridworth.errors import GridworthError
 from gridworth.study.findings import quoted
 from gridworth.study.reading import Source
 from gridworth.study.schema import Column, Table
-from gridworth.toolbox._tables import Sheet
+from gridworth.study.sheet import Sheet
 from gridworth.toolbox._words import listed, look_alike_notes
 
 Floats = NDArray[np.float64]

@@ -8,7 +8,7 @@ import pandas as pd
 from gridworth.study.findings import Suggester, quoted
 from gridworth.study.reading import Source
 from gridworth.study.schema import Column, Table
-from gridworth.toolbox._tables import Sheet
+from gridworth.study.sheet import Sheet
 from gridworth.toolbox.markov.graph import Floats
 
 _ROUNDING = 1e-9

@@ -10,7 +10,7 @@ from gridworth.study.findings import Suggester, quoted
 from gridworth.study.reading import Source
 from gridworth.study.schema import KINDS, Column, Table
 from gridworth.study.schema.policy import APPLIES_TO
-from gridworth.toolbox._tables import Sheet
+from gridworth.study.sheet import Sheet
 from gridworth.toolbox._words import listed
 
 SHARE_ROUNDING = 1e-9

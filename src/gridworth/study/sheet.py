@@ -1,4 +1,4 @@
-"""Reading the toolbox's tables as a study's are read, and reporting what is wrong across their cells."""
+"""Reading a single table as a study's are read, and reporting what is wrong across its cells."""
 
 from collections.abc import Callable
 

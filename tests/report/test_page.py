@@ -1,0 +1,114 @@
+"""The report in a browser."""
+
+import csv
+import shutil
+from contextlib import contextmanager
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import gridworth as gw
+from benchmarks.networks import paired_feeders
+from benchmarks.policy import LEVELS
+from gridworth.report import diagram
+from tests.report.studies import FORMULA, MARKUP, awkward_study
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (path := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("Chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@contextmanager
+def opened(browser, study, folder, **options):
+    """The page and its results. Afterwards the console must be clean, and nothing may have been requested."""
+    report, page, complaints = gw.run(study, folder, **options), browser.new_page(), []
+    page.on("console", lambda message: complaints.append(message.text))
+    page.on("pageerror", lambda error: complaints.append(str(error)))
+    page.on(
+        "request", lambda request: request.url.startswith(("file:", "data:", "blob:")) or complaints.append(request.url)
+    )
+    page.goto((folder / "report.html").as_uri())
+    yield page, report
+    page.close()
+    assert complaints == []
+
+
+def click_middle(page, selector):
+    page.locator(selector).scroll_into_view_if_needed()
+    box = page.locator(selector).bounding_box()
+    page.mouse.move(x := box["x"] + box["width"] / 2, y := box["y"] + box["height"] / 2, steps=3)
+    page.wait_for_timeout(200)  # Plotly takes a click for the point that it has seen hovered
+    page.mouse.click(x, y)
+
+
+def test_a_manager_reads_and_clicks(browser, tmp_path):
+    study = gw.read_study("example:rbts-bus2")
+    with opened(browser, study, tmp_path) as (page, report):
+        expect(page.locator(".card strong").first).to_contain_text(f"{report.assessment.system.interruption_cost:,.0f}")
+        expect(page.locator(".first li")).to_have_count(10)
+        expect(page.locator(".js-plotly-plot")).to_have_count(9)
+
+        click_middle(page, f"[data-part='{study.components['id'].tolist().index('T-LP1')}']")
+        expect(page.locator("#details table").last.locator("td")).to_have_text(["LP1", "200", "100 %"])
+        click_middle(page, "[data-load='0']")
+        expect(page.locator("#details table").last.locator("td").first).to_have_text("T-LP1")
+
+        click_middle(page, "#front .trace >> nth=0 >> .point >> nth=0")
+        plan = report.optimization.plans.iloc[int(page.locator("#plan").input_value()) - 1]
+        assert plan["id"] < 10
+        expect(page.locator("#plan-figures")).to_contain_text(f"{plan['interruption_cost']:,.0f}")
+        expect(page.locator("#legend b")).to_have_text(f"Plan {plan['id']}")
+        expect(page.locator("[data-part][stroke='#e69f00']")).to_have_count(list(plan["levels"].values()).count("less"))
+        with page.expect_download() as download:
+            page.click("#save")
+        rows = list(csv.DictReader(download.value.path().read_text("utf-8-sig").splitlines()))
+        assert {row["component"]: row["level"] for row in rows} == plan["levels"]
+        work = report.optimization.work_list(plan["id"]).set_index("component")["interruption_cost"]
+        assert {row["component"]: float(row["interruption_cost"]) for row in rows} == pytest.approx(
+            work.to_dict(), 1e-3
+        )
+
+        loads = page.locator("[data-table=Loads]")
+        loads.get_by_text("Outage time").click()
+        worst = report.assessment.loads.sort_values("outage_hours")["id"].iloc[-1]
+        expect(loads.locator("td").first).to_have_text(worst)
+        loads.locator("input").fill("lp22")
+        expect(loads.locator("tbody tr")).to_have_count(1)
+        assert page.pdf().startswith(b"%PDF")
+
+
+def test_text_stays_text(browser, tmp_path):
+    with opened(browser, awkward_study(), tmp_path) as (page, _):
+        page.fill("#find", MARKUP)
+        expect(page.locator("#details h3")).to_contain_text(MARKUP)
+        for place in (".first", "#assumptions", "#work-list", "#matrix", "#timeline", "[data-table=Components]"):
+            expect(page.locator(place)).to_contain_text(MARKUP)
+        assert page.locator("main img, main u, main script").count() == 0
+        with page.expect_download() as download:
+            page.click("#save")
+        assert f'"\'{FORMULA}"' in download.value.path().read_text("utf-8-sig")
+
+
+def test_a_large_network_is_summed_by_feeder(browser, tmp_path, monkeypatch):
+    monkeypatch.setattr(diagram, "_MOST_COMPONENTS", 100)
+    with opened(browser, gw.Study(**paired_feeders(400), levels=LEVELS), tmp_path, skip=["simulation"]) as (
+        page,
+        report,
+    ):
+        click_middle(page, "[data-part='0']")
+        expect(page.locator("#details h3")).to_have_text(f"Feeder {report.assessment.feeders['id'][0]}")
+        page.select_option("#plan", "1")
+        expect(page.locator("#legend")).to_contain_text("spends less")
+
+
+@pytest.mark.parametrize("rate", [0, 0.02])
+def test_a_bare_study(browser, tmp_path, rate):
+    study = gw.read_study("example:two-transformers")
+    study = study.replace(components=study.tables["components"].assign(failure_rate=rate))
+    with opened(browser, study, tmp_path) as (page, _):
+        expect(page.locator("#assumptions")).to_contain_text("Add a table `levels`")
+        expect(page.locator("main")).not_to_contain_text("NaN")
