@@ -51,7 +51,7 @@ def security(
     sinks = find_loads(study, transfer_to)
     source_limit = study.column("sources", "capacity_kw")
     supply = Supply(study, conducting(study, open_ties), study.topology.source_node[np.isfinite(source_limit)])
-    demand = np.bincount(supply.of_load, study.column("loads", "average_kw"), supply.size)
+    demand = np.bincount(supply.of_load, study.column("loads", "average_kw"), supply.size).astype(float)
     count = np.bincount(supply.of_load, minlength=supply.size).astype(float)
     lost = np.column_stack([sums_below(supply.tree, count), sums_below(supply.tree, demand)])
     at_risk = exposed(supply, lost, progress)
@@ -131,7 +131,7 @@ class _Limits:
         free = np.isinf(self.carries[first]) & np.isinf(self.carries[second])
         free &= (first != ROOT) | np.isinf(self.fed[second])
         parent = shortest_paths(make_graph(self.supply.size, first[free], second[free]), NONE).parent
-        return vertices[(vertices != ROOT) & (parent[vertices] == NONE)]
+        return np.asarray(vertices[(vertices != ROOT) & (parent[vertices] == NONE)])
 
     def transfer(self, vertices: Numbers) -> tuple[float, Floats]:
         takes = np.zeros(self.supply.size)

@@ -67,7 +67,7 @@ class _Protector:
                     heads.append((component, component.ends.index(node)))
                 elif component.type not in (*_STATION_TYPES, typical.WINDING, typical.OUT_OF_SERVICE):
                     beyond = far_end(component, node)
-                    if beyond not in seen:
+                    if beyond not in seen and not component.normally_open:
                         seen.add(beyond)
                         waiting.append(beyond)
         return heads

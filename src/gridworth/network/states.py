@@ -163,7 +163,7 @@ def _signature(work: Workspace) -> int:
     now, total = work.now[0], 0
     for index in range(now.pieces):
         piece = work.piece[index]
-        total += _mix(_mix(4 * piece.top + piece.role) + np.float64(piece.threshold).view(np.int64))
+        total += _mix(_mix(4 * piece.top + piece.role) + int(np.float64(piece.threshold).view(np.int64)))
     sort(work.lists[LINKS], now.links)
     for index in range(now.links):
         total = _mix(total + work.lists[LINKS, index])

@@ -63,7 +63,7 @@ def _label_loops(study: Study) -> Ints:
     label = before[tree.vertex["end"][:-1]] ^ before[:-1]
     on_loop = on_loops(tree, links)
     on_loop[tree.vertex["parent"][:-1][on_loop]] = True
-    return np.where(layout.far_node >= 0, label[layout.component], BUSBAR * on_loop[layout.component])
+    return np.asarray(np.where(layout.far_node >= 0, label[layout.component], BUSBAR * on_loop[layout.component]))
 
 
 @kernel

@@ -84,7 +84,7 @@ class Coefficients:
 
     def _of_period(
         self, number: int, period: Period, worth: Worth, mix: Floats
-    ) -> tuple[Floats, Ints, Ints, Floats, Ints, Floats]:
+    ) -> tuple[Floats, np.ndarray, np.ndarray, Floats, Ints, Floats]:
         events, states, members = self._slots[number]
         first_event, first_state, first_member, end = (int(at) for at in self._first_slot[3 * number : 3 * number + 4])
         mix = period.share * mix

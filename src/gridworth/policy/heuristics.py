@@ -59,5 +59,5 @@ def _scales(oracle: Analysis, count: int) -> list[float]:
     if not trades.any():
         return [1.0]
     even = np.log(-cost[trades] / measure[trades])
-    inner = np.linspace(*np.quantile(even, [0.02, 0.8]), count - 2) + np.linspace(-0.1, 0.1, count - 2)
+    inner = np.linspace(np.quantile(even, 0.02) - 0.1, np.quantile(even, 0.8) + 0.1, count - 2)
     return list(np.exp([even.min() - 3, *inner, even.max() + 3]).tolist())

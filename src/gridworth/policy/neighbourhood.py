@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from gridworth.network.records import Floats, Ints
+from gridworth.network.records import Floats
+from gridworth.policy.choices import Mask
 from gridworth.policy.enumeration import Core, combine
 from gridworth.policy.polynomial import Moves, moves_from
 from gridworth.policy.tradeoff import LARGEST_CORE, Corner, Point, Tradeoff, side_by_side
@@ -50,7 +51,7 @@ class Neighbourhood:
 class Found:
     """Plans as moves from a corner, sorted by cost."""
 
-    def __init__(self, corner: Point, moves: Moves, made: Ints, measure: Floats, cost: Floats) -> None:
+    def __init__(self, corner: Point, moves: Moves, made: Mask, measure: Floats, cost: Floats) -> None:
         self._corner, self._moves, self._made = corner, moves, made
         self.measure, self.cost = measure, cost
 

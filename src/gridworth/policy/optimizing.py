@@ -160,7 +160,7 @@ def _labels(plans: pd.DataFrame, no_worse: pd.Series, no_dearer: pd.Series) -> l
     holders = {
         "same_reliability": np.flatnonzero(no_worse)[:1],
         "same_budget": np.flatnonzero(no_dearer)[-1:],
-        "least_total_cost": [plans["total_cost"].argmin()],
+        "least_total_cost": np.array([plans["total_cost"].argmin()]),
     }
     return [tuple(label for label, holder in holders.items() if at in holder) for at in range(len(plans))]
 

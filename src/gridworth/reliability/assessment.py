@@ -97,4 +97,4 @@ def _group_indices(loads: LoadIndices, customers: Floats, group: np.ndarray) -> 
 
 def _ratio(numerator: Floats, denominator: Floats) -> Floats:
     """NaN where there is nothing to divide by."""
-    return np.divide(numerator, denominator, out=np.full(len(numerator), np.nan), where=denominator > 0)
+    return np.asarray(np.divide(numerator, denominator, out=np.full(len(numerator), np.nan), where=denominator > 0))

@@ -67,7 +67,7 @@ def _effects(model: OutageModel) -> dict[str, Any]:
     }
 
 
-def _causes_of_loads(model: OutageModel) -> list[list[tuple[int | str, float, float]]]:
+def _causes_of_loads(model: OutageModel) -> list[list[tuple[Any, ...]]]:
     """For each load the components, or common causes by name, with the interruptions and hours that they bring."""
     causes, count = model.causes, len(model.study.failure_rate)
     names = np.append(objects(range(count)), objects(model.causes.common_ids))

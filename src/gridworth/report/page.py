@@ -41,7 +41,7 @@ _WORK_LIST = ("component", "feeder", "level", "maintenance_cost", "interruption_
 def render_page(model: OutageModel, report: Report) -> str:
     study, policy, currency = model.study, report.optimization, model.study.settings["currency"]
     tables = list_tables(study, report)
-    data = {
+    data: dict[str, Any] = {
         "currency": currency or "money",
         "tables": {
             name: _table_data(tables[name], keys, currency) for name, keys in _COLUMNS.items() if name in tables

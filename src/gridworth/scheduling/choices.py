@@ -101,8 +101,10 @@ class Choices:
 
     def best(self, tariff: Tariff, duals: Floats, most: int = 1, slack: float = math.inf) -> Offers:
         """Each component's best plans, when it pays `duals` for its share of the limits instead of keeping to them."""
-        least, *found = best_plans(self.menu, tariff, self.tolls(duals), self._tables, slack, most)
-        return Offers(float(least.sum() - duals.sum()), *found)
+        least, owner, plans, excess, left_out = best_plans(
+            self.menu, tariff, self.tolls(duals), self._tables, slack, most
+        )
+        return Offers(float(least.sum() - duals.sum()), owner, plans, excess, left_out)
 
     def replan(self, tariff: Tariff, duals: Floats, order: Integers, schedule: Integers, placed: Flags) -> None:
         replan(self.menu, tariff, self.tolls(duals), self._tables, self.limits, order, schedule, placed)
@@ -134,7 +136,7 @@ class Choices:
         steps = np.ones((len(schedule), self.months))
         component, option, month = self.actions(schedule)
         steps[component, month] = self.menu.factor[option]
-        return np.cumprod(steps, axis=1)
+        return np.asarray(np.cumprod(steps, axis=1))
 
     def costs(self, tariff: Tariff, owner: Integers, plans: Integers) -> Floats:
         """What each plan costs, with no tolls."""
@@ -146,7 +148,7 @@ class Choices:
             change = factor[at] * (self.menu.factor[option] - 1)
             total[at] += tariff.price[option, month] + change * remaining[owner[at], month]
             factor[at] *= self.menu.factor[option]
-        return total
+        return np.asarray(total)
 
     def total_cost(self, tariff: Tariff, schedule: Integers) -> float:
         return float(self.costs(tariff, np.arange(len(schedule)), schedule).sum())
@@ -238,7 +240,7 @@ def _histories(options: int, most: int) -> Histories:
     number = {held: at for at, held in enumerate(every)}
     following = [[number.get(tuple(sorted((*held, option))), -1) for option in range(options)] for held in every]
     return Histories(
-        count=np.array([math.comb(width + most, most) for width in range(options + 1)]),
+        within=np.array([math.comb(width + most, most) for width in range(options + 1)]),
         following=np.array(following, np.int64).reshape(len(every), options),
         parent=np.array([number[held[:-1]] for held in every]),
         last=np.array([held[-1] if held else 0 for held in every]),

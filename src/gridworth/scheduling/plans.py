@@ -19,9 +19,9 @@ WAIT = -1
 
 
 class Histories(NamedTuple):
-    """Every multiset of options that a component can have had. Those of the first k options are the first count[k]."""
+    """Every multiset of options that a component can have had. The first within[k] use the first k options."""
 
-    count: Integers
+    within: Integers
     following: Integers  # [history, option]: the history after one more action, or -1 past max_actions
     parent: Integers
     last: Integers  # the option that leads here from the parent
@@ -97,9 +97,9 @@ def _fill(menu: Menu, tariff: Tariff, component: int, tables: Tables) -> None:
     options = menu.start[component + 1] - first
     price, factor, before, after = tables
     factor[0] = 1.0
-    for history in range(1, histories.count[options]):
+    for history in range(1, histories.within[options]):
         factor[history] = factor[histories.parent[history]] * menu.factor[first + histories.last[history]]
-    for history in range(histories.count[options] - 1, -1, -1):
+    for history in range(histories.within[options] - 1, -1, -1):
         for month in range(months):
             before[history, month] = np.inf
         for option in range(options if histories.size[history] < menu.most else 0):

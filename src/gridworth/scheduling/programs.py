@@ -79,7 +79,7 @@ class Program:
 
     def duals(self) -> Floats:
         """The price of each limit."""
-        return np.maximum(-np.array(self.solver.getSolution().row_dual[: self.limit_count]), 0) * self.scale
+        return np.asarray(np.maximum(-np.array(self.solver.getSolution().row_dual[: self.limit_count]), 0) * self.scale)
 
     def value(self) -> float:
         return float(self._offset + self.solver.getObjectiveValue() * self.scale)

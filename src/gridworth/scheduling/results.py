@@ -86,7 +86,7 @@ def sweep_point(objective: Objective, solution: Solution) -> dict[str, float]:
         **costs,
         "residual_value": _residual_value(objective, best),
         "total_cost": best.action_cost + costs["outage_cost"],
-        "actions": np.count_nonzero(best.schedule >= 0),
+        "actions": int(np.count_nonzero(best.schedule >= 0)),
         **{name: last_year(best, name) for name in ("saifi", "saidi")},
     }
 

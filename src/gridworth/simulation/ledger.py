@@ -138,7 +138,8 @@ def _extend(book: Book, index: int, end: float, account: int) -> float:
 def close_year(book: Book) -> None:
     now = book.now[0]
     for figure, value in enumerate((now.saifi, now.saidi, now.cost)):
-        place = np.uint64(min(max((np.float64(value).view(np.int64) >> _DROPPED_BITS) - _FIRST_BIN, 0), BINS - 1))
+        leading = int(np.float64(value).view(np.int64)) >> _DROPPED_BITS
+        place = np.uint64(min(max(leading - _FIRST_BIN, 0), BINS - 1))
         book.histogram[figure, place, 0] += value > 0
         book.histogram[figure, place, 1] += value
         book.counts[ABOVE + figure] += value > book.limits[figure]

@@ -112,7 +112,8 @@ class Stage:
         """What each event does alone in each period, and the periods' limits."""
         study, tree, count = self.study, self.layout.tree, len(self._events.event)
         limited, effort = has_capacities(study), allowed_effort(len(self.layout.component))
-        spans, singles, limits, overloaded = [], [], [], []
+        singles: list[Records] = []
+        spans, limits, overloaded = [], [], []
         for load_factor in self._periods[:, 1] if limited else [1.0]:
             own, too_small = set_limits(study, self.layout, load_factor) if limited else (None, [])
             found = find_affordable_terms(tree, self.causes, self._events, self._groups, own, 1, effort)
@@ -141,7 +142,9 @@ class Stage:
             return np.zeros(1, ITEM), np.zeros(1)
 
         def column(name: str) -> np.ndarray:
-            return np.append(study.column("components", name), study.settings[name])[self.causes.component[cause]]
+            return np.asarray(
+                np.append(study.column("components", name), study.settings[name])[self.causes.component[cause]]
+            )
 
         code, spreads = pd.MultiIndex.from_arrays(
             [column("repair_distribution"), column("repair_variation")]

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gridworth.cli.commands.lcc import OtherRatesOption, RateOption, parse_share, print_life_cycle_cost
-from gridworth.cli.options import TOOLBOX, JsonOption, OrderOption, TopOption, open_study
+from gridworth.cli.commands.lcc import OtherRatesOption, RateOption, print_life_cycle_cost
+from gridworth.cli.options import TOOLBOX, JsonOption, OrderOption, TopOption, open_study, parse_share
 from gridworth.cli.output import print_json, print_table, progress_bar, warn
 from gridworth.errors import GridworthError
 
