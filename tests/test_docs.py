@@ -5,11 +5,15 @@ is a doctest, and each `$ gridworth` line of a `console` block must print the li
 """
 
 import doctest
+import json
 import re
 import shlex
 from pathlib import Path
 
 import pytest
+
+import gridworth as gw
+from gridworth.cli import make_app
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -48,3 +52,20 @@ def test_examples(page, command, tmp_path, monkeypatch):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)(?:#[^)]*)?\)", text_of(page))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_every_command_and_name_is_documented():
+    commands, names = (text_of(ROOT / "docs" / page) for page in ("commands.md", "python.md"))
+    registered = [command.name or command.callback.__name__ for command in make_app().registered_commands]
+    assert sorted(re.findall(r"^\| \[`(\w+)`\]", commands, re.MULTILINE)) == sorted(registered)
+    assert [name for name in gw.__all__ if f"`{name}" not in names or not getattr(gw, name).__doc__] == []
+
+
+def test_the_validation_page_shows_what_is_computed():
+    rows = re.findall(r"^\| `([\w-]+)` \| (.*) \| .* \| (.*) \|$", text_of(ROOT / "docs" / "validation.md"), re.MULTILINE)
+    assert rows
+    for case, keys, shown in rows:
+        folder = ROOT / "tests" / "cases" / case
+        system = gw.assess(gw.read_study(folder), json.loads(text_of(folder / "expected.json"))["order"]).system
+        figures = [float(figure.replace(",", "")) for figure in shown.split(";")]
+        assert [system[key] for key in re.findall(r"\w+", keys)] == pytest.approx(figures, rel=1e-4)
