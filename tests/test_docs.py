@@ -62,7 +62,9 @@ def test_every_command_and_name_is_documented():
 
 
 def test_the_validation_page_shows_what_is_computed():
-    rows = re.findall(r"^\| `([\w-]+)` \| (.*) \| .* \| (.*) \|$", text_of(ROOT / "docs" / "validation.md"), re.MULTILINE)
+    rows = re.findall(
+        r"^\| `([\w-]+)` \| (.*) \| .* \| (.*) \|$", text_of(ROOT / "docs" / "validation.md"), re.MULTILINE
+    )
     assert rows
     for case, keys, shown in rows:
         folder = ROOT / "tests" / "cases" / case

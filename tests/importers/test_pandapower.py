@@ -47,6 +47,10 @@ def test_bundled_networks(make, ties):
     assert 0 < gw.assess(study).system.saifi < 3
 
 
+def test_feeders_begin_past_the_transformers_breaker():
+    assert len(gw.assess(gw.from_pandapower(networks.mv_oberrhein()), order=1).feeders) == 4
+
+
 def test_a_feeder_by_hand(net):
     before = copy.deepcopy(net)
     study = gw.from_pandapower(net)

@@ -8,10 +8,11 @@ import pandas as pd
 
 from gridworth.errors import GridworthError
 from gridworth.network.model import HOURS_PER_YEAR
+from gridworth.network.records import Ints
 from gridworth.results import Result
 from gridworth.structure.diagram import TooComplexError
 from gridworth.structure.indices import ranking, ratio
-from gridworth.structure.searches import NONE, Numbers
+from gridworth.structure.searches import NONE
 from gridworth.structure.small_cuts import WIDTH, cuts_of_loads
 from gridworth.structure.supply import Supply, conducting, find_loads, left_out, unavailability
 from gridworth.study import Study
@@ -60,7 +61,7 @@ def cut_sets(
     return CutSets(int(order), totals, cuts, (*_notes(study, order, open_ties), *left_out(study)))
 
 
-def _describe(study: Study, members: Numbers) -> pd.DataFrame:
+def _describe(study: Study, members: Ints) -> pd.DataFrame:
     """U = 8760 Π qᵢ, and λ = Σ λᵢ Π qⱼ over the others, which holds also where a repair takes no time."""
     down, rate = np.append(unavailability(study), 1.0)[members], np.append(study.failure_rate, 0.0)[members]
     hours = HOURS_PER_YEAR * down.prod(axis=1)

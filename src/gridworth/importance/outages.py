@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from gridworth.network.records import Floats, Ints
 from gridworth.results import Result
-from gridworth.structure.diagram import Floats, TooComplexError
+from gridworth.structure.diagram import TooComplexError
 from gridworth.structure.exposure import exposed
 from gridworth.structure.flows import Flow
 from gridworth.structure.indices import ranking
-from gridworth.structure.searches import NONE, ROOT, Flags, Numbers, make_graph, shortest_paths, sums_above, sums_below
+from gridworth.structure.searches import NONE, ROOT, Flags, make_graph, shortest_paths, sums_above, sums_below
 from gridworth.structure.supply import Supply, conducting, describe_components, find_loads
 from gridworth.study import Study
 
@@ -125,7 +126,7 @@ class _Limits:
             flow.unmet, shortfall, flow.worsened(meshed & undecided & (shortfall == 0), meshed, shortfall)
         )
 
-    def limited(self, vertices: Numbers) -> Numbers:
+    def limited(self, vertices: Ints) -> Ints:
         """Those of the vertices to which every path has a limit."""
         first, second = self.supply.first, self.supply.second
         free = np.isinf(self.carries[first]) & np.isinf(self.carries[second])
@@ -133,7 +134,7 @@ class _Limits:
         parent = shortest_paths(make_graph(self.supply.size, first[free], second[free]), NONE).parent
         return np.asarray(vertices[(vertices != ROOT) & (parent[vertices] == NONE)])
 
-    def transfer(self, vertices: Numbers) -> tuple[float, Floats]:
+    def transfer(self, vertices: Ints) -> tuple[float, Floats]:
         takes = np.zeros(self.supply.size)
         takes[vertices] = np.inf
         flow = Flow(self.supply, self.carries, self.fed, takes)

@@ -46,11 +46,11 @@ class _Typical:
 
 _TYPICAL = {
     LINE_TYPES["line", False]: _Typical(0.065, 5, _RBTS_LINE, 2_000, 200, per_km=True),
-    LINE_TYPES["line", True]: _Typical(0.065, 5, _RBTS_LINE, 1_000, 50, per_km=True),
-    LINE_TYPES["cable", False]: _Typical(0.02, 2.5, _CABLE, 5_000, 100, per_km=True),
-    LINE_TYPES["cable", True]: _Typical(0.02, 2.5, _CABLE, 2_000, 25, per_km=True),
+    LINE_TYPES["line", True]: _Typical(0.065, 5, _RBTS_LINE, 1_000, 100, per_km=True),
+    LINE_TYPES["cable", False]: _Typical(0.02, 2.5, _CABLE, 5_000, 300, per_km=True),
+    LINE_TYPES["cable", True]: _Typical(0.02, 2.5, _CABLE, 2_000, 100, per_km=True),
     POWER_TRANSFORMER: _Typical(0.015, 200, _RBTS_REPAIRED, 100_000, 2_000),
-    DISTRIBUTION_TRANSFORMER: _Typical(0.015, 10, _RBTS_SPARE, 10_000, 100, isolation_hours=SWITCHING_HOURS),
+    DISTRIBUTION_TRANSFORMER: _Typical(0.015, 10, _RBTS_SPARE, 10_000, 200, isolation_hours=SWITCHING_HOURS),
     REGULATOR: _Typical(0.015, 10, _RBTS_SPARE, 10_000, 200),
 }
 # The factor on the failure rate, and that on the type's `level_cost`. Returns diminish, so today's level can be best.

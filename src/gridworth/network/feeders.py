@@ -11,7 +11,7 @@ from gridworth.network.tree import ALWAYS, ROOT, Layout, is_kind, lay_out, on_lo
 from gridworth.study import Study
 
 # What a vertex does for the feeders below it.
-_NOTHING, _STEPS_DOWN, _MAY_BEGIN, _NAMED = range(4)
+_NOTHING, _STEPS_DOWN, _MAY_BEGIN, _LEAVES_STATION, _NAMED = range(5)
 
 
 class Feeders(NamedTuple):
@@ -22,8 +22,8 @@ class Feeders(NamedTuple):
 def feeder_names(study: Study, layout: Layout | None = None) -> Feeders:
     """The feeder of each component and of each load.
 
-    A feeder takes the name of its first breaker or recloser. That is the first after a source, a transformer or a
-    substation's parallel supplies. What lies before it goes under the source's name. A `feeder` cell overrides both.
+    A feeder takes the name of the last breaker or recloser before its first line, counted from a source, a transformer
+    or a substation's parallel supplies. What has none goes under the source's name. A `feeder` cell overrides both.
     """
     layout = layout or lay_out(study)
     tree, ids, given = layout.tree, study.column("components", "id"), study.column("components", "feeder")
@@ -31,7 +31,7 @@ def feeder_names(study: Study, layout: Layout | None = None) -> Feeders:
     breakers, named = is_kind(study, ("breaker", "recloser")), np.flatnonzero(given != "")
     transformers = layout.component[is_kind(study, ("transformer",))]
     role[layout.component[breakers]], name[layout.component[breakers]] = _MAY_BEGIN, ids[breakers]
-    role[transformers] = _STEPS_DOWN
+    role[transformers], role[layout.component[is_kind(study, ("line", "cable"))]] = _STEPS_DOWN, _LEAVES_STATION
     closed = tree.link[tree.link["hours"] == ALWAYS]
     if len(closed):
         # Parallel supplies are loops that hold a transformer or join two sources, unlike a ring of lines.
@@ -58,8 +58,10 @@ def _inherit(vertex: Records, role: Ints) -> Ints:
         head[v], begun[v] = head[parent], begun[parent]
         if parent == ROOT:
             head[v] = v
-        elif role[v] == _NAMED or (role[v] == _MAY_BEGIN and begun[v] == _NOTHING):
+        elif role[v] == _NAMED or (role[v] == _MAY_BEGIN and begun[v] <= _MAY_BEGIN):
             head[v], begun[v] = v, role[v]
+        elif role[v] == _LEAVES_STATION and begun[v] == _MAY_BEGIN:
+            begun[v] = _LEAVES_STATION
         elif role[v] == _STEPS_DOWN and begun[v] != _NAMED:
             begun[v] = _NOTHING
     return head

@@ -71,7 +71,3 @@ class OutageModel:
     periods: tuple[Period, ...]
     feeders: Feeders
     notes: tuple[str, ...]
-
-    @property
-    def mean_failure_factor(self) -> float:
-        return sum(period.share * period.failure_factor for period in self.periods)

@@ -3,6 +3,7 @@
 from gridworth.network.limits import has_capacities
 from gridworth.network.tree import ALWAYS, Layout, is_kind
 from gridworth.study import Study
+from gridworth.study.periods import mean_factor
 
 _NEGLIGIBLE = 1e-9
 
@@ -27,9 +28,8 @@ def on_study(study: Study, layout: Layout, order: int) -> list[str]:
     if unsaved.any() and (unsaved := unsaved & (layout.tree.vertex["saved"][layout.component] == 0)).any():
         ids = list(study.column("components", "id")[unsaved])
         notes.append(f"The device upstream does not reclose, so these fuses are not saved: {_some(ids)}.")
-    share = study.column("periods", "share")
     for name, what in (("load_factor", "load"), ("failure_factor", "failure rate")):
-        mean = share @ study.column("periods", name) if len(share) else 1.0
+        mean = mean_factor(study, name)
         if abs(mean - 1) > 0.005:
             notes.append(f"The periods' {name} averages {mean:.3g}, and so scales the {what}.")
     return notes

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from gridworth.network.causes import CauseKind
 from gridworth.network.model import OutageModel
 from gridworth.network.records import Floats, Ints
+from gridworth.study.periods import mean_factor
 
 Mask = NDArray[np.bool_]
 # The option of each component that has a choice. Option 0 is today's level.
@@ -81,7 +82,7 @@ def list_choices(model: OutageModel, corrective_factor: float = 1.0, effect_fact
     rate_factor = of_level("rate_factor", 1.0)
     if effect_factor != 1:
         rate_factor = np.where(rate_factor < 1, np.maximum(1 - effect_factor * (1 - rate_factor), 0), rate_factor)
-    per_failure = corrective_factor * model.mean_failure_factor * study.column("components", "corrective_cost")
+    per_failure = corrective_factor * mean_factor(study) * study.column("components", "corrective_cost")
     planned = np.flatnonzero(causes.kind == CauseKind.PLANNED)
     planned_cause = np.full(len(per_failure), -1)
     planned_cause[causes.component[planned]] = planned

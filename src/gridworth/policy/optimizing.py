@@ -178,7 +178,9 @@ def _notes(problem: Problem, today: dict[str, float], partial: bool) -> list[str
     if problem.clock.ran_out:
         notes.append("The time limit ended the search. These are the best plans found by then.")
     elif partial:
-        notes.append("The front has more plans than are listed. `optimize --budget` finds the best for any budget.")
+        notes.append(
+            "The front has more plans than are listed. The option --budget of optimize finds the best for any budget."
+        )
     return notes
 
 

@@ -18,12 +18,12 @@ def failure_effects(model: OutageModel) -> pd.DataFrame:
     """
     study, count = model.study, len(model.study.failure_rate)
     weights = np.array([period.share * period.failure_factor for period in model.periods])
-    mean_factor = weights.sum() or 1.0
+    total = weights.sum() or 1.0
     sums = sum(weight * _in_period(model, period) for weight, period in zip(weights, model.periods, strict=True))
-    loads, customers, kw, load_hours, customer_hours = np.asarray(sums) / mean_factor
+    loads, customers, kw, load_hours, customer_hours = np.asarray(sums) / total
     with np.errstate(invalid="ignore"):
         hours = np.nan_to_num(np.where(customers > 0, customer_hours / customers, load_hours / loads))
-    cost = Evaluator(model).gradient(np.zeros(len(model.causes.rate))).by_rate[:count, COST] / mean_factor
+    cost = Evaluator(model).gradient(np.zeros(len(model.causes.rate))).by_rate[:count, COST] / total
     columns = {"loads": loads, "customers": customers, "kw": kw, "hours": hours, "cost": cost}
     return to_frame({"id": study.column("components", "id"), **columns}, copy=True)
 

@@ -18,6 +18,7 @@ from gridworth.results import Result
 from gridworth.study import Study
 from gridworth.study.arrays import positions_in
 from gridworth.study.findings import Suggester, quoted
+from gridworth.study.periods import mean_factor
 from gridworth.study.reading import Source
 from gridworth.study.schema.base import Column, Table
 from gridworth.study.sheet import Sheet
@@ -82,8 +83,7 @@ def calibrate(
     types = study.column("components", "type")
     group, ids = pd.factorize(np.where(types != "", types, study.column("components", "kind")))
     counted = component[study.failure_rate[component] > 0]
-    periods = study.periods
-    exposure = years * ((periods["share"] * periods["failure_factor"]).sum() if len(periods) else 1.0)
+    exposure = years * mean_factor(study)
     expected, observed = (
         np.bincount(group, study.failure_rate) * exposure,
         np.bincount(group[counted], minlength=len(ids)),

@@ -10,19 +10,8 @@ import pandas as pd
 from scipy import sparse
 
 from gridworth.errors import GridworthError
-from gridworth.scheduling.plans import (
-    Flags,
-    Floats,
-    Histories,
-    Integers,
-    Limits,
-    Menu,
-    Tariff,
-    Tolls,
-    best_plans,
-    replan,
-    work_space,
-)
+from gridworth.network.records import Floats, Ints
+from gridworth.scheduling.plans import Flags, Histories, Limits, Menu, Tariff, Tolls, best_plans, replan, work_space
 from gridworth.study import Study
 from gridworth.study.findings import quoted
 
@@ -34,8 +23,8 @@ _MOST_HISTORIES = 4000
 
 class Offers(NamedTuple):
     bound: float  # Lagrangian: no schedule within the limits costs less
-    owner: Integers
-    plans: Integers
+    owner: Ints
+    plans: Ints
     excess: Floats  # a schedule that holds the plan costs at least this much more than the bound
     left_out: float  # the same for any plan that is not here
 
@@ -92,7 +81,7 @@ class Choices:
         self.rows = sparse.csr_array(np.block([[windows, 0 * windows], [0 * years, years]]))
 
     @property
-    def nothing(self) -> Integers:
+    def nothing(self) -> Ints:
         return np.full((len(self.components), self.menu.most), -1)
 
     def tolls(self, duals: Floats) -> Tolls:
@@ -106,39 +95,39 @@ class Choices:
         )
         return Offers(float(least.sum() - duals.sum()), owner, plans, excess, left_out)
 
-    def replan(self, tariff: Tariff, duals: Floats, order: Integers, schedule: Integers, placed: Flags) -> None:
+    def replan(self, tariff: Tariff, duals: Floats, order: Ints, schedule: Ints, placed: Flags) -> None:
         replan(self.menu, tariff, self.tolls(duals), self._tables, self.limits, order, schedule, placed)
 
-    def actions(self, plans: Integers) -> tuple[Integers, Integers, Integers]:
+    def actions(self, plans: Ints) -> tuple[Ints, Ints, Ints]:
         """For each action of the plans: its plan, option and month."""
         plan, slot = np.nonzero(plans >= 0)
         option, month = np.divmod(plans[plan, slot], self.months)
         return plan, option, month
 
-    def usage(self, plans: Integers) -> sparse.csc_array:
+    def usage(self, plans: Ints) -> sparse.csc_array:
         """[row, plan]: the share of each limit that each plan takes."""
         plan, option, month = self.actions(plans)
         amounts = np.concatenate([self.menu.capacity[option], self.menu.cost[option]])
         at = (np.concatenate([month, month + self.months]), np.concatenate([plan, plan]))
         return (self.rows @ sparse.csr_array((amounts, at), shape=(2 * self.months, len(plans)))).tocsc()
 
-    def total_usage(self, plans: Integers) -> Floats:
+    def total_usage(self, plans: Ints) -> Floats:
         _, option, month = self.actions(plans)
         by_month = [np.bincount(month, amount[option], self.months) for amount in (self.menu.capacity, self.menu.cost)]
         total: Floats = self.rows @ np.concatenate(by_month)
         return total
 
-    def fits(self, plans: Integers) -> bool:
+    def fits(self, plans: Ints) -> bool:
         return bool((self.total_usage(plans) <= ROUNDING**2).all())
 
-    def factors(self, schedule: Integers) -> Floats:
+    def factors(self, schedule: Ints) -> Floats:
         """[component, month]: the product of the factors so far."""
         steps = np.ones((len(schedule), self.months))
         component, option, month = self.actions(schedule)
         steps[component, month] = self.menu.factor[option]
         return np.asarray(np.cumprod(steps, axis=1))
 
-    def costs(self, tariff: Tariff, owner: Integers, plans: Integers) -> Floats:
+    def costs(self, tariff: Tariff, owner: Ints, plans: Ints) -> Floats:
         """What each plan costs, with no tolls."""
         remaining = np.cumsum(tariff.hazard[:, ::-1], axis=1)[:, ::-1]
         total, factor = remaining[owner, 0], np.ones(len(plans))
@@ -150,13 +139,13 @@ class Choices:
             factor[at] *= self.menu.factor[option]
         return np.asarray(total)
 
-    def total_cost(self, tariff: Tariff, schedule: Integers) -> float:
+    def total_cost(self, tariff: Tariff, schedule: Ints) -> float:
         return float(self.costs(tariff, np.arange(len(schedule)), schedule).sum())
 
     def name(self, position: int) -> str:
         return quoted(self.study.column("components", "id")[self.components[position]])
 
-    def _options(self) -> tuple[Integers, Integers, Flags, Flags, Flags]:
+    def _options(self) -> tuple[Ints, Ints, Flags, Flags, Flags]:
         """Each option's component, row of actions, allowed months, whether it is required, and its pinned months."""
         study, month = self.study, np.arange(1, self.months + 1)
         component, row = study.applicable("actions")

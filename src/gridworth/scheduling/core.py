@@ -3,9 +3,10 @@
 import numpy as np
 from scipy import sparse
 
+from gridworth.network.records import Floats, Ints
 from gridworth.scheduling.choices import Choices
 from gridworth.scheduling.objective import Candidate, Objective, StandIn
-from gridworth.scheduling.plans import Floats, Integers, Tariff
+from gridworth.scheduling.plans import Tariff
 from gridworth.scheduling.programs import Program, add_rows
 from gridworth.scheduling.relaxation import Goal, Relaxation
 
@@ -17,9 +18,7 @@ _MOST_ROUNDS = 40
 _MOST_SECONDS = 20.0  # for the rare program whose single nodes are slow
 
 
-def _core(
-    choices: Choices, tariff: Tariff, goal: Goal, relaxation: Relaxation, start: Integers
-) -> tuple[Program, float]:
+def _core(choices: Choices, tariff: Tariff, goal: Goal, relaxation: Relaxation, start: Ints) -> tuple[Program, float]:
     """The program, and the least that a schedule with a plan outside it can cost."""
     slack = max(choices.total_cost(tariff, start) - relaxation.bound, 1e-12 * abs(relaxation.bound), 1e-100)
     offers = choices.best(tariff, relaxation.duals, max(_FEWEST_EACH, 2 * _MOST_ALTERNATIVES // len(start)), slack)
@@ -42,9 +41,7 @@ def _core(
     return program, offers.bound + min(offers.left_out, offers.excess[dropped].min(initial=np.inf))
 
 
-def solve_core(
-    choices: Choices, tariff: Tariff, goal: Goal, relaxation: Relaxation, start: Integers
-) -> tuple[Integers, float]:
+def solve_core(choices: Choices, tariff: Tariff, goal: Goal, relaxation: Relaxation, start: Ints) -> tuple[Ints, float]:
     """A schedule no worse than `start` for the tariff, and a bound of the tariff's cost."""
     program, outside = _core(choices, tariff, goal, relaxation, start)
     program.suggest(start)

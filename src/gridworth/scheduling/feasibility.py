@@ -8,8 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from gridworth.errors import GridworthError
+from gridworth.network.records import Ints
 from gridworth.scheduling.choices import ROUNDING, Choices
-from gridworth.scheduling.plans import Integers, Tariff
+from gridworth.scheduling.plans import Tariff
 from gridworth.scheduling.programs import add_rows, new_solver
 
 _SECONDS_TO_DECIDE = 30.0
@@ -19,7 +20,7 @@ class _UndecidedError(Exception):
     """The search gave up, with neither a schedule nor a proof that there is none."""
 
 
-def first_schedule(choices: Choices) -> Integers:
+def first_schedule(choices: Choices) -> Ints:
     """Does only what pins and min_actions demand. Raises `GridworthError` with the limits that conflict."""
     settings = choices.study.settings
     capacity, budget = settings["window_capacity"], settings["yearly_budget"]
@@ -52,7 +53,7 @@ def first_schedule(choices: Choices) -> Integers:
     raise GridworthError(f"No schedule meets {demand} within both {both}{reason}; either alone can be kept. Ease one.")
 
 
-def _search(choices: Choices) -> tuple[Integers | None, str]:
+def _search(choices: Choices) -> tuple[Ints | None, str]:
     """A schedule; or None and, where there is a simple one, the reason as the end of a sentence."""
     bound = np.flatnonzero(choices.duty)
     if not len(bound):
@@ -99,7 +100,7 @@ def _plain_conflict(choices: Choices) -> str:
     return ""
 
 
-def _integer_program(choices: Choices) -> Integers | None:
+def _integer_program(choices: Choices) -> Ints | None:
     """Decides the hard cases, with a variable for each option and month."""
     months = choices.months
     option, month = np.nonzero(choices.open & (choices.duty > 0)[choices.owner, None])
@@ -108,7 +109,7 @@ def _integer_program(choices: Choices) -> Integers | None:
     solver.addCols(count, np.zeros(count), choices.pinned[option, month].astype(float), np.ones(count), 0, [], [], [])
     solver.changeColsIntegrality(count, np.arange(count), np.ones(count, np.uint8))
 
-    def constrain(row: Integers, lower: np.ndarray, upper: np.ndarray) -> None:
+    def constrain(row: Ints, lower: np.ndarray, upper: np.ndarray) -> None:
         add_rows(solver, lower, upper, sparse.csr_array((np.ones(count), (row, np.arange(count))), (len(lower), count)))
 
     constrain(owner, choices.duty, choices.duty)

@@ -14,8 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth.network.model import OutageModel
+from gridworth.network.records import Floats, Ints
 from gridworth.scheduling.choices import Choices
-from gridworth.scheduling.plans import Floats, Integers, Tariff
+from gridworth.scheduling.plans import Tariff
 from gridworth.scheduling.timeline import Outlook, Timeline
 
 AIMS = ("horizon", "end")
@@ -25,7 +26,7 @@ AIMS = ("horizon", "end")
 class Candidate:
     """A schedule with what the full model says of it, at no particular weight."""
 
-    schedule: Integers
+    schedule: Ints
     factors: Floats
     outlook: Outlook
     action_cost: float
@@ -68,7 +69,7 @@ class Objective:
         self.untouched = self.timeline.outlook(self.choices.factors(self.choices.nothing))
         self.nothing = self.assess(self.choices.nothing)
 
-    def assess(self, schedule: Integers) -> Candidate:
+    def assess(self, schedule: Ints) -> Candidate:
         factors = self.choices.factors(schedule)
         outlook = self.untouched if (factors == 1).all() else self.timeline.outlook(factors)
         _, option, month = self.choices.actions(schedule)
@@ -82,7 +83,7 @@ class Objective:
         return self.timeline.outlook(np.zeros_like(self.nothing.factors)).slopes
 
     @cached_property
-    def interacting(self) -> Integers:
+    def interacting(self) -> Ints:
         """The components whose hazard index depends on what is done to others."""
         return np.flatnonzero((self.untouched.slopes > self.own_slopes * (1 + 1e-13)).any(axis=1))
 

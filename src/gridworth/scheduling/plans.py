@@ -10,9 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridworth.jit import kernel, step
+from gridworth.network.records import Floats, Ints
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 WAIT = -1
@@ -21,19 +20,19 @@ WAIT = -1
 class Histories(NamedTuple):
     """Every multiset of options that a component can have had. The first within[k] use the first k options."""
 
-    within: Integers
-    following: Integers  # [history, option]: the history after one more action, or -1 past max_actions
-    parent: Integers
-    last: Integers  # the option that leads here from the parent
-    size: Integers
-    leading: Integers  # how many of the first options are all in it
+    within: Ints
+    following: Ints  # [history, option]: the history after one more action, or -1 past max_actions
+    parent: Ints
+    last: Ints  # the option that leads here from the parent
+    size: Ints
+    leading: Ints  # how many of the first options are all in it
 
 
 class Menu(NamedTuple):
     """Component i has the options start[i]:start[i + 1]. It must take the first required[i] of them."""
 
-    start: Integers
-    required: Integers
+    start: Ints
+    required: Ints
     forced: Flags  # [component, month]: a pin makes it act then
     factor: Floats
     capacity: Floats
@@ -118,7 +117,7 @@ def _fill(menu: Menu, tariff: Tariff, component: int, tables: Tables) -> None:
 @kernel
 def best_plans(
     menu: Menu, tariff: Tariff, tolls: Tolls, tables: Tables, slack: float, most: int
-) -> tuple[Floats, Integers, Integers, Floats, float]:
+) -> tuple[Floats, Ints, Ints, Floats, float]:
     """For each component, its `most` best plans among those within `slack` of the very best, best first.
 
     Returns each component's least cost; the plans' components, the plans, and their excess over that least cost; and
@@ -175,8 +174,8 @@ def replan(
     tolls: Tolls,
     tables: Tables,
     limits: Limits,
-    order: Integers,
-    plans: Integers,
+    order: Ints,
+    plans: Ints,
     placed: Flags,
 ) -> None:
     """Give each component of `order` in turn a plan that fits beside the others', where that is no worse than its own.
@@ -206,9 +205,7 @@ def replan(
 
 
 @step
-def _walk(
-    menu: Menu, tables: Tables, limits: Limits, used: tuple[Floats, Floats], component: int, plan: Integers
-) -> bool:
+def _walk(menu: Menu, tables: Tables, limits: Limits, used: tuple[Floats, Floats], component: int, plan: Ints) -> bool:
     """Follow the best decisions that still fit. Of equal plans it takes the earlier, and no useless action."""
     first, months, history = menu.start[component], menu.forced.shape[1], 0
     for slot in range(menu.most):
@@ -234,7 +231,7 @@ def _walk(
 
 
 @step
-def _cost(menu: Menu, tariff: Tariff, tables: Tables, component: int, plan: Integers) -> float:
+def _cost(menu: Menu, tariff: Tariff, tables: Tables, component: int, plan: Ints) -> float:
     months, slot, factor, total = menu.forced.shape[1], 0, 1.0, 0.0
     for month in range(months):
         if slot < menu.most and plan[slot] >= 0 and plan[slot] % months == month:
@@ -256,7 +253,7 @@ def _fits(menu: Menu, limits: Limits, used: tuple[Floats, Floats], option: int, 
 
 
 @step
-def _book(menu: Menu, limits: Limits, used: tuple[Floats, Floats], plan: Integers, sign: float) -> None:
+def _book(menu: Menu, limits: Limits, used: tuple[Floats, Floats], plan: Ints, sign: float) -> None:
     windows, years = used
     for code in plan:
         if code >= 0:

@@ -6,8 +6,9 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from gridworth.network.records import Floats, Ints
 from gridworth.scheduling.choices import Choices
-from gridworth.scheduling.plans import Floats, Integers, Tariff
+from gridworth.scheduling.plans import Tariff
 
 
 def new_solver(**options: Any) -> Any:
@@ -29,7 +30,7 @@ class Program:
     apply to what can be gained, whatever the currency and however much of the cost no plan can change.
     """
 
-    def __init__(self, choices: Choices, tariff: Tariff, start: Integers, scale: float, **options: Any) -> None:
+    def __init__(self, choices: Choices, tariff: Tariff, start: Ints, scale: float, **options: Any) -> None:
         self.choices, self.tariff, self.scale = choices, tariff, scale
         self.solver = new_solver(**options)
         self.limit_count, count = choices.rows.shape[0], len(start)
@@ -41,7 +42,7 @@ class Program:
         self._known: set[bytes] = set()
         self.add(np.arange(count), start)
 
-    def add(self, owner: Integers, plans: Integers) -> int:
+    def add(self, owner: Ints, plans: Ints) -> int:
         """Add the plans that are new, and return their number."""
         table = np.ascontiguousarray(np.column_stack([owner, plans]))
         keys = table.view(f"V{table.shape[1] * table.itemsize}").ravel().tolist()
@@ -64,7 +65,7 @@ class Program:
         self.solver.changeColsBounds(count, np.arange(count), np.zeros(count), np.ones(count))
         self.solver.changeColsIntegrality(count, np.arange(count), np.ones(count, np.uint8))
 
-    def suggest(self, schedule: Integers) -> None:
+    def suggest(self, schedule: Ints) -> None:
         """Start the integer search from a schedule whose plans are all here."""
         taken = (self.plans == schedule[self.owner]).all(axis=1)
         self.solver.setSolution(len(taken), np.arange(len(taken), dtype=np.int32), taken.astype(float))
@@ -87,7 +88,7 @@ class Program:
     def integer_bound(self) -> float:
         return float(self._offset + self.solver.getInfo().mip_dual_bound * self.scale)
 
-    def schedule(self) -> Integers | None:
+    def schedule(self) -> Ints | None:
         """The integer solution, if there is one and it keeps the limits without the solver's tolerance."""
         if not self.solver.getSolution().value_valid:
             return None

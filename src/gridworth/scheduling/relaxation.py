@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
+from gridworth.network.records import Floats, Ints
 from gridworth.scheduling.choices import Choices
-from gridworth.scheduling.plans import Flags, Floats, Integers, Tariff
+from gridworth.scheduling.plans import Flags, Tariff
 from gridworth.scheduling.programs import Program
 
 _ASCENT_STEPS = 60
@@ -36,10 +37,10 @@ class Relaxation:
     bound: float  # of the tariff's cost
     duals: Floats  # the prices that prove it
     program: Program | None  # None where the limits cost nothing
-    best: Integers  # the optimum in that case, else the start
+    best: Ints  # the optimum in that case, else the start
 
 
-def relax(choices: Choices, tariff: Tariff, goal: Goal, start: Integers, duals: Floats) -> Relaxation:
+def relax(choices: Choices, tariff: Tariff, goal: Goal, start: Ints, duals: Floats) -> Relaxation:
     """The Lagrangian bound. `start` keeps the limits; `duals` are a guess, or zeros."""
     zero = np.zeros_like(duals)
     free = choices.best(tariff, zero)
@@ -69,7 +70,7 @@ def relax(choices: Choices, tariff: Tariff, goal: Goal, start: Integers, duals: 
     return Relaxation(bound, duals, program, start)
 
 
-def _slack(duals: Floats, schedule: Integers) -> float:
+def _slack(duals: Floats, schedule: Ints) -> float:
     return float(duals.sum()) / len(schedule) * 0.05
 
 
@@ -88,7 +89,7 @@ def _ascend(choices: Choices, tariff: Tariff, scale: float) -> Floats:
     return duals
 
 
-def dive(choices: Choices, tariff: Tariff, relaxation: Relaxation) -> Integers:
+def dive(choices: Choices, tariff: Tariff, relaxation: Relaxation) -> Ints:
     """A schedule that keeps the limits: the largest fraction of a plan is made whole, again and again."""
     program, start = relaxation.program, relaxation.best
     if program is None:
@@ -118,9 +119,7 @@ def dive(choices: Choices, tariff: Tariff, relaxation: Relaxation) -> Integers:
     return _complete(choices, tariff, relaxation.duals, schedule, placed, start)
 
 
-def _complete(
-    choices: Choices, tariff: Tariff, duals: Floats, schedule: Integers, placed: Flags, fallback: Integers
-) -> Integers:
+def _complete(choices: Choices, tariff: Tariff, duals: Floats, schedule: Ints, placed: Flags, fallback: Ints) -> Ints:
     """Place the components that have no plan, then use up what room is left."""
     schedule = np.where(placed[:, None], schedule, -1)
     order = np.argsort(-tariff.hazard.sum(axis=1), kind="stable")
@@ -128,7 +127,7 @@ def _complete(
     return polish(choices, tariff, schedule) if placed.all() else fallback
 
 
-def polish(choices: Choices, tariff: Tariff, schedule: Integers) -> Integers:
+def polish(choices: Choices, tariff: Tariff, schedule: Ints) -> Ints:
     """Let each component in turn, the costliest first, take a better plan that fits."""
     schedule, order = schedule.copy(), np.argsort(-tariff.hazard.sum(axis=1), kind="stable")
     choices.replan(tariff, np.zeros(choices.rows.shape[0]), order, schedule, np.ones(len(schedule), bool))

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from gridworth.network.records import Floats
 from gridworth.results import Figures, Result
 from gridworth.scheduling.objective import Candidate, Objective
-from gridworth.scheduling.plans import Floats
 from gridworth.scheduling.search import Solution
 from gridworth.scheduling.timeline import MEASURES
 

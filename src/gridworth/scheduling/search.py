@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gridworth.network.records import Ints
 from gridworth.scheduling.core import solve_core, solve_with_products
 from gridworth.scheduling.feasibility import first_schedule
 from gridworth.scheduling.objective import Candidate, Objective, StandIn
-from gridworth.scheduling.plans import Integers
 from gridworth.scheduling.relaxation import Goal, Relaxation, dive, polish, relax
 
 _MOST_ROUNDS = 20
@@ -76,7 +76,7 @@ class Search:
             self._bound = max(self._bound, relaxation.bound + stand_in.constant)
         return relaxation
 
-    def _offer(self, schedule: Integers) -> bool:
+    def _offer(self, schedule: Ints) -> bool:
         """Keep the schedule if the full model finds it better."""
         if np.array_equal(schedule, self._best.schedule):
             return False
@@ -85,7 +85,7 @@ class Search:
         self._best = candidate if better else self._best
         return better
 
-    def _step(self, tangent: StandIn, proposed: Integers) -> bool:
+    def _step(self, tangent: StandIn, proposed: Ints) -> bool:
         """Move towards a schedule that the hazard indices propose. Returns whether that gained enough to go on.
 
         Two components that back each other up can both look worth an action, then both not, and so on for ever. The

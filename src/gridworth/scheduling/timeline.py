@@ -9,14 +9,13 @@ from scipy import sparse
 from gridworth.errors import GridworthError
 from gridworth.network.causes import CauseKind
 from gridworth.network.model import HOURS_PER_YEAR, OutageModel
+from gridworth.network.records import Floats, Ints
 from gridworth.reliability.evaluation import Evaluator
 from gridworth.reliability.worth import COST, EENS, SUMMED
 from gridworth.study import Study
 from gridworth.study.checks.scheduling import YOUNGEST_YEARS
 from gridworth.study.findings import quoted
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
+from gridworth.study.periods import mean_factor
 
 MEASURES = (*SUMMED, "corrective_cost")
 CORRECTIVE = len(SUMMED)
@@ -25,7 +24,7 @@ CORRECTIVE = len(SUMMED)
 _MOST_CAUSES_WRITTEN_OUT = 1000
 
 
-def weibull_growth(study: Study, components: Integers, years: Floats) -> Floats:
+def weibull_growth(study: Study, components: Ints, years: Floats) -> Floats:
     """[component, time]: the rate `years` after the start over today's; 0 before installation, NaN with no curve."""
     shape, installed = (study.column("components", name)[components, None] for name in ("weibull_shape", "installed"))
     age = study.settings["start_year"] - installed
@@ -46,7 +45,7 @@ class Outlook(NamedTuple):
 class Timeline:
     """Evaluates `factors`: [component, month], what a plan has multiplied the rates of `components` by."""
 
-    def __init__(self, model: OutageModel, components: Integers) -> None:
+    def __init__(self, model: OutageModel, components: Ints) -> None:
         study, causes = model.study, model.causes
         self._evaluator = Evaluator(model)
         years = np.arange(study.settings["horizon_months"]) / 12
@@ -56,7 +55,7 @@ class Timeline:
         self._rates = np.repeat(causes.rate[self._causes, None], len(years), axis=1)
         self._rates[permanent] *= _growth(study, component[permanent], years)
         self._refuse_full_years(study, component, permanent)
-        per_failure = study.column("components", "corrective_cost")[component] * model.mean_failure_factor
+        per_failure = study.column("components", "corrective_cost")[component] * mean_factor(study)
         self._corrective = np.where(permanent, per_failure, 0.0)
 
         position = np.full(len(study.failure_rate) + 1, -1)  # common causes find the -1 at the end
@@ -113,7 +112,7 @@ class Timeline:
         everything[self._causes] = rate
         return self._evaluator.gradient(everything).by_rate[self._causes]
 
-    def _refuse_full_years(self, study: Study, component: Integers, permanent: NDArray[np.bool_]) -> None:
+    def _refuse_full_years(self, study: Study, component: Ints, permanent: NDArray[np.bool_]) -> None:
         repair = np.where(permanent, study.column("components", "repair_hours")[component], 0.0)
         full = self._rates * repair[:, None] >= HOURS_PER_YEAR
         if full.any():
@@ -125,7 +124,7 @@ class Timeline:
             )
 
 
-def _growth(study: Study, components: Integers, years: Floats) -> Floats:
+def _growth(study: Study, components: Ints, years: Floats) -> Floats:
     by_age = weibull_growth(study, components, years)
     ageing = study.column("components", "ageing_per_year")[components, None]
     return np.where(np.isnan(by_age), (1 + ageing) ** years, by_age)

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridworth.errors import GridworthError
+from gridworth.network.records import Floats
 
 # The columns of a layer, and also its first two nodes, at which the outcome is settled.
 FAILS, WORKS = 0, 1
@@ -19,7 +20,6 @@ FAILS, WORKS = 0, 1
 MAX_LAYER_STATES = 60_000
 MAX_STATES = 1_500_000
 
-Floats: TypeAlias = NDArray[np.float64]
 Layer: TypeAlias = NDArray[np.int32]
 Chance: TypeAlias = Any  # a probability, or an array that holds one for each of several cases
 Chances: TypeAlias = tuple[Chance, Chance]  # of failing and of working: neither is found as one minus the other

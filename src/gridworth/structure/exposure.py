@@ -6,8 +6,9 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from gridworth.structure.diagram import Floats, TooComplexError
-from gridworth.structure.searches import NONE, ROOT, Numbers, dominators, sums_above
+from gridworth.network.records import Floats, Ints
+from gridworth.structure.diagram import TooComplexError
+from gridworth.structure.searches import NONE, ROOT, dominators, sums_above
 from gridworth.structure.supply import Supply
 
 MOST_STEPS = 1_500_000_000
@@ -41,7 +42,7 @@ def exposed(supply: Supply, behind: Floats, progress: Callable[[float], None] | 
     return result
 
 
-def _chains(supply: Supply) -> Numbers:
+def _chains(supply: Supply) -> Ints:
     """A label for each vertex, shared along a stretch of a mesh with no branch: any outage there opens the same way."""
     first, second, block = supply.first, supply.second, supply.block
     within = block[first] == block[second]
@@ -52,5 +53,5 @@ def _chains(supply: Supply) -> Numbers:
     passes[supply.of_source] = False
     joined = within & passes[first] & passes[second]
     links = coo_array((np.ones(joined.sum()), (first[joined], second[joined])), (supply.size, supply.size))
-    labels: Numbers = connected_components(links, directed=False)[1]
+    labels: Ints = connected_components(links, directed=False)[1]
     return labels

@@ -11,8 +11,9 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from gridworth.jit import inner, kernel
-from gridworth.structure.diagram import Floats, TooComplexError
-from gridworth.structure.searches import NONE, ROOT, Flags, Numbers, starts
+from gridworth.network.records import Floats, Ints, starts_of
+from gridworth.structure.diagram import TooComplexError
+from gridworth.structure.searches import NONE, ROOT, Flags
 from gridworth.structure.supply import Supply
 
 MOST_STEPS = 1_500_000_000
@@ -22,15 +23,15 @@ _UNITS_PER_KW = 1e6  # floats hold whole units exactly, so a full line is never 
 class _Arcs(NamedTuple):
     """Arc a ^ 1 is the reverse of arc a. Arc 2v leads through vertex v of the supply graph."""
 
-    start: Numbers
-    leaving: Numbers
-    head: Numbers
+    start: Ints
+    leaving: Ints
+    head: Ints
     capacity: Floats
     flow: Floats
-    seen: Numbers  # for each end, the last search that came there
-    via: Numbers
-    queue: Numbers
-    steps: Numbers  # one counter, which also numbers the searches
+    seen: Ints  # for each end, the last search that came there
+    via: Ints
+    queue: Ints
+    steps: Ints  # one counter, which also numbers the searches
 
 
 class Flow:
@@ -41,7 +42,7 @@ class Flow:
         first, second = supply.first[~from_root], supply.second[~from_root]
         # Pieces that meet only at the root get a source and a sink each, so that no search strays into another.
         pieces, piece = connected_components(coo_array((np.ones(len(first)), (first, second)), (size, size)), False)
-        self._piece: Numbers = piece.astype(np.int64)
+        self._piece: Ints = piece.astype(np.int64)
         source, vertex, entries = 2 * (size + self._piece), np.arange(size), supply.second[from_root]
         sinks = np.flatnonzero(takes[1:]) + 1
         tail = np.concatenate([2 * vertex, 2 * first + 1, 2 * second + 1, source[entries], 2 * sinks + 1])
@@ -53,7 +54,7 @@ class Flow:
         ends = 2 * (size + pieces)
         scratch = (np.zeros(length, np.int64) for length in (ends, ends, ends, 1))
         self._arcs = _Arcs(
-            starts(tail, ends), np.argsort(tail, kind="stable"), head, capacity, np.zeros(len(tail)), *scratch
+            starts_of(tail, ends), np.argsort(tail, kind="stable"), head, capacity, np.zeros(len(tail)), *scratch
         )
         delivered = _fill(self._arcs, np.unique(source[sinks]))
         self._check_effort()
@@ -71,7 +72,7 @@ class Flow:
         """Those of `firsts`, all harmless alone, with which one of `seconds` loses more than it does `alone`."""
         others = np.flatnonzero(seconds)
         others = others[np.argsort(self._piece[others], kind="stable")]
-        start = starts(self._piece[others], len(self._piece))
+        start = starts_of(self._piece[others], len(self._piece))
         before = np.round(alone[others] * _UNITS_PER_KW)
         worse = np.zeros(len(firsts), bool)
         for vertex in np.flatnonzero(firsts).tolist():
@@ -137,7 +138,7 @@ def _loss(arcs: _Arcs, vertex: int) -> float:
 
 
 @inner
-def _fill(arcs: _Arcs, sources: Numbers) -> float:
+def _fill(arcs: _Arcs, sources: Ints) -> float:
     total = 0.0
     for source in sources:
         total += _push(arcs, source, source + 1, np.inf)
@@ -145,7 +146,7 @@ def _fill(arcs: _Arcs, sources: Numbers) -> float:
 
 
 @kernel
-def _losses(arcs: _Arcs, vertices: Numbers) -> Floats:
+def _losses(arcs: _Arcs, vertices: Ints) -> Floats:
     lost = np.empty(len(vertices))
     for at in range(len(vertices)):
         lost[at] = _loss(arcs, vertices[at])
@@ -153,7 +154,7 @@ def _losses(arcs: _Arcs, vertices: Numbers) -> Floats:
 
 
 @inner
-def _worsens(arcs: _Arcs, first: int, seconds: Numbers, alone: Floats) -> bool:
+def _worsens(arcs: _Arcs, first: int, seconds: Ints, alone: Floats) -> bool:
     _loss(arcs, first)
     capacity, arcs.capacity[2 * first] = arcs.capacity[2 * first], 0.0
     arcs.steps[0] += len(seconds)

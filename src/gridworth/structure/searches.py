@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridworth.jit import kernel
+from gridworth.network.records import Ints, starts_of
 
-Numbers: TypeAlias = NDArray[np.int64]
 Flags: TypeAlias = NDArray[np.bool_]
 
 ROOT = 0
@@ -17,32 +17,22 @@ NONE = -1
 class Graph(NamedTuple):
     """The neighbours of vertex v are adjacent[start[v]:start[v + 1]]."""
 
-    start: Numbers
-    adjacent: Numbers
+    start: Ints
+    adjacent: Ints
 
 
 class Tree(NamedTuple):
-    order: Numbers  # the vertices that were reached, each after its parent
-    parent: Numbers  # NONE for the root and for what was not reached
+    order: Ints  # the vertices that were reached, each after its parent
+    parent: Ints  # NONE for the root and for what was not reached
 
 
-def make_graph(size: int, first: Numbers, second: Numbers) -> Graph:
+def make_graph(size: int, first: Ints, second: Ints) -> Graph:
     tails, heads = np.concatenate([first, second]), np.concatenate([second, first])
-    return Graph(starts(tails, size), heads[np.argsort(tails, kind="stable")].astype(np.int64))
-
-
-def starts(keys: Numbers, size: int) -> Numbers:
-    """Where each key from 0 to `size` begins, once the keys are sorted."""
-    return np.concatenate([[0], np.cumsum(np.bincount(keys, minlength=size))]).astype(np.int64)
-
-
-def ranges(first: Numbers, count: Numbers) -> Numbers:
-    """The ranges of `count` numbers from `first`, one after another."""
-    return np.repeat(first - np.cumsum(count) + count, count) + np.arange(count.sum())
+    return Graph(starts_of(tails, size), heads[np.argsort(tails, kind="stable")].astype(np.int64))
 
 
 @kernel
-def dominators(graph: Graph, first_out: int, second_out: int) -> tuple[Tree, Numbers]:
+def dominators(graph: Graph, first_out: int, second_out: int) -> tuple[Tree, Ints]:
     """The tree in which a vertex's ancestors are those on *every* path to it; and each vertex's biconnected block.
 
     A block is named by one of its vertices. They share one parent, its head, which is not counted among them.
@@ -89,7 +79,7 @@ def shortest_paths(graph: Graph, out: int) -> Tree:
 
 
 @kernel
-def sums_above(tree: Tree, weight: Numbers) -> tuple[Numbers, Numbers]:
+def sums_above(tree: Tree, weight: Ints) -> tuple[Ints, Ints]:
     """For each vertex, the total weight of its ancestors, and the nearest of them that has any."""
     total, nearest = np.zeros(len(weight), np.int64), np.full(len(weight), NONE)
     for vertex in tree.order[1:]:
@@ -110,7 +100,7 @@ def sums_below(tree: Tree, weight: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 @kernel
-def climb(nearest: Numbers, vertices: Numbers, steps: int) -> tuple[Numbers, Numbers]:
+def climb(nearest: Ints, vertices: Ints, steps: int) -> tuple[Ints, Ints]:
     """All that `nearest` leads to from each of `vertices`, as (position in `vertices`, vertex); `steps` at most."""
     position, found = np.empty(steps, np.int64), np.empty(steps, np.int64)
     count = 0

@@ -9,21 +9,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pandas as pd
 
+from gridworth.network.records import Ints, spans, starts_of
 from gridworth.structure.diagram import TooComplexError
-from gridworth.structure.searches import (
-    NONE,
-    ROOT,
-    Flags,
-    Graph,
-    Numbers,
-    Tree,
-    climb,
-    dominators,
-    ranges,
-    shortest_paths,
-    starts,
-    sums_above,
-)
+from gridworth.structure.searches import NONE, ROOT, Flags, Graph, Tree, climb, dominators, shortest_paths, sums_above
 from gridworth.structure.supply import Supply
 
 MOST_CUTS = 10_000_000
@@ -34,15 +22,15 @@ WIDTH = 3
 
 
 def cuts_of_loads(
-    supply: Supply, loads: Numbers, counted: Flags, order: int, progress: Callable[[float], None] | None
-) -> tuple[Numbers, Numbers, Numbers]:
+    supply: Supply, loads: Ints, counted: Flags, order: int, progress: Callable[[float], None] | None
+) -> tuple[Ints, Ints, Ints]:
     """The cuts among the `counted` components, and the pairs (position in `loads`, cut) that say whose they are.
 
     A cut is a row of three components in rising order; a smaller cut begins with NONE. Raises `TooComplexError`.
     """
     components = np.flatnonzero(counted)
     components = components[np.argsort(supply.of_component[components], kind="stable")]
-    member_start = starts(supply.of_component[components], supply.size)
+    member_start = starts_of(supply.of_component[components], supply.size)
     can_fail = np.diff(member_start) > 0
     on_the_way = supply.on_the_way(supply.of_load[loads])
     alone = np.flatnonzero(on_the_way & can_fail)
@@ -57,7 +45,7 @@ def cuts_of_loads(
     owned = np.sort(rows[:, 0] * len(cuts) + cut)
     del rows
     owner, cut = np.divmod(owned[np.diff(owned, prepend=NONE) > 0], max(len(cuts), 1))
-    position, at = _inherited(supply.tree, starts(owner, supply.size), supply.of_load[loads])
+    position, at = _inherited(supply.tree, starts_of(owner, supply.size), supply.of_load[loads])
     return cuts, position, cut[at]
 
 
@@ -66,7 +54,7 @@ def _check_count(cuts: int) -> None:
         raise TooComplexError(f"There are more than {MOST_CUTS:,} cut sets to list.")
 
 
-def _inherited(tree: Tree, start: Numbers, vertices: Numbers) -> tuple[Numbers, Numbers]:
+def _inherited(tree: Tree, start: Ints, vertices: Ints) -> tuple[Ints, Ints]:
     """A vertex has its own cuts, which are start[v]:start[v + 1], and those of all that dominate it."""
     own = np.diff(start)
     total, nearest = sums_above(tree, own)
@@ -74,10 +62,10 @@ def _inherited(tree: Tree, start: Numbers, vertices: Numbers) -> tuple[Numbers, 
     _check_count(steps + int(own[vertices].sum()))
     position, above = climb(nearest, vertices, steps)
     position, above = np.append(np.arange(len(vertices)), position), np.append(vertices, above)
-    return np.repeat(position, own[above]), ranges(start[above], own[above])
+    return np.repeat(position, own[above]), spans(start[above], start[above + 1])[0]
 
 
-def _with_components(rows: Numbers, column: int, start: Numbers, components: Numbers) -> Numbers:
+def _with_components(rows: Ints, column: int, start: Ints, components: Ints) -> Ints:
     """Put components in the place of one column's vertices. A node with several busbars gives a row for each."""
     vertex = rows[:, column].copy()
     used = vertex != NONE
@@ -87,11 +75,11 @@ def _with_components(rows: Numbers, column: int, start: Numbers, components: Num
         return rows
     _check_count(int(count.sum()))
     rows = np.repeat(rows, count, axis=0)
-    rows[np.repeat(used, count), column] = components[ranges(start[vertex[used]], count[used])]
+    rows[np.repeat(used, count), column] = components[spans(start[vertex[used]], start[vertex[used] + 1])[0]]
     return rows
 
 
-def _distinct(rows: Numbers) -> tuple[Numbers, Numbers]:
+def _distinct(rows: Ints) -> tuple[Ints, Ints]:
     """The different rows, and which of them each row is."""
     code, size = np.zeros(len(rows), np.int64), int(rows.max(initial=0)) + 2
     for column in rows.T:
@@ -102,8 +90,8 @@ def _distinct(rows: Numbers) -> tuple[Numbers, Numbers]:
 
 
 def _in_meshes(
-    supply: Supply, targets: Numbers, can_fail: Flags, order: int, progress: Callable[[float], None] | None
-) -> list[Numbers]:
+    supply: Supply, targets: Ints, can_fail: Flags, order: int, progress: Callable[[float], None] | None
+) -> list[Ints]:
     """Rows of a target and the vertices of a cut between it and the head of its mesh. A row may come twice."""
     searches = []
     for block, own in _grouped(supply.block[targets], targets):
@@ -123,7 +111,7 @@ def _in_meshes(
     return found
 
 
-def _grouped(keys: Numbers, values: Numbers) -> Iterator[tuple[int, Numbers]]:
+def _grouped(keys: Ints, values: Ints) -> Iterator[tuple[int, Ints]]:
     order = np.argsort(keys, kind="stable")
     distinct, first = np.unique(keys[order], return_index=True)
     return zip(distinct.tolist(), np.split(values[order], first[1:]), strict=False)
@@ -132,7 +120,7 @@ def _grouped(keys: Numbers, values: Numbers) -> Iterator[tuple[int, Numbers]]:
 class _Search:
     """The cuts between the head of one mesh and some of its vertices."""
 
-    def __init__(self, graph: Graph, can_fail: Flags, targets: Numbers) -> None:
+    def __init__(self, graph: Graph, can_fail: Flags, targets: Ints) -> None:
         self.graph, self.targets, self.size = graph, targets, len(can_fail)
         self.weight = can_fail.astype(np.int64)
         self.weight[ROOT] = 0
@@ -144,7 +132,7 @@ class _Search:
         seconds = len(self.on_paths[1]) + firsts * len(self.on_paths[1]) / len(self.targets) if order > 2 else 0
         return (firsts + min(seconds, firsts**2)) * (len(self.graph.adjacent) / 2 + _STEPS_OF_A_CALL)
 
-    def cuts(self, order: int) -> Iterator[Numbers]:
+    def cuts(self, order: int) -> Iterator[Ints]:
         firsts = list(_grouped(self.on_paths[1], self.on_paths[0]))
         pairs = []
         for first, targets in firsts:
@@ -156,8 +144,8 @@ class _Search:
             for first, targets in firsts:
                 yield from self._triples(first, targets, known)
 
-    def _triples(self, first: int, targets: Numbers, pairs: Numbers) -> Iterator[Numbers]:
-        def is_pair(target: Numbers, one: Numbers | int, other: Numbers) -> Flags:
+    def _triples(self, first: int, targets: Ints, pairs: Ints) -> Iterator[Ints]:
+        def is_pair(target: Ints, one: Ints | int, other: Ints) -> Flags:
             key = self._key(target, one, other)
             return np.asarray(pairs[pairs.searchsorted(key)] == key)
 
@@ -168,16 +156,16 @@ class _Search:
             rows = np.concatenate(found)
             yield rows[~is_pair(rows[:, 0], first, rows[:, 3]) & ~is_pair(rows[:, 0], rows[:, 2], rows[:, 3])]
 
-    def _key(self, target: Numbers, one: Numbers | int, other: Numbers) -> Numbers:
+    def _key(self, target: Ints, one: Ints | int, other: Ints) -> Ints:
         return np.asarray((target * self.size + np.minimum(one, other)) * self.size + np.maximum(one, other))
 
-    def _completed(self, targets: Numbers, first: int, second: int) -> Numbers:
+    def _completed(self, targets: Ints, first: int, second: int) -> Ints:
         target, last = self._above(dominators(self.graph, first, second)[0], targets)
         rows = np.empty((len(last), WIDTH + 1), np.int64)
         rows[:, 0], rows[:, 1], rows[:, 2], rows[:, 3] = target, first, second, last
         return rows
 
-    def _above(self, tree: Tree, targets: Numbers) -> tuple[Numbers, Numbers]:
+    def _above(self, tree: Tree, targets: Ints) -> tuple[Ints, Ints]:
         """Each target, with each of its ancestors that can fail."""
         total, nearest = sums_above(tree, self.weight)
         _check_count(steps := int(total[targets].sum()))

@@ -8,21 +8,10 @@ import pandas as pd
 
 from gridworth.errors import GridworthError
 from gridworth.network.model import HOURS_PER_YEAR
-from gridworth.structure.diagram import Floats
+from gridworth.network.records import Floats, Ints, spans, starts_of
 from gridworth.structure.gates import ALWAYS, Part, in_series
 from gridworth.structure.reduction import connection
-from gridworth.structure.searches import (
-    NONE,
-    ROOT,
-    Flags,
-    Graph,
-    Numbers,
-    dominators,
-    make_graph,
-    ranges,
-    starts,
-    sums_below,
-)
+from gridworth.structure.searches import NONE, ROOT, Flags, Graph, dominators, make_graph, sums_below
 from gridworth.study import Study
 from gridworth.study.findings import Suggester, quoted
 
@@ -30,7 +19,7 @@ from gridworth.study.findings import Suggester, quoted
 class Mesh(NamedTuple):
     """A block with more than one way through it. Its head, by which all supply enters, is its vertex 0."""
 
-    vertices: Numbers  # in the whole graph
+    vertices: Ints  # in the whole graph
     graph: Graph
 
 
@@ -40,7 +29,7 @@ class Supply:
     A busbar's vertex is its node. A source's node is the root itself, unless it has a busbar or is listed in `apart`.
     """
 
-    def __init__(self, study: Study, conducts: Flags | None = None, apart: Numbers | None = None) -> None:
+    def __init__(self, study: Study, conducts: Flags | None = None, apart: Ints | None = None) -> None:
         topology = study.topology
         is_busbar = topology.to_node < 0
         self.nodes = len(topology.node_names) + 1
@@ -48,32 +37,32 @@ class Supply:
         of_node = np.arange(1, self.nodes)
         kept = topology.from_node[is_busbar] if apart is None else np.append(topology.from_node[is_busbar], apart)
         of_node[np.setdiff1d(topology.source_node, kept)] = ROOT
-        self.of_load: Numbers = of_node[topology.load_node]
-        self.of_source: Numbers = of_node[topology.source_node]
+        self.of_load: Ints = of_node[topology.load_node]
+        self.of_source: Ints = of_node[topology.source_node]
         start, end = of_node[topology.from_node], of_node[topology.to_node]
-        self.of_component: Numbers = np.where(is_busbar, start, self.nodes + np.arange(len(is_busbar)))
+        self.of_component: Ints = np.where(is_busbar, start, self.nodes + np.arange(len(is_busbar)))
         is_link = ~is_busbar if conducts is None else ~is_busbar & conducts
         links, fed = self.of_component[is_link], np.setdiff1d(self.of_source, [ROOT])
-        self.first: Numbers = np.concatenate([np.full(len(fed), ROOT), start[is_link], end[is_link]])
-        self.second: Numbers = np.concatenate([fed, links, links])
+        self.first: Ints = np.concatenate([np.full(len(fed), ROOT), start[is_link], end[is_link]])
+        self.second: Ints = np.concatenate([fed, links, links])
         self.graph = make_graph(self.size, self.first, self.second)
         self.tree, self.block = dominators(self.graph, NONE, NONE)
         reached = self.tree.order[1:]
         self._by_block = reached[np.argsort(self.block[reached], kind="stable")]
-        self._block_start = starts(self.block[reached], self.size)
+        self._block_start = starts_of(self.block[reached], self.size)
         self.is_meshed: Flags = (self.block != NONE) & (np.diff(self._block_start)[self.block] > 1)
         self.place = np.zeros(self.size, np.int64)  # of each vertex in its mesh
         self.place[self._by_block] = np.arange(len(reached)) - self._block_start[self.block[self._by_block]] + 1
 
-    def on_the_way(self, vertices: Numbers) -> Flags:
+    def on_the_way(self, vertices: Ints) -> Flags:
         """These vertices, and all that every path to one of them passes."""
         return sums_below(self.tree, np.bincount(vertices, minlength=self.size).astype(float)) > 0
 
     def mesh(self, block: int) -> Mesh:
         inner = self._by_block[self._block_start[block] : self._block_start[block + 1]]
         head = self.tree.parent[block]
-        degree = self.graph.start[inner + 1] - self.graph.start[inner]
-        tails, heads = np.repeat(inner, degree), self.graph.adjacent[ranges(self.graph.start[inner], degree)]
+        position, owner = spans(self.graph.start[inner], self.graph.start[inner + 1])
+        tails, heads = inner[owner], self.graph.adjacent[position]
         kept = (heads == head) | ((self.block[heads] == block) & (heads < tails))
         first, second = self.place[tails[kept]], np.where(heads[kept] == head, ROOT, self.place[heads[kept]])
         return Mesh(np.append(head, inner), make_graph(len(inner) + 1, first, second))
@@ -117,7 +106,7 @@ def unavailability(study: Study) -> Floats:
     return np.asarray(study.failure_rate * np.nan_to_num(study.column("components", "repair_hours")) / HOURS_PER_YEAR)
 
 
-def find_loads(study: Study, loads: str | Iterable[str] | None) -> Numbers:
+def find_loads(study: Study, loads: str | Iterable[str] | None) -> Ints:
     """The rows of the loads with these ids; of all loads for None."""
     ids = study.column("loads", "id")
     if loads is None:
@@ -127,7 +116,7 @@ def find_loads(study: Study, loads: str | Iterable[str] | None) -> Numbers:
     )
     if not wanted:
         raise GridworthError("The list of loads is empty. Name at least one, or leave it out for all.")
-    rows: Numbers = pd.Index(ids, dtype=object).get_indexer(wanted).astype(np.int64)
+    rows: Ints = pd.Index(ids, dtype=object).get_indexer(wanted).astype(np.int64)
     if (rows < 0).any():
         suggest = Suggester(ids)
         unknown = [name for name, row in zip(wanted, rows, strict=True) if row < 0]

@@ -4,12 +4,6 @@ from gridworth.reliability import Assessment
 from gridworth.study import Study
 
 
-def failure_factor(study: Study) -> float:
-    """What the study's periods multiply the failure rates by, over a whole year."""
-    share = study.column("periods", "share")
-    return float(share @ study.column("periods", "failure_factor")) if len(share) else 1.0
-
-
 def planned_cost(assessment: Assessment) -> float:
     """The interruption cost of planned outages, which the system's indices leave out."""
     return 0.0 if assessment.planned is None else float(assessment.planned["interruption_cost"])

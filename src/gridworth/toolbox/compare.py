@@ -10,10 +10,11 @@ from gridworth.errors import GridworthError
 from gridworth.reliability import assess
 from gridworth.study import Study
 from gridworth.study.findings import Suggester, quoted
+from gridworth.study.periods import mean_factor
 from gridworth.study.reading import Source
 from gridworth.toolbox._numbers import checked
 from gridworth.toolbox._words import listed
-from gridworth.toolbox._yearly import failure_factor, planned_cost, prices_interruptions
+from gridworth.toolbox._yearly import planned_cost, prices_interruptions
 from gridworth.toolbox.lcc.flows import LONGEST_HORIZON, item_notes, read_items
 from gridworth.toolbox.lcc.valuation import LifeCycleCost, checked_rates, value_items
 
@@ -74,7 +75,7 @@ def compare(
     rows = []
     for name, study in variants.items():
         assessment = assess(study, order=order)
-        repairs = failure_factor(study) * float(study.failure_rate @ study.column("components", "corrective_cost"))
+        repairs = mean_factor(study) * float(study.failure_rate @ study.column("components", "corrective_cost"))
         index_cost = sum(price * assessment.system[index] for index, price in prices.items() if price)
         costs = {"planned_cost": planned_cost(assessment), "corrective_cost": repairs, "index_cost": float(index_cost)}
         rows.append({"id": name, **assessment.system, **costs})

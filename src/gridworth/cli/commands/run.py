@@ -20,6 +20,8 @@ def run(
 ) -> None:
     """The main job: write report.html and results.xlsx, with indices, ranking, policy and schedule."""
     opened = open_study(study)
+    import pandas as pd
+
     from gridworth.report import writing
 
     with progress_bar("Analysing") as progress:
@@ -34,8 +36,6 @@ def run(
         plans = {"today": policy.today} | {
             label: row for row in policy.plans.to_dict("records") for label in row["labels"]
         }
-        import pandas as pd
-
         table = pd.DataFrame([{"plan": name, **figures} for name, figures in plans.items()])
         print_table(table[["plan", "maintenance_cost", "interruption_cost", "total_cost"]], "Maintenance policies")
     print(f"Wrote {paths['report']} and {paths['results']}.")

@@ -10,7 +10,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from gridworth.errors import GridworthError, did_you_mean
-from gridworth.structure.diagram import FAILS, WORKS, Floats
+from gridworth.network.records import Floats
+from gridworth.structure.diagram import FAILS, WORKS
 from gridworth.structure.gates import Gate, Part
 from gridworth.structure.indices import classic_indices, solve
 from gridworth.structure.minimal_sets import MinimalSets

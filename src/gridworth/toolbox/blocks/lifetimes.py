@@ -5,7 +5,8 @@ from functools import cached_property
 import numpy as np
 from scipy.special import gamma
 
-from gridworth.structure.diagram import WORKS, Chances, Floats
+from gridworth.network.records import Floats
+from gridworth.structure.diagram import WORKS, Chances
 from gridworth.structure.indices import birnbaum, solve
 from gridworth.structure.modules import Structure
 

@@ -7,7 +7,7 @@ from gridworth.network.model import OutageModel
 from gridworth.reliability import failure_effects
 from gridworth.reliability.evaluation import Evaluator
 from gridworth.reliability.worth import COST, MAIFI, SAIDI, SAIFI
-from gridworth.toolbox._yearly import failure_factor
+from gridworth.study.periods import mean_factor
 
 
 def cause_effects(model: OutageModel) -> pd.DataFrame:
@@ -15,7 +15,7 @@ def cause_effects(model: OutageModel) -> pd.DataFrame:
 
     Only permanent failures have loads and kw.
     """
-    evaluator, factor = Evaluator(model), failure_factor(model.study) or 1.0
+    evaluator, factor = Evaluator(model), mean_factor(model.study) or 1.0
     alone = evaluator.gradient(np.zeros(len(model.causes.rate))).by_rate / factor
     share = alone[:, SAIFI] + alone[:, MAIFI]
     hours = np.divide(alone[:, SAIDI], share, out=np.zeros(len(share)), where=share > 0)

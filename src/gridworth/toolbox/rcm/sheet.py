@@ -9,8 +9,9 @@ import pandas as pd
 from gridworth.network.build import build_model
 from gridworth.results import Result
 from gridworth.study import Study
+from gridworth.study.periods import mean_factor
 from gridworth.study.reading import Source
-from gridworth.toolbox._yearly import failure_factor, prices_interruptions
+from gridworth.toolbox._yearly import prices_interruptions
 from gridworth.toolbox.rcm.effects import cause_effects
 from gridworth.toolbox.rcm.measures import level_tasks, with_measures
 from gridworth.toolbox.rcm.own_modes import SHARE_ROUNDING, read_own_modes
@@ -50,7 +51,7 @@ def worksheet(study: Study, *, failure_modes: Source | None = None, order: int =
     modes = modes[modes["rate"] > 0].sort_values("cause", kind="stable", ignore_index=True)
     effects = cause_effects(model).iloc[modes["cause"]].reset_index(drop=True)
     effects[~modes["interrupts"]] = 0
-    modes = modes.join(effects[_EFFECT]).assign(failure_rate=modes["rate"] * failure_factor(study))
+    modes = modes.join(effects[_EFFECT]).assign(failure_rate=modes["rate"] * mean_factor(study))
     modes["interruption_cost"] = modes["failure_rate"] * effects["cost"]
     modes["corrective_cost"] = modes["failure_rate"] * modes["repair_cost"]
     modes["yearly_cost"] = modes["interruption_cost"] + modes["corrective_cost"]
