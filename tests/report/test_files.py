@@ -58,3 +58,9 @@ def test_bad_input_writes_nothing(command, tmp_path):
 def test_help_and_check_load_no_kernels(arguments):
     command = [sys.executable, "-X", "importtime", "-m", "gridworth", *arguments]
     assert " numba" not in subprocess.run(command, capture_output=True, text=True, check=True).stderr
+
+
+def test_a_terminal_that_cannot_show_a_name(tmp_path):
+    command = [sys.executable, "-m", "gridworth", "new", tmp_path / "Åby"]
+    finished = subprocess.run(command, capture_output=True, text=True, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert (finished.returncode, finished.stderr) == (0, "")

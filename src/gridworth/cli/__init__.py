@@ -1,5 +1,6 @@
 """The `gridworth` command: parsing and printing only. Each module of `commands` adds its own with `register`."""
 
+import io
 import logging
 import pkgutil
 import sys
@@ -41,6 +42,8 @@ def make_app() -> typer.Typer:
 def main(arguments: list[str] | None = None) -> None:
     """Run the command and exit with its status."""
     arguments = sys.argv[1:] if arguments is None else arguments
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot show must not end the command
+        sys.stdout.reconfigure(errors="backslashreplace")
     log, handler = logging.getLogger("gridworth"), logging.StreamHandler(sys.stderr)
     log.addHandler(handler)
     try:

@@ -24,7 +24,7 @@ from gridworth.study import Study
 
 # How many outcomes of sticking devices and uncertain ties a state, or a failure in it, may have: the first that is
 # affordable.
-_OUTCOME_LIMITS = (1024, 32, 4)
+_OUTCOME_LIMITS = (1024, 32, 4, 1)
 
 
 def build_model(study: Study, order: int = 2) -> OutageModel:
@@ -69,7 +69,7 @@ def find_affordable_terms(
             continue
     if order > 1:
         raise GridworthError(
-            f"The network is so densely meshed that overlapping failures are too many to count at order {order}. "
+            f"The network has too many overlapping failures to count at order {order}. "
             "Use --order 1, or `gridworth simulate`, which counts overlaps of any order."
         )
     raise GridworthError(

@@ -18,7 +18,7 @@ T = TypeVar("T")
 Part = Callable[[Ints, int], tuple[T, int, int]]
 
 BASE_EFFORT = 10**9
-EFFORT_PER_COMPONENT = 2000
+EFFORT_PER_COMPONENT = 10**4
 MOST_TERMS = 5 * 10**7
 _SAMPLE = 128
 _CHUNKS = 256

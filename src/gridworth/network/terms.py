@@ -19,6 +19,7 @@ ROW = record(whole="first_load end_load term", real="hours_alone hours probabili
 NORMAL = -1  # in place of a state
 TOO_MANY = -1
 MOST_OUTCOMES_ALONE = 4096
+_OUTCOMES_BEFORE_FOCUS = 24  # up to here it is cheaper to decide the ties for all loads at once
 
 
 def make_rows(tree: Tree) -> Records:
@@ -133,9 +134,9 @@ def _list_rows(
     With `with_alone` the event is also followed alone in each outcome; otherwise the profile ALONE holds for all.
     """
     now, size = work.now[0], tree.vertex[ROOT].end
-    everyone = ANY_LOAD
+    everyone, may_focus = ALL_LOADS, True
     if limits is not None:  # loads compete for capacity, so every tie matters to all of them
-        everyone = ALL_LOADS
+        may_focus = False
     count, outcomes, certain, focused = 0, 0, True, 0
     first_row, depth, probability = 0, 0, 1.0
     start_over(work)
@@ -156,8 +157,13 @@ def _list_rows(
         else:
             count = _compare(tree, states, work, state, rows, first_row if now.focus >= 0 else 0, count)
             outcomes, focused = (outcomes, focused + 1) if now.focus >= 0 else (outcomes + 1, 0)
-            if count == TOO_MANY or max(outcomes, focused) > most_outcomes:
-                now.cutoff, now.focus, count, outcomes, focused = 10 * now.cutoff, everyone, 0, 0, 0
+            begins_to_focus = may_focus and outcomes > _OUTCOMES_BEFORE_FOCUS
+            if begins_to_focus or count == TOO_MANY or max(outcomes, focused) > most_outcomes:
+                if begins_to_focus:
+                    everyone, may_focus = ANY_LOAD, False
+                else:
+                    now.cutoff *= 10
+                now.focus, count, outcomes, focused = everyone, 0, 0, 0
                 start_over(work)
                 continue
             if now.focus >= 0:
