@@ -19,6 +19,8 @@ def test_the_workbook(tmp_path):
     assert all(sheet.freeze_panes == "B2" for sheet in book)
     assert not [cell for sheet in book for row in sheet for cell in row if cell.data_type == "f"]
     assert {cell.value for cell in book["Components"]["A"][1:]} == {MARKUP, FORMULA}
+    headers = {cell.value for cell in book["Components"][1]}
+    assert {f"Hazard ({MARKUP}/failure)", f"Potential ({MARKUP}/year)", "SAIDI: potential (h/year)"} <= headers
     load = {header.value: cell for header, cell in zip(*book["Loads"], strict=True)}
     assert (load["Outage time (h/year)"].value, load["Energy not supplied (kWh/year)"].number_format) == (8, "#,##0")
 

@@ -30,6 +30,8 @@ _HEADINGS = {
     "outage_cost": ("Outage cost", "¤"),
     "residual_value": ("Residual value", "¤"),
     "labels": ("Answers", ""),
+    "faults": ("Calculated, faults", ""),
+    "planned_outages": ("Calculated, planned outages", ""),
     "share_interrupted": ("Customers interrupted in a year", "%"),
     "share_often_interrupted": ("Customers with more than 3 interruptions", "%"),
     "share_long_interrupted": ("Customers with an interruption over 12 h", "%"),
@@ -41,7 +43,7 @@ _MONEY_A_YEAR = ("saving", "objective", "bound")
 def heading(key: str, currency: str, *, yearly: bool = True) -> tuple[str, str]:
     """The title and the unit of a column. Money is a sum, not a yearly figure, where `yearly` is false."""
     measure, _, suffix = key.rpartition("_")
-    if suffix in ("hazard", "repair", "potential"):
+    if measure and suffix in ("hazard", "repair", "potential"):
         title, unit = heading(measure, currency)
         per = {"hazard": " per failure a year", "repair": " per repair hour", "potential": ""}[suffix]
         return f"{title}: {suffix}", unit + per
