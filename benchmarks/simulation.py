@@ -42,7 +42,7 @@ if __name__ == "__main__":
     tables, repair = alias_table(study.failure_rate[fails])[None], study.column("components", "repair_hours")[fails]
     random = np.random.Generator(np.random.SFC64(1))
     bare = 10**8 / fastest(lambda: bare_loop(random, tables, repair, 10**8), 3)[0]
-    one, two = pace(study, 2 * 10**7), pace(study, 2 * 10**7, workers=2)
+    one, two = np.max([[pace(study, 2 * 10**7, workers) for workers in (1, 2)] for _ in range(3)], axis=0)
     print(f"Bare loop: {bare / 1e6:.1f} million failures a second")
     print(f"RBTS bus 2: {one / 1e6:.1f} million, {one / bare:.2f} of that; {one / study.failure_rate.sum():,.0f} years")
     print(f"Two workers: {two / one:.2f} times one")
@@ -51,5 +51,11 @@ if __name__ == "__main__":
         each = 1e9 / pace(gw.Study(**paired_feeders(components)), 2 * 10**8 // components)
         small = small or each
         print(f"Paired feeders, {components:,} components: {each:.0f} ns a failure, {each / small:.2f} times the first")
+    # The same failures as in the first, inside the last network: what remains of the growth is the processor's cache.
+    tables = paired_feeders(100_000)
+    parts = tables["components"]
+    parts.loc[parts["id"].str.extract(r"(\d+)")[0].astype(int) >= 200, ["failure_rate", "failure_rate_per_km"]] = 0.0
+    each = 1e9 / pace(gw.Study(**tables), 10**6)
+    print(f"  with only the first 1,000 failing: {each:.0f} ns, {each / small:.2f} times the first")
     seconds, result = fastest(lambda: gw.simulate(triple_supply(), seed=1, precision=0.01, rare=True), 1)
     print(f"A triple supply's cost to 1 %: {seconds:.1f} s, {result.system.interruption_cost}")

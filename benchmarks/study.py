@@ -1,4 +1,7 @@
-"""Reading and checking a study, against pandas reading the same files without any check."""
+"""Reading and checking a study, against pandas reading the same files without any check.
+
+Run: python -m benchmarks.study
+"""
 
 import resource
 import sys
@@ -21,7 +24,7 @@ def _write(components, path):
 
 def _read_with_pandas(path):
     if path.is_dir():
-        return [pd.read_csv(file) for file in path.iterdir()]
+        return [pd.read_csv(file, low_memory=False) for file in path.iterdir()]
     return pd.read_excel(path, sheet_name=None, engine="calamine")
 
 
