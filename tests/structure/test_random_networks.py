@@ -6,10 +6,12 @@ from math import inf, nan, prod
 import numpy as np
 import pytest
 
+from gridworth.errors import GridworthError
 from gridworth.importance.classic import rank_load
 from gridworth.importance.cuts import cut_sets
 from gridworth.importance.outages import security
 from tests.structure import slow
+from tests.structure.meshes import grid
 
 
 def check_classic(study):
@@ -86,3 +88,15 @@ def test_capacities(seed):
         np.testing.assert_equal(row.transfer_removed_kw, transfer - network.most_power({row.id} | shut, sinks))
         if row.effect in ("", "next outage overloads"):
             assert row.breaks_security == any(served(row.id, other) < served(other) for other in network.ids)
+
+
+def test_a_ladder_of_200_rungs():
+    """With q = 1e-4 the cuts of two make nearly all: 199 pairs of rails, and a rail with a rung at each end."""
+    result = rank_load(grid(2, 200), "far")
+    assert result.unavailability == pytest.approx(201e-8, rel=1e-3)
+    assert result.components["criticality"].iloc[0] == pytest.approx(2 / 201, rel=1e-2)
+
+
+def test_a_wide_mesh_is_refused():
+    with pytest.raises(GridworthError, match="too densely meshed"):
+        rank_load(grid(30, 30), "far")

@@ -2,7 +2,6 @@
 
 import io
 import logging
-import pkgutil
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -10,11 +9,18 @@ from typing import Annotated
 import typer
 
 from gridworth import __version__
-from gridworth.cli import commands
 from gridworth.cli.output import print_failure
 from gridworth.errors import GridworthError
 
 BAD_INPUT = 2
+
+# In the order of the help.
+_MODULES = """
+    run new check convert import_
+    assess rank simulate connectivity
+    optimize schedule calibrate
+    blocks markov lcc compare rcm regulation
+"""
 
 
 def _show_version(asked: bool) -> None:
@@ -34,8 +40,8 @@ def _options(
 def make_app() -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_options)
-    for module in pkgutil.iter_modules(commands.__path__):
-        import_module(f"{commands.__name__}.{module.name}").register(app)
+    for module in _MODULES.split():
+        import_module(f"gridworth.cli.commands.{module}").register(app)
     return app
 
 

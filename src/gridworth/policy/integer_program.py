@@ -59,13 +59,6 @@ class IntegerProgram:
         self._rows = sparse.diags_array(1 / self._unit) @ sparse.hstack([linear, products], format="csr")
         self._structure, self._structure_limit = _structure(component, factors[example[chosen]], products)
 
-    def exclude(self, made: Mask) -> None:
-        """Rule out one combination of moves."""
-        row = np.zeros((1, self._structure.shape[1]))
-        row[0, : self._size] = np.where(made, 1.0, -1.0)
-        self._structure = sparse.vstack([self._structure, sparse.csr_array(row)], format="csr")
-        self._structure_limit = np.append(self._structure_limit, made.sum() - 1)
-
     def solve(self, room: Floats, seconds: float, start: Mask | None = None) -> Outcome:
         """The best moves that change each limited measure by at most its `room`."""
         matrix = sparse.vstack([self._rows[1:], self._structure], format="csr")
