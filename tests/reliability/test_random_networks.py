@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import gridworth as gw
+from benchmarks.networks import meshed
 from gridworth.network import build, terms
 from tests.networks import random_study, random_tables, study_of
 from tests.reliability.slow import evaluate
@@ -121,3 +122,15 @@ def test_drawn_outcomes_stay_within_their_stated_bound(monkeypatch):
         errors.append(abs(drawn.loads["failure_rate"] - rates).max())
         assert errors[-1] <= failures + hours / 8760 * study.failure_rate.sum()
     assert max(errors) > 1e-6
+
+
+def test_single_failures_are_thinned_rather_than_refused(monkeypatch):
+    tables = meshed(3)
+    types = tables["types"].assign(trip_probability=np.where(tables["types"]["kind"] == "breaker", 0.9, np.nan))
+    study = gw.Study(**tables | {"types": types})
+    exact = gw.assess(study, order=1).system.saifi
+    monkeypatch.setattr(build, "allowed_effort", lambda components: 10**7)
+    thinned = gw.assess(study, order=1)
+    assert 0 < abs(thinned.system.saifi - exact) <= float(re.search(r"at most (\S+) failures", str(thinned.notes))[1])
+    simulated = gw.simulate(study, 20_000, 1).system.saifi
+    assert abs(simulated.mean - exact) < 4 * simulated.standard_error + 0.01 * exact

@@ -1,6 +1,7 @@
 """Building the OutageModel of a study."""
 
 import threading
+from contextlib import suppress
 from numbers import Integral
 
 import numpy as np
@@ -16,14 +17,14 @@ from gridworth.network.limits import for_one_thread, has_capacities, set_limits
 from gridworth.network.model import HOURS_PER_YEAR, TRIPLE, Groups, OutageModel, Period, Terms
 from gridworth.network.records import Floats, Ints, Records
 from gridworth.network.states import list_states, no_states
-from gridworth.network.terms import find_terms, make_rows
+from gridworth.network.terms import MOST_OUTCOMES_ALONE, find_terms, make_rows
 from gridworth.network.tree import Layout, Tree, lay_out
 from gridworth.network.triples import TripleSearch
 from gridworth.network.workspace import make_workspace
 from gridworth.study import Study
 
-# How many outcomes of sticking devices and uncertain ties a state, or a failure in it, may have: the first that is
-# affordable.
+# How many outcomes of sticking devices and uncertain ties a failure may have: alone, and in a state or as one.
+_ALONE_LIMITS = (MOST_OUTCOMES_ALONE, 256, 16)
 _OUTCOME_LIMITS = (1024, 32, 4, 1)
 
 
@@ -60,22 +61,33 @@ def list_periods(study: Study) -> list[tuple[float, ...]]:
 def find_affordable_terms(
     tree: Tree, causes: Causes, events: Events, members: Groups, limits: Limits | None, order: int, effort: int
 ) -> tuple[Terms, Floats]:
+    """The terms with as many outcomes as the effort allows. Single failures weigh most, so they are thinned last."""
+
+    def first_affordable(overlapping: bool, tries: list[tuple[int, int]]) -> tuple[tuple[Terms, Floats], int] | None:
+        for most in tries:
+            with suppress(TooMuchWorkError):
+                return _find_terms(tree, causes, events, members, limits, overlapping, most, effort), most[0]
+        return None
+
+    if found := first_affordable(order > 1, [(_ALONE_LIMITS[0], _OUTCOME_LIMITS[0])]):
+        return found[0]
     probability = tree.vertex["probability"]
-    uncertain = order > 1 and ((probability > 0) & (probability < 1)).any()
-    for most_outcomes in _OUTCOME_LIMITS if uncertain else _OUTCOME_LIMITS[:1]:
-        try:
-            return _find_terms(tree, causes, events, members, limits, order > 1, most_outcomes, effort)
-        except TooMuchWorkError:
-            continue
-    if order > 1:
+    uncertain = bool(((probability > 0) & (probability < 1)).any())
+    alone = first_affordable(False, [(most, 1) for most in _ALONE_LIMITS[order == 1 : None if uncertain else 1]])
+    if alone is None:
+        raise GridworthError(
+            "The network is too densely meshed to analyse, even at order 1. Split it into studies of one substation "
+            "each, or leave out capacities and trip probabilities in its meshed part."
+        )
+    found = (
+        first_affordable(True, [(alone[1], most) for most in _OUTCOME_LIMITS[1:] if uncertain]) if order > 1 else alone
+    )
+    if found is None:
         raise GridworthError(
             f"The network has too many overlapping failures to count at order {order}. "
             "Use --order 1, or `gridworth simulate`, which counts overlaps of any order."
         )
-    raise GridworthError(
-        "The network is too densely meshed to analyse, even at order 1. Split it into studies of one substation each, "
-        "or leave out capacities and trip probabilities in its meshed part."
-    )
+    return found[0]
 
 
 def _find_terms(
@@ -85,7 +97,7 @@ def _find_terms(
     members: Groups,
     limits: Limits | None,
     overlapping: bool,
-    most_outcomes: int,
+    most_outcomes: tuple[int, int],
     effort: int,
 ) -> tuple[Terms, Floats]:
     """The terms, and what is unresolved: failures a year, and hours a year in states."""
@@ -94,7 +106,7 @@ def _find_terms(
     unresolved_hours = 0.0
     if overlapping and len(tree.link):
         states, state_members, left = list_states(
-            tree, events, members, make_workspace(tree), limits, most_outcomes, effort // 8
+            tree, events, members, make_workspace(tree), limits, most_outcomes[1], effort // 8
         )
         unresolved_hours = left @ _sum_by_group(members, out_share) * HOURS_PER_YEAR
     state_share, scratch = _sum_by_group(state_members, out_share), threading.local()

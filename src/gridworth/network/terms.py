@@ -38,10 +38,13 @@ def find_terms(
     rows: Records,
     partners: Ints,
     out_share: Floats,
-    most_outcomes: int,
+    most_outcomes: tuple[int, int],
     effort: int,
 ) -> tuple[Records, Records, Floats]:
-    """The single and overlap terms of the chosen events, and the unresolved probability of each. Stops at `effort`."""
+    """The single and overlap terms of the chosen events, and the unresolved probability of each. Stops at `effort`.
+
+    `most_outcomes` are those of an event alone, and in one state.
+    """
     now = work.now[0]
     singles, overlaps, unresolved = np.empty(64, SINGLE), np.empty(64, OVERLAP), np.zeros(len(chosen))
     single_count = overlap_count = 0
@@ -51,9 +54,7 @@ def find_terms(
         forget(work)
         now.cutoff, now.random = FIRST_CUTOFF, event
         level_profile(tree.vertex, work, ALONE, NOT_INTERRUPTED)
-        count, certain = _list_rows(
-            tree, events, states, work, limits, event, NORMAL, False, MOST_OUTCOMES_ALONE, rows[0]
-        )
+        count, certain = _list_rows(tree, events, states, work, limits, event, NORMAL, False, most_outcomes[0], rows[0])
         unresolved[position] = now.unresolved
         planned = events.event[event].mode == PLANNED
         singles = with_room(singles, single_count + count)
@@ -77,7 +78,7 @@ def find_terms(
             if now.effort > effort:
                 break
             count, _ = _list_rows(
-                tree, events, states, work, limits, event, state, not certain, most_outcomes, rows[side]
+                tree, events, states, work, limits, event, state, not certain, most_outcomes[1], rows[side]
             )
             unresolved[position] += now.unresolved * out_share[state]
             if overlap_count + count > len(overlaps):

@@ -66,7 +66,7 @@ class SwitchTrials:
     def _singles(self, events: Ints) -> Records:
         return find_terms(
             self._tree, self._events, self._states, self._work, self._limits, events, self._rows,
-            np.zeros((2, 0), np.int64), np.zeros(0), MOST_OUTCOMES_ALONE, _NO_LIMIT,
+            np.zeros((2, 0), np.int64), np.zeros(0), (MOST_OUTCOMES_ALONE, 1), _NO_LIMIT,
         )[0]  # fmt: skip
 
 

@@ -119,7 +119,8 @@ class Stage:
             found = find_affordable_terms(tree, self.causes, self._events, self._groups, own, 1, effort)
             start = starts_of(found[0].singles["event"], count) + sum(map(len, singles))
             chancy = np.bincount(found[0].singles["event"], found[0].singles["probability"] < 1 - 1e-12, count)
-            spans.append(records(SPAN, first_row=start[:-1], end_row=start[1:], certain=chancy == 0))
+            is_whole = found[1][0] < 1e-9  # where outcomes were drawn, a term may look certain and not be
+            spans.append(records(SPAN, first_row=start[:-1], end_row=start[1:], certain=(chancy == 0) & is_whole))
             singles.append(found[0].singles)
             limits += [own] if own else []
             overloaded += too_small
