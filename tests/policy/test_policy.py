@@ -140,3 +140,12 @@ def test_no_levels(command, method):
 def test_refusals(chain, question, message):
     with pytest.raises(gw.GridworthError, match=message):
         gw.optimize(chain, **question)
+
+
+@pytest.mark.parametrize(("given", "needed"), [("planned_rate", "planned_hours"), ("planned_hours", "planned_rate")])
+def test_half_a_planned_outage_is_refused(chain, given, needed):
+    levels = chain.tables["levels"].assign(**{given: [None, 2]})
+    with pytest.raises(gw.InputError, match=f"levels, row 3, column {needed}"):
+        chain.replace(levels=levels)
+    plans = gw.optimize(chain.replace(levels=levels.assign(**{needed: [None, 0.5]}))).plans
+    assert plans["interruption_cost"].min() == pytest.approx(80 + 2 * 0.5 * 10)
