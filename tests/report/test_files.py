@@ -40,7 +40,7 @@ def test_never_over_the_input(command, tmp_path):
 
 
 def test_a_failure_leaves_the_old_files(tmp_path, monkeypatch):
-    def full_disk(study, report, path):
+    def full_disk(tables, currency, path):
         path.write_text("half")
         raise OSError(28, "No space left on device")
 

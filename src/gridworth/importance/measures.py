@@ -10,6 +10,7 @@ from gridworth.network.model import HOURS_PER_YEAR
 from gridworth.network.records import Floats
 from gridworth.reliability.worth import EENS, SAIDI, SAIFI, SUMMED
 from gridworth.study import Study
+from gridworth.study.arrays import ratio
 
 MEASURES = ("interruption_cost", "saifi", "saidi", "maifi", "caidi", "asai", "asui", "eens_kwh", "aens_kwh")
 _ROUNDING = 1e-11
@@ -25,7 +26,7 @@ def slope(study: Study, measure: str, total: Floats, change: Floats) -> Floats:
     """How fast the measure changes where the sums, now `total`, change at the speed `change`."""
     customers = float(study.column("loads", "customers").sum())
     if measure == "caidi":
-        return _over(change[..., SAIDI] - _caidi(total) * change[..., SAIFI], total[..., SAIFI])
+        return ratio(change[..., SAIDI] - _caidi(total) * change[..., SAIFI], total[..., SAIFI])
     if measure in ("interruption_cost", "eens_kwh"):
         return change[..., SUMMED.index(measure)]
     if not customers:
@@ -45,12 +46,8 @@ def saving(study: Study, measure: str, total: Floats, removed: Floats | None) ->
         return slope(study, measure, total, removed)
     left = total[..., SAIFI] - removed[..., SAIFI]
     left = np.where(left > _ROUNDING * total[..., SAIFI], left, 0.0)
-    return _over(removed[..., SAIDI] - _caidi(total) * removed[..., SAIFI], left)
+    return ratio(removed[..., SAIDI] - _caidi(total) * removed[..., SAIFI], left)
 
 
 def _caidi(total: Floats) -> Floats:
-    return _over(total[..., SAIDI], total[..., SAIFI])
-
-
-def _over(above: Floats, below: Floats) -> Floats:
-    return np.asarray(above / np.where(below > 0, below, np.nan))
+    return ratio(total[..., SAIDI], total[..., SAIFI])

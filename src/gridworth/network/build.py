@@ -15,10 +15,10 @@ from gridworth.network.feeders import feeder_names
 from gridworth.network.flow import Limits
 from gridworth.network.limits import for_one_thread, has_capacities, set_limits
 from gridworth.network.model import HOURS_PER_YEAR, TRIPLE, Groups, OutageModel, Period, Terms
-from gridworth.network.records import Floats, Ints, Records
+from gridworth.network.records import Floats, Ints, Records, owners_of
 from gridworth.network.states import list_states, no_states
 from gridworth.network.terms import MOST_OUTCOMES_ALONE, find_terms, make_rows
-from gridworth.network.tree import Layout, Tree, lay_out
+from gridworth.network.tree import Layout, Tree, lay_out, leaves_room_for_chance
 from gridworth.network.triples import TripleSearch
 from gridworth.network.workspace import make_workspace
 from gridworth.study import Study
@@ -71,9 +71,9 @@ def find_affordable_terms(
 
     if found := first_affordable(order > 1, [(_ALONE_LIMITS[0], _OUTCOME_LIMITS[0])]):
         return found[0]
-    probability = tree.vertex["probability"]
-    uncertain = bool(((probability > 0) & (probability < 1)).any())
-    alone = first_affordable(False, [(most, 1) for most in _ALONE_LIMITS[order == 1 : None if uncertain else 1]])
+    uncertain = leaves_room_for_chance(tree)  # without it, fewer outcomes save no work
+    untried = _ALONE_LIMITS[:1] if order > 1 else ()
+    alone = first_affordable(False, [(most, 1) for most in (*untried, *(_ALONE_LIMITS[1:] if uncertain else ()))])
     if alone is None:
         raise GridworthError(
             "The network is too densely meshed to analyse, even at order 1. Split it into studies of one substation "
@@ -130,7 +130,7 @@ def _find_terms(
 
 
 def _sum_by_group(groups: Groups, of_cause: Floats) -> Floats:
-    group = np.repeat(np.arange(len(groups.start) - 1), np.diff(groups.start))
+    group = owners_of(groups.start)
     weights = groups.members["share"] * of_cause[groups.members["cause"]]
     return np.bincount(group, weights, len(groups.start) - 1).astype(float)
 

@@ -40,6 +40,11 @@ def starts_of(owner: Ints, owners: int) -> Ints:
     return start
 
 
+def owners_of(start: Ints) -> Ints:
+    """The owner of each item: the inverse of `starts_of`."""
+    return np.repeat(np.arange(len(start) - 1), np.diff(start))
+
+
 @kernel
 def with_room(array: Records, size: int) -> Records:
     """`array`, or a longer copy of it, with at least `size` places."""

@@ -12,6 +12,7 @@ Vertices are in depth-first order, the child with most links below it first, so 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gridworth.jit import kernel, short_step, step
 from gridworth.network.records import Floats, Ints, Records, record, records, starts_of
@@ -290,3 +291,15 @@ def on_loops(tree: Tree, links: Records) -> np.ndarray:
     leaving -= 2 * np.bincount(links["fork"], minlength=size)
     before = np.append(0, np.cumsum(leaving))
     return np.asarray(before[tree.vertex["end"][:-1]] > before[:-1])
+
+
+def can_be_closed(study: Study) -> NDArray[np.bool_]:
+    """Which components could give a back-feed, if they are ties."""
+    operable = np.isfinite(study.column("components", "switching_hours"))
+    return np.asarray(operable & (study.column("components", "transfer_probability") > 0))
+
+
+def leaves_room_for_chance(tree: Tree) -> bool:
+    """Whether any device may stick, or any tie fail to close."""
+    probability = tree.vertex["probability"]
+    return bool(((probability > 0) & (probability < 1)).any())

@@ -13,7 +13,7 @@ from gridworth.network.model import TRIPLE
 from gridworth.network.records import Ints, Records, records, with_room
 from gridworth.network.response import IN_THE_END
 from gridworth.network.supply import find_supply
-from gridworth.network.tree import ROOT, Layout, Tree, lay_out, on_loops
+from gridworth.network.tree import ROOT, Layout, Tree, can_be_closed, lay_out, on_loops
 from gridworth.network.workspace import BOUNDS, LINKS, Workspace, forget, make_workspace
 from gridworth.study import Study
 
@@ -50,9 +50,7 @@ def _label_loops(study: Study) -> Ints:
 
     The labels of a cut then cancel. So 0 marks what is on no loop, and two equal labels a cut of two.
     """
-    usable = np.isfinite(study.column("components", "switching_hours"))
-    usable &= study.column("components", "transfer_probability") > 0
-    layout = lay_out(study, study.column("components", "normally_open") & ~usable)
+    layout = lay_out(study, study.column("components", "normally_open") & ~can_be_closed(study))
     tree = layout.tree
     links = tree.link[tree.link["hours"] < 0]
     bits = 2 * np.random.default_rng(0).integers(1, 2**62, len(links))

@@ -9,7 +9,7 @@ from gridworth.errors import GridworthError
 from gridworth.jit import kernel, short_step
 from gridworth.network.causes import CauseKind
 from gridworth.network.model import HOURS_PER_YEAR, MEMBER, Groups, OutageModel, Period
-from gridworth.network.records import Floats, Ints, Records, spans
+from gridworth.network.records import Floats, Ints, Records, owners_of, spans
 from gridworth.policy.choices import Choices
 from gridworth.policy.polynomial import Links, Polynomial
 from gridworth.reliability.durations import overlap_hours, triple_shape
@@ -143,7 +143,7 @@ def _fill(groups: Groups, weight: Floats, repair: Floats, owner: Ints) -> _Slots
     hours, weight = repair[:, members["cause"]], weight[:, members["cause"]] * members["share"]
     option, member = np.nonzero((weight > 0) & (members["shortest"] < hours) & (hours <= members["longest"]))
     times, time = np.unique(hours[option, member], return_inverse=True)
-    group, width = np.repeat(np.arange(count), np.diff(groups.start))[member], max(len(times), 1)
+    group, width = owners_of(groups.start)[member], max(len(times), 1)
     keys, slot = np.unique(group * width + time, return_inverse=True)
     start = np.searchsorted(keys, np.arange(count + 1) * width)
     return _Slots(start, times[keys % width], slot, owner[members["cause"][member]], option, weight[option, member])

@@ -80,7 +80,7 @@ def _without_harm(problem: Problem, loads: _Loads, question: Limit | float, free
     while len(losers := loads.worse(plan)):
         fewer = np.where(loads.touched_by(losers, plan), choices.harmless, offered)
         if (fewer == offered).all():
-            if (offered == choices.harmless).all():  # a shorter outage can cost more, on a damage curve that falls
+            if (offered == choices.harmless).all():  # the last resort, which ends the loop: today's levels alone
                 fewer = offered & (np.arange(len(offered)) == 0)[:, None]
             else:
                 fewer = choices.harmless

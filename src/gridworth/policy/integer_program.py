@@ -7,6 +7,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from gridworth.highs import new_solver
 from gridworth.network.records import Floats, Ints
 from gridworth.policy.choices import Mask
 from gridworth.policy.polynomial import Expansion
@@ -75,18 +76,14 @@ class IntegerProgram:
         program.a_matrix_.value_ = matrix.data
 
         to_the_end = self._size <= _FEW_MOVES
-        solver = highspy.Highs()
-        for name, value in {
-            "output_flag": False,
-            "time_limit": max(seconds, 0.0),
-            "mip_rel_gap": 0.0 if to_the_end else CLOSE_ENOUGH,
-            "mip_abs_gap": 0.0,
-            "mip_feasibility_tolerance": 1e-8,
-            "small_matrix_value": 1e-12,
-            "presolve": "off",  # it gains little here, can outlast the time limit, and rounds small interactions away
-        }.items():
-            status = solver.setOptionValue(name, value)
-            assert status == highspy.HighsStatus.kOk, name
+        solver = new_solver(
+            time_limit=max(seconds, 0.0),
+            mip_rel_gap=0.0 if to_the_end else CLOSE_ENOUGH,
+            mip_abs_gap=0.0,
+            mip_feasibility_tolerance=1e-8,
+            small_matrix_value=1e-12,
+            presolve="off",  # it gains little here, can outlast the time limit, and rounds small interactions away
+        )
         solver.passModel(program)
         if start is not None:
             solver.setSolution(self._size, np.arange(self._size, dtype=np.int32), start.astype(float))

@@ -14,7 +14,7 @@ from gridworth.policy.front import find_front, undominated
 from gridworth.policy.heuristics import propose
 from gridworth.policy.limited import Limit, OutOfReachError
 from gridworth.policy.oracles import Analysis, Simulated
-from gridworth.policy.problem import Problem, Proposal
+from gridworth.policy.problem import Problem, Proposal, mix_of
 from gridworth.policy.questions import Amount, Question, ask, check_method, check_number
 from gridworth.policy.results import Optimization, component_ids, level_names
 from gridworth.policy.tradeoff import ROUNDING, Clock
@@ -87,8 +87,8 @@ def optimize(
     return _result(problem, method, posed, [proposal], complete=False)
 
 
-def front_of_model(model: OutageModel, max_plans: int | None, progress: Progress) -> Optimization:
-    return _front(Problem(model, ask(*(None,) * 7).mix, Clock(TIME_LIMIT)), max_plans, progress)
+def front_of_model(model: OutageModel, progress: Progress) -> Optimization:
+    return _front(Problem(model, mix_of(interruption_cost=1), Clock(TIME_LIMIT)), None, progress)
 
 
 def _front(problem: Problem, max_plans: int | None, progress: Progress) -> Optimization:
@@ -114,16 +114,15 @@ def _result(
     today, ids = problem.figures(problem.choices.today), component_ids(problem)
     rows = [problem.figures(proposal.plan) for proposal in proposals]
     measure, cost = ([row[name] for row in rows] for name in ("measure", "maintenance_cost"))
-    rounding = tuple(
-        ROUNDING * max(map(abs, values)) for values in ([today["measure"]], [today["maintenance_cost"], *cost])
-    )
-    kept = undominated(measure, cost, (rounding[0], rounding[1]))
+    measure_slack = ROUNDING * abs(today["measure"])
+    cost_slack = ROUNDING * max(map(abs, [today["maintenance_cost"], *cost]))
+    kept = undominated(measure, cost, (measure_slack, cost_slack))
     options = [proposals[at].plan for at in kept]
     plans = pd.DataFrame([rows[at] | _quality(rows[at], today, posed, proposals[at]) for at in kept])
-    no_worse = plans["measure"] <= today["measure"] + rounding[0]
-    no_dearer = plans["maintenance_cost"] <= today["maintenance_cost"] + rounding[1]
-    better = (plans["measure"] < today["measure"] - rounding[0]) | (
-        plans["maintenance_cost"] < today["maintenance_cost"] - rounding[1]
+    no_worse = plans["measure"] <= today["measure"] + measure_slack
+    no_dearer = plans["maintenance_cost"] <= today["maintenance_cost"] + cost_slack
+    better = (plans["measure"] < today["measure"] - measure_slack) | (
+        plans["maintenance_cost"] < today["maintenance_cost"] - cost_slack
     )
     plans.insert(0, "id", np.arange(1, len(plans) + 1))
     plans["beats_today"], plans["changes"] = no_worse & no_dearer & better, [np.count_nonzero(p) for p in options]

@@ -11,7 +11,7 @@ from gridworth.network.records import Floats
 from gridworth.reliability.evaluation import Evaluator, LoadIndices
 from gridworth.results import Figures, Result
 from gridworth.study import Study
-from gridworth.study.arrays import to_frame
+from gridworth.study.arrays import ratio, to_frame
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,7 @@ def assess_model(model: OutageModel) -> Assessment:
         "customers": customers.astype(np.int64),
         "failure_rate": faults.failure_rate,
         "outage_hours": faults.outage_hours,
-        "mean_duration_hours": _ratio(faults.outage_hours, faults.failure_rate),
+        "mean_duration_hours": ratio(faults.outage_hours, faults.failure_rate),
         "momentary_rate": faults.momentary_rate,
         "eens_kwh": faults.eens_kwh,
         "interruption_cost": faults.interruption_cost,
@@ -79,22 +79,22 @@ def _group_indices(loads: LoadIndices, customers: Floats, group: np.ndarray) -> 
 
     served = total(customers)
     saifi, saidi, maifi = (
-        _ratio(total(customers * values), served)
+        ratio(total(customers * values), served)
         for values in (loads.failure_rate, loads.outage_hours, loads.momentary_rate)
     )
     return {
         "saifi": saifi,
         "saidi": saidi,
         "maifi": maifi,
-        "caidi": _ratio(saidi, saifi),
+        "caidi": ratio(saidi, saifi),
         "asai": 1 - saidi / HOURS_PER_YEAR,
         "asui": saidi / HOURS_PER_YEAR,
         "eens_kwh": total(loads.eens_kwh),
-        "aens_kwh": _ratio(total(loads.eens_kwh), served),
+        "aens_kwh": ratio(total(loads.eens_kwh), served),
         "interruption_cost": total(loads.interruption_cost),
     }
 
 
-def _ratio(numerator: Floats, denominator: Floats) -> Floats:
-    """NaN where there is nothing to divide by."""
-    return np.asarray(np.divide(numerator, denominator, out=np.full(len(numerator), np.nan), where=denominator > 0))
+def costliest_first(places: pd.DataFrame) -> pd.DataFrame:
+    """Loads or feeders, in the order in which they are shown."""
+    return places.sort_values(["interruption_cost", "eens_kwh"], ascending=False, kind="stable")

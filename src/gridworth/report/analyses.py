@@ -38,7 +38,7 @@ def analyse(model: OutageModel, skip: Collection[str], progress: Callable[[float
     assessment, ranking = assess_model(model), rank_model(model, by="kind", all_measures=True)
     optimization = simulation = schedule = sweep = None
     if "policy" not in skip:
-        optimization = front_of_model(model, None, lambda share: progress(0.3 * share))
+        optimization = front_of_model(model, lambda share: progress(0.3 * share))
     if "simulation" not in skip:
         years = np.clip(_SIMULATED_FAILURES / (model.causes.rate.sum() or 1), _FEWEST_YEARS, _MOST_YEARS)
         simulation = simulate(study, int(float(f"{years:.0e}")), 1, progress=lambda share: progress(0.3 + 0.1 * share))

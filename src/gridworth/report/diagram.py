@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gridworth.network.model import OutageModel
-from gridworth.network.records import starts_of
+from gridworth.network.records import owners_of, starts_of
 from gridworth.reliability.evaluation import Evaluator
 from gridworth.reliability.worth import SAIDI, SAIFI
 from gridworth.report.analyses import Report
@@ -49,7 +49,7 @@ def _effects(model: OutageModel) -> dict[str, Any]:
     """What each component's failure does alone, in the longest period: ranges of loads, with hours and chance."""
     period = max(model.periods, key=lambda period: period.share)
     events, singles, count = period.terms.events, period.terms.singles, len(model.study.failure_rate)
-    event = np.repeat(np.arange(len(events.start) - 1), np.diff(events.start))
+    event = owners_of(events.start)
     ways: list[list[tuple[int, float]]] = [[] for _ in range(count)]
     for cause, own, share in zip(
         events.members["cause"].tolist(), event.tolist(), events.members["share"], strict=True

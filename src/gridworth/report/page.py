@@ -17,7 +17,7 @@ from gridworth.report.analyses import Report
 from gridworth.report.diagram import diagram_data
 from gridworth.report.headings import heading
 from gridworth.report.packing import columns_of, rounded
-from gridworth.report.tables import Table, caveats, first_plan, list_tables
+from gridworth.report.tables import Table, caveats, first_plan
 from gridworth.study import Study
 
 _SCRIPTS = ("basics.js", "tables.js", "diagram.js", "details.js", "charts.js", "plans.js", "main.js")
@@ -38,9 +38,8 @@ _COLUMNS = {
 _WORK_LIST = ("component", "feeder", "level", "maintenance_cost", "interruption_cost", "saving")
 
 
-def render_page(model: OutageModel, report: Report) -> str:
+def render_page(model: OutageModel, report: Report, tables: dict[str, Table]) -> str:
     study, policy, currency = model.study, report.optimization, model.study.settings["currency"]
-    tables = list_tables(study, report)
     data: dict[str, Any] = {
         "currency": currency or "money",
         "tables": {

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from gridworth.policy.results import Optimization
+from gridworth.reliability.assessment import costliest_first
 from gridworth.report.analyses import Report
 from gridworth.report.headings import heading
 from gridworth.study import Study
@@ -32,13 +33,12 @@ def caveats(study: Study, report: Report) -> list[tuple[str, str]]:
 
 def list_tables(study: Study, report: Report) -> dict[str, Table]:
     assessment, policy, simulation = report.assessment, report.optimization, report.simulation
-    worst_first = {"by": ["interruption_cost", "eens_kwh"], "ascending": False, "kind": "stable"}
     repeated = [f"interruption_cost_{index}" for index in ("hazard", "repair", "potential")]
     tables = {
         "System": Table(_system(study, report)),
         "Assumptions": Table(pd.DataFrame(caveats(study, report), columns=["subject", "text"])),
-        "Feeders": Table(assessment.feeders.sort_values(**worst_first)),
-        "Loads": Table(assessment.loads.sort_values(**worst_first)),
+        "Feeders": Table(costliest_first(assessment.feeders)),
+        "Loads": Table(costliest_first(assessment.loads)),
         "Components": Table(report.ranking.components.drop(columns=repeated)),
         "Kinds": Table(report.ranking.groups),
     }

@@ -9,20 +9,18 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from gridworth.report.analyses import Report
 from gridworth.report.headings import heading
-from gridworth.report.tables import Table, list_tables
-from gridworth.study import Study
+from gridworth.report.tables import Table
 
 _MOST_ROWS = 1_048_575
 
 
-def write_workbook(study: Study, report: Report, path: Path) -> None:
+def write_workbook(tables: dict[str, Table], currency: str, path: Path) -> None:
     book = xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": path.parent, "use_zip64": True})
-    for name, table in list_tables(study, report).items():
+    for name, table in tables.items():
         for part, first in enumerate(range(0, len(table.frame) or 1, _MOST_ROWS), start=1):
             rows = table._replace(frame=table.frame.iloc[first : first + _MOST_ROWS])
-            _write_sheet(book, name if part == 1 else f"{name} ({part})", rows, study.settings["currency"])
+            _write_sheet(book, name if part == 1 else f"{name} ({part})", rows, currency)
     try:
         book.close()
     except FileCreateError as error:

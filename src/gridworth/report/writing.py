@@ -9,6 +9,7 @@ from gridworth.files import scratch_folder
 from gridworth.network.build import build_model
 from gridworth.report.analyses import OPTIONAL, Report, analyse
 from gridworth.report.page import render_page
+from gridworth.report.tables import list_tables
 from gridworth.report.workbook import write_workbook
 from gridworth.study import Study
 
@@ -30,10 +31,11 @@ def run(
     _check_folder(folder, study)
     model = build_model(study, order)
     report = analyse(model, skip, progress or (lambda share: None))
-    page = render_page(model, report)
+    tables = list_tables(study, report)
+    page = render_page(model, report, tables)
     with scratch_folder(folder / WORKBOOK) as scratch:
         (scratch / PAGE).write_text(page, encoding="utf-8")
-        write_workbook(study, report, scratch / WORKBOOK)
+        write_workbook(tables, study.settings["currency"], scratch / WORKBOOK)
         for name in (WORKBOOK, PAGE):  # the workbook is the one that a spreadsheet may hold open
             (scratch / name).replace(folder / name)
     return report

@@ -3,11 +3,12 @@
 import numpy as np
 from scipy import sparse
 
+from gridworth.highs import add_rows
 from gridworth.network.records import Floats, Ints
 from gridworth.scheduling.choices import Choices
 from gridworth.scheduling.objective import Candidate, Objective, StandIn
 from gridworth.scheduling.plans import Tariff
-from gridworth.scheduling.programs import Program, add_rows
+from gridworth.scheduling.programs import Program
 from gridworth.scheduling.relaxation import Goal, Relaxation
 
 _MOST_ALTERNATIVES = 3000

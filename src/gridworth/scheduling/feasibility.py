@@ -8,10 +8,10 @@ import numpy as np
 from scipy import sparse
 
 from gridworth.errors import GridworthError
+from gridworth.highs import add_rows, new_solver
 from gridworth.network.records import Ints
 from gridworth.scheduling.choices import ROUNDING, Choices
 from gridworth.scheduling.plans import Tariff
-from gridworth.scheduling.programs import add_rows, new_solver
 
 _SECONDS_TO_DECIDE = 30.0
 

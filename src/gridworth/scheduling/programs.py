@@ -6,21 +6,10 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from gridworth.highs import add_rows, new_solver
 from gridworth.network.records import Floats, Ints
 from gridworth.scheduling.choices import Choices
 from gridworth.scheduling.plans import Tariff
-
-
-def new_solver(**options: Any) -> Any:
-    solver = highspy.Highs()
-    for name, value in ({"output_flag": False} | options).items():
-        status = solver.setOptionValue(name, value)
-        assert status == highspy.HighsStatus.kOk, name
-    return solver
-
-
-def add_rows(solver: Any, lower: Floats, upper: Floats, matrix: sparse.csr_array) -> None:
-    solver.addRows(len(lower), lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
 
 
 class Program:

@@ -14,9 +14,9 @@ from gridworth.network.events import list_events
 from gridworth.network.flow import Limits
 from gridworth.network.limits import has_capacities, set_limits
 from gridworth.network.model import HOURS_PER_YEAR
-from gridworth.network.records import Floats, Ints, Records, records, starts_of
+from gridworth.network.records import Floats, Ints, Records, owners_of, records, starts_of
 from gridworth.network.regions import find_regions
-from gridworth.network.tree import lay_out
+from gridworth.network.tree import lay_out, leaves_room_for_chance
 from gridworth.reliability.worth import damage_curves, weigh_loads
 from gridworth.simulation.chunks import Job, Places
 from gridworth.simulation.clock import PERIOD
@@ -71,7 +71,7 @@ class Stage:
         places = Places(
             len(self.layout.load_order), len(self.study.failure_rate) + len(self.causes.common_ids), watched
         )
-        probability, settings = self.layout.tree.vertex["probability"], self.study.settings
+        settings = self.study.settings
         script = Script(
             item=item,
             periods=records(
@@ -90,7 +90,7 @@ class Stage:
             switching=law(settings["switching_distribution"], settings["switching_variation"]),
             pairs=places.pairs(np.argsort(self.layout.load_order)),
             members=self._common_members(),
-            chancy=bool(((probability > 0) & (probability < 1)).any()),
+            chancy=leaves_room_for_chance(self.layout.tree),
             rare=rare,
         )
         longest = item["repair"][np.isfinite(item["repair"])].max(initial=0) * repair_factor.max()
@@ -135,7 +135,7 @@ class Stage:
     def _items(self, rate: Floats, repair: Floats, rare: bool) -> tuple[Records, Floats]:
         """The items that can happen, with their rates; or one that never does, since the kernel needs one."""
         study, members = self.study, self._groups.members
-        event = np.repeat(np.arange(len(self._events.event)), np.diff(self._groups.start))
+        event = owners_of(self._groups.start)
         kept = np.flatnonzero(rate[members["cause"]] > 0)
         kept = kept[np.argsort(members["cause"][kept], kind="stable")]
         cause, share, event = members["cause"][kept], members["share"][kept], event[kept]

@@ -9,6 +9,7 @@ import pandas as pd
 from gridworth.errors import GridworthError
 from gridworth.network.model import HOURS_PER_YEAR
 from gridworth.network.records import Floats, Ints, spans, starts_of
+from gridworth.network.tree import can_be_closed
 from gridworth.structure.gates import ALWAYS, Part, in_series
 from gridworth.structure.reduction import connection
 from gridworth.structure.searches import NONE, ROOT, Flags, Graph, dominators, make_graph, sums_below
@@ -96,9 +97,7 @@ class Supply:
 
 def conducting(study: Study, open_ties: bool) -> Flags:
     """The components that are closed, and the ties that can be closed unless they are to stay open."""
-    usable = np.isfinite(study.column("components", "switching_hours"))
-    usable &= study.column("components", "transfer_probability") > 0
-    return np.asarray(~study.column("components", "normally_open") | (usable & (not open_ties)))
+    return np.asarray(~study.column("components", "normally_open") | (can_be_closed(study) & (not open_ties)))
 
 
 def unavailability(study: Study) -> Floats:

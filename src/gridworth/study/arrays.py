@@ -27,6 +27,11 @@ def read_only(values: Array) -> Array:
     return values
 
 
+def ratio(above: Array, below: Array) -> NDArray[np.float64]:
+    """NaN where there is nothing to divide by."""
+    return np.asarray(above / np.where(below > 0, below, np.nan))
+
+
 def factorize(values: Array) -> tuple[Array, Array]:
     """A code for each value, and the distinct values in order of appearance."""
     codes, distinct = pd.factorize(values)

@@ -18,6 +18,7 @@ def assess(
     """Compute the reliability indices and the interruption cost of the system, its feeders and its loads."""
     opened = open_study(study)
     from gridworth import importance, reliability
+    from gridworth.reliability.assessment import costliest_first
 
     result = reliability.assess(opened, order) if load is None else importance.load_causes(opened, load, order=order)
     warn(result.notes)
@@ -31,12 +32,11 @@ def assess(
         print_figures(result.system, f"System, a year{f' (cost in {currency})' if currency else ''}")
         if result.planned:
             print_figures(result.planned, "Added by planned outages")
-        worst_first = {"by": ["interruption_cost", "eens_kwh"], "ascending": False, "kind": "stable"}
         if len(result.feeders) > 1:
             feeders = result.feeders.drop(columns=["asai", "asui", "aens_kwh"])
-            print_table(feeders.sort_values(**worst_first), "Feeders, the costliest first", top)
+            print_table(costliest_first(feeders), "Feeders, the costliest first", top)
         loads = result.loads.drop(columns=["feeder", "customers"] + ["momentary_rate"] * (not result.system.maifi > 0))
-        print_table(loads.sort_values(**worst_first), "Loads, the costliest first", top)
+        print_table(costliest_first(loads), "Loads, the costliest first", top)
 
 
 def register(app: typer.Typer) -> None:
