@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from gridworth import InputError, check, read_study
-from gridworth.study import read_table, read_table_with_rows
+from gridworth.study.reading import read_table
 from gridworth.study.schema import Column, Table
 from tests.study.samples import SAMPLE, assert_same, only_problem, place, save, saved, workbook
 
@@ -103,7 +103,7 @@ def log_workbook(*sheets):
 def test_one_table_reads_alike_from_csv_and_workbook(tmp_path):
     (tmp_path / "log.csv").write_text("Outages\nID;Hours;Start\n7;1,5;31.12.2024\n\n007;2;\n", encoding="utf-16")
     for path in (tmp_path / "log.csv", saved(log_workbook("2024"), tmp_path)):
-        frame, rows = read_table_with_rows(path, LOG)
+        frame, rows = read_table(path, LOG)
         assert frame[["id", "hours", "cost"]].to_numpy().tolist() == [["7", 1.5, 0], ["007", 2, 0]]
         assert frame["start"][0] == pd.Timestamp(2024, 12, 31)
         assert rows.tolist() == [3, 5]
@@ -112,7 +112,7 @@ def test_one_table_reads_alike_from_csv_and_workbook(tmp_path):
 def test_one_table_is_not_guessed_among_sheets(tmp_path):
     with pytest.raises(InputError, match="could each be"):
         read_table(saved(log_workbook("2023", "2024"), tmp_path), LOG)
-    assert len(read_table(saved(log_workbook("2023", "Log"), tmp_path), LOG)) == 2
+    assert len(read_table(saved(log_workbook("2023", "Log"), tmp_path), LOG)[0]) == 2
 
 
 def test_one_table_has_the_problems_and_warnings_of_a_study(tmp_path, caplog):

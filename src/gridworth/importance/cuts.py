@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from gridworth.errors import GridworthError
-from gridworth.network.model import HOURS_PER_YEAR
 from gridworth.network.records import Ints
 from gridworth.results import Result
 from gridworth.structure.diagram import TooComplexError
@@ -16,6 +15,7 @@ from gridworth.structure.searches import NONE
 from gridworth.structure.small_cuts import WIDTH, cuts_of_loads
 from gridworth.structure.supply import Supply, conducting, find_loads, left_out, unavailability
 from gridworth.study import Study
+from gridworth.units import HOURS_PER_YEAR
 
 
 @dataclass(frozen=True, eq=False)

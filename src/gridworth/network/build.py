@@ -14,7 +14,7 @@ from gridworth.network.events import Events, list_events
 from gridworth.network.feeders import feeder_names
 from gridworth.network.flow import Limits
 from gridworth.network.limits import for_one_thread, has_capacities, set_limits
-from gridworth.network.model import HOURS_PER_YEAR, TRIPLE, Groups, OutageModel, Period, Terms
+from gridworth.network.model import TRIPLE, Groups, OutageModel, Period, Terms
 from gridworth.network.records import Floats, Ints, Records, owners_of
 from gridworth.network.states import list_states, no_states
 from gridworth.network.terms import MOST_OUTCOMES_ALONE, find_terms, make_rows
@@ -22,6 +22,7 @@ from gridworth.network.tree import Layout, Tree, lay_out, leaves_room_for_chance
 from gridworth.network.triples import TripleSearch
 from gridworth.network.workspace import make_workspace
 from gridworth.study import Study
+from gridworth.units import HOURS_PER_YEAR
 
 # How many outcomes of sticking devices and uncertain ties a failure may have: alone, and in a state or as one.
 _ALONE_LIMITS = (MOST_OUTCOMES_ALONE, 256, 16)

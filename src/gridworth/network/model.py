@@ -15,7 +15,6 @@ from gridworth.network.feeders import Feeders
 from gridworth.network.records import Records, record
 from gridworth.study import Study
 
-HOURS_PER_YEAR = 8760.0
 NOT_INTERRUPTED = -1.0
 
 # A cause belongs to a group with the share `share` of its rate, while shortest < its repair time <= longest.

@@ -8,12 +8,13 @@ from scipy import sparse
 from gridworth.errors import GridworthError
 from gridworth.jit import kernel, short_step
 from gridworth.network.causes import CauseKind
-from gridworth.network.model import HOURS_PER_YEAR, MEMBER, Groups, OutageModel, Period
+from gridworth.network.model import MEMBER, Groups, OutageModel, Period
 from gridworth.network.records import Floats, Ints, Records, owners_of, spans
 from gridworth.policy.choices import Choices
 from gridworth.policy.polynomial import Links, Polynomial
 from gridworth.reliability.durations import overlap_hours, triple_shape
 from gridworth.reliability.worth import COST, EENS, Worth, interruption
+from gridworth.units import HOURS_PER_YEAR
 
 MOST_PAIRS = 50_000_000  # about 3 GB while the matrix is put together
 

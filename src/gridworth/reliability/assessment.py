@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from gridworth.network.build import build_model
-from gridworth.network.model import HOURS_PER_YEAR, OutageModel
+from gridworth.network.model import OutageModel
 from gridworth.network.records import Floats
 from gridworth.reliability.evaluation import Evaluator, LoadIndices
 from gridworth.results import Figures, Result
 from gridworth.study import Study
 from gridworth.study.arrays import ratio, to_frame
+from gridworth.units import HOURS_PER_YEAR
 
 
 @dataclass(frozen=True, eq=False)

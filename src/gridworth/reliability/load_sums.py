@@ -7,10 +7,11 @@ differences, never subtracts: a load that nothing interrupts gets exactly zero.
 import numpy as np
 
 from gridworth.jit import kernel, short_step, step
-from gridworth.network.model import HOURS_PER_YEAR, Terms
+from gridworth.network.model import Terms
 from gridworth.network.records import Floats, Records
 from gridworth.reliability.durations import Slots, fill_slots, overlap_hours, triple_shape
 from gridworth.reliability.worth import Worth, damage
+from gridworth.units import HOURS_PER_YEAR
 
 # Columns of the sums; one for the damage per kW of each sector follows.
 RATE, HOURS, MOMENTARY_RATE, MOMENTARY_HOURS, DAMAGE = range(5)

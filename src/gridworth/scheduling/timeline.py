@@ -8,7 +8,7 @@ from scipy import sparse
 
 from gridworth.errors import GridworthError
 from gridworth.network.causes import CauseKind
-from gridworth.network.model import HOURS_PER_YEAR, OutageModel
+from gridworth.network.model import OutageModel
 from gridworth.network.records import Floats, Ints
 from gridworth.reliability.evaluation import Evaluator
 from gridworth.reliability.worth import COST, EENS, SUMMED
@@ -16,6 +16,7 @@ from gridworth.study import Study
 from gridworth.study.checks.scheduling import YOUNGEST_YEARS
 from gridworth.study.findings import quoted
 from gridworth.study.periods import mean_factor
+from gridworth.units import HOURS_PER_YEAR
 
 MEASURES = (*SUMMED, "corrective_cost")
 CORRECTIVE = len(SUMMED)

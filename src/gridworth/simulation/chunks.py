@@ -11,7 +11,6 @@ import numpy as np
 from gridworth.network.events import Events
 from gridworth.network.flow import Limits
 from gridworth.network.limits import for_one_thread
-from gridworth.network.model import HOURS_PER_YEAR
 from gridworth.network.records import Floats, Ints, Records
 from gridworth.network.tree import Tree
 from gridworth.network.workspace import make_workspace
@@ -20,6 +19,7 @@ from gridworth.simulation import ledger
 from gridworth.simulation.clock import TIMER
 from gridworth.simulation.history import Script, live_through
 from gridworth.simulation.overlaps import OUTAGE, TOUCHED, Scene
+from gridworth.units import HOURS_PER_YEAR
 
 _FAILURES, _FAILURES_IF_RARE, _FAILURES_PER_FIGURE = 10**6, 10**4, 10
 _MOST_YEARS = 10**7  # beyond this the clock, in hours, would lose digits that matter

@@ -3,8 +3,8 @@
 import numpy as np
 
 from gridworth.jit import short_step, step
-from gridworth.network.model import HOURS_PER_YEAR
 from gridworth.network.records import Floats, Records, record
+from gridworth.units import HOURS_PER_YEAR
 
 # The periods follow each other in the order of their table. `start` is in hours of the year.
 PERIOD = record(real="start load_factor repair_factor")

@@ -8,7 +8,6 @@ from numpy.random import Generator
 
 from gridworth.jit import inner, short_step, step
 from gridworth.network.flow import Limits
-from gridworth.network.model import HOURS_PER_YEAR
 from gridworth.network.records import Floats, Ints, Records, record
 from gridworth.simulation.clock import advance, growth, period_at, set_timer, take_timer
 from gridworth.simulation.draws import choose, spread
@@ -25,6 +24,7 @@ from gridworth.simulation.ledger import (
     interrupt,
 )
 from gridworth.simulation.overlaps import RELATED, Scene, find_related, next_repair, strike_live
+from gridworth.units import HOURS_PER_YEAR
 
 # One way in which one cause happens. `law`, `power` and `scale` spread its `repair` time. A cause that is not random in
 # time has `uptime`, the scale of its Weibull times between failures in years; it is then the `twin` with `twin_share`.

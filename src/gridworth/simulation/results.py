@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridworth.network.model import HOURS_PER_YEAR
 from gridworth.network.records import Floats
 from gridworth.reliability.worth import COST, EENS, MAIFI, SAIDI, SAIFI
 from gridworth.results import Figures, Result
@@ -17,6 +16,7 @@ from gridworth.simulation.estimates import Estimate, distribution, means, percen
 from gridworth.simulation.stage import Stage
 from gridworth.structure.indices import ranking
 from gridworth.study.arrays import objects, to_frame
+from gridworth.units import HOURS_PER_YEAR
 
 ERROR = "_error"
 _PERCENTILES = np.array([5, 25, 50, 75, 90, 95, 99, 99.9])

@@ -13,7 +13,6 @@ from gridworth.network.effort import allowed_effort
 from gridworth.network.events import list_events
 from gridworth.network.flow import Limits
 from gridworth.network.limits import has_capacities, set_limits
-from gridworth.network.model import HOURS_PER_YEAR
 from gridworth.network.records import Floats, Ints, Records, owners_of, records, starts_of
 from gridworth.network.regions import find_regions
 from gridworth.network.tree import lay_out, leaves_room_for_chance
@@ -24,6 +23,7 @@ from gridworth.simulation.draws import alias_table, law
 from gridworth.simulation.history import ITEM, ROW, SPAN, Script
 from gridworth.simulation.ledger import LOAD
 from gridworth.study import Study
+from gridworth.units import HOURS_PER_YEAR
 
 _LONGEST_WARM_UP = 50  # years
 

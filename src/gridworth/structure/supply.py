@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from gridworth.errors import GridworthError
-from gridworth.network.model import HOURS_PER_YEAR
 from gridworth.network.records import Floats, Ints, spans, starts_of
 from gridworth.network.tree import can_be_closed
 from gridworth.structure.gates import ALWAYS, Part, in_series
@@ -15,6 +14,7 @@ from gridworth.structure.reduction import connection
 from gridworth.structure.searches import NONE, ROOT, Flags, Graph, dominators, make_graph, sums_below
 from gridworth.study import Study
 from gridworth.study.findings import Suggester, quoted
+from gridworth.units import HOURS_PER_YEAR
 
 
 class Mesh(NamedTuple):

@@ -46,13 +46,11 @@ def check(location: str | os.PathLike[str]) -> tuple[Problem, ...]:
         return error.problems
 
 
-def read_table(source: Source, table: Table) -> pd.DataFrame:
-    """One table from a CSV file, a workbook or a frame, with every column and its defaults. Warnings are logged."""
-    return read_table_with_rows(source, table)[0]
+def read_table(source: Source, table: Table) -> tuple[pd.DataFrame, Array]:
+    """One table from a CSV file, a workbook or a frame, with every column and its defaults. Warnings are logged.
 
-
-def read_table_with_rows(source: Source, table: Table) -> tuple[pd.DataFrame, Array]:
-    """As `read_table`, and the number that a spreadsheet shows for each row, for the caller's own messages."""
+    Beside it comes the number that a spreadsheet shows for each row, for the caller's own messages.
+    """
     findings = Findings()
     if isinstance(source, str | os.PathLike):
         raw = _read_file(Path(os.path.expanduser(source)), table, findings)

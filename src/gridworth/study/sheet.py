@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridworth.study.findings import Findings
-from gridworth.study.reading import Source, read_table_with_rows
+from gridworth.study.reading import Source, read_table
 from gridworth.study.schema import Table
 
 
@@ -14,7 +14,7 @@ class Sheet:
     """A table whose single cells are sound. `finish` raises `InputError` with all that `refuse` was told."""
 
     def __init__(self, source: Source, table: Table) -> None:
-        self.frame, self._rows = read_table_with_rows(source, table)
+        self.frame, self._rows = read_table(source, table)
         self._name = table.name
         self._findings = Findings()
 

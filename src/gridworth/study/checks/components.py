@@ -5,8 +5,7 @@ import numpy as np
 from gridworth.study.draft import Draft
 from gridworth.study.findings import quoted
 from gridworth.study.schema import KINDS, SWITCHES, TABLES, Column
-
-HOURS_PER_YEAR = 8760
+from gridworth.units import HOURS_PER_YEAR
 
 
 def check(draft: Draft) -> None:

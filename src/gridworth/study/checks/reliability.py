@@ -3,9 +3,9 @@
 import numpy as np
 
 from gridworth.study.arrays import Array, factorize
-from gridworth.study.checks.components import HOURS_PER_YEAR
 from gridworth.study.draft import Draft
 from gridworth.study.findings import quoted
+from gridworth.units import HOURS_PER_YEAR
 
 _SHARE_TOLERANCE = 1e-3 + 1e-12  # thirds written as 0.333 are just within it
 

@@ -9,8 +9,7 @@ from gridworth.errors import GridworthError
 from gridworth.results import Result
 from gridworth.toolbox._numbers import checked
 from gridworth.toolbox.markov.chain import Chain
-
-_HOURS_PER_YEAR = 8760
+from gridworth.units import HOURS_PER_YEAR
 
 
 @dataclass(frozen=True)
@@ -52,8 +51,8 @@ def deterioration(
         raise GridworthError("Give one renewal probability for each worn stage, and at least one.")
     wear = _Wear(
         step_rate=(len(renewals) + 1) / checked("life_years", life_years, positive=True),
-        repair_rate=_HOURS_PER_YEAR / checked("repair_hours", repair_hours, positive=True),
-        return_rate=_HOURS_PER_YEAR / checked("maintenance_hours", maintenance_hours, positive=True),
+        repair_rate=HOURS_PER_YEAR / checked("repair_hours", repair_hours, positive=True),
+        return_rate=HOURS_PER_YEAR / checked("maintenance_hours", maintenance_hours, positive=True),
         renewals=renewals,
         inspection_cost=checked("inspection_cost", inspection_cost),
         maintenance_cost=checked("maintenance_cost", maintenance_cost),
