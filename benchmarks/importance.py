@@ -6,7 +6,7 @@ import gridworth as gw
 from benchmarks.networks import paired_feeders
 from benchmarks.timing import fastest
 from gridworth.importance.components import ComponentIndices
-from gridworth.network.build import build_model
+from gridworth.network.outages.build import build_model
 from gridworth.reliability.evaluation import Evaluator
 
 MEASURES = ("interruption_cost", "saifi", "saidi", "caidi", "asai", "aens_kwh")

@@ -9,7 +9,7 @@ import opendssdirect as dss
 import gridworth as gw
 from benchmarks.networks import meshed, paired_feeders, radial
 from benchmarks.timing import fastest, whole_command
-from gridworth.network.build import build_model
+from gridworth.network.outages.build import build_model
 from gridworth.reliability.evaluation import Evaluator
 
 

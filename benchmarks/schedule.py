@@ -11,7 +11,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 import gridworth as gw
 from benchmarks.networks import paired_feeders
 from benchmarks.timing import fastest, whole_command
-from gridworth.scheduling import sweep
+from gridworth.planning.schedule import sweep
 
 MONTHS, WINDOW, AGEING = 120, 3, 0.06
 ACTIONS = pd.DataFrame(

@@ -7,6 +7,8 @@ import pytest
 from hypothesis import settings
 
 from gridworth.cli import main
+from gridworth.study import read_study
+from tests.study.samples import save
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
@@ -43,3 +45,8 @@ def command(capsys):
         return Finished(stop.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def sample(tmp_path_factory):
+    return read_study(save(tmp_path_factory.mktemp("sample")))

@@ -16,8 +16,9 @@ _EXPORTS = {
     "reliability": ("assess",),
     "importance": ("cut_sets", "load_causes", "rank", "rank_switches", "security"),
     "simulation": ("simulate",),
-    "policy": ("optimize", "policy_sensitivity"),
-    "scheduling": ("calibrate", "schedule", "sweep"),
+    "planning.policy": ("optimize", "policy_sensitivity"),
+    "planning.schedule": ("schedule", "sweep"),
+    "records": ("calibrate",),
     "report": ("run",),
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
@@ -26,10 +27,11 @@ if TYPE_CHECKING:
     from gridworth.errors import GridworthError, InputError, Problem
     from gridworth.importance import cut_sets, load_causes, rank, rank_switches, security
     from gridworth.importers import from_opendss, from_pandapower, import_study
-    from gridworth.policy import optimize, policy_sensitivity
+    from gridworth.planning.policy import optimize, policy_sensitivity
+    from gridworth.planning.schedule import schedule, sweep
+    from gridworth.records import calibrate
     from gridworth.reliability import assess
     from gridworth.report import run
-    from gridworth.scheduling import calibrate, schedule, sweep
     from gridworth.simulation import simulate
     from gridworth.study import Study, check, new, read_study, write_study
 

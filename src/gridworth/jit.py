@@ -15,6 +15,7 @@ from numba.core.types.misc import unliteral
 F = TypeVar("F", bound=Callable[..., Any])
 
 _OPTIONS = {"cache": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_IMPORT = re.compile(r"^from (gridworth\.(?!study|tables|arrays|errors|results)[\w.]+) import", re.MULTILINE)
 
 
 def kernel(function: F) -> F:
@@ -60,7 +61,9 @@ def _fingerprint(module: str) -> int:
     """A checksum of the module and of all that it imports from modules with kernels or their constants."""
     modules = [module]
     for name in modules:
-        imported = re.findall(r"^from (gridworth\.(?!study|errors|results)[\w.]+) import", _source(name), re.MULTILINE)
+        imported = re.findall(
+            r"^from (gridworth\.(?!study|tables|arrays|errors|results)[\w.]+) import", _source(name), re.MULTILINE
+        )
         modules += [other for other in imported if other not in modules]
     return zlib.crc32("".join(map(_source, modules)).encode())
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from gridworth import read_study
-from gridworth.study.reference import reference_page
 from gridworth.study.schema.general import FORMAT_VERSION
+from gridworth.study.schema.reference import reference_page
 from tests.study.samples import only_problem, place, save
 
 HERE = Path(__file__).parent
@@ -53,4 +53,4 @@ def test_a_newer_format_is_refused_for_that_reason_alone(tmp_path):
 
 def test_the_reference_page_is_current():
     page = (HERE.parent.parent / "docs" / "study.md").read_text(encoding="utf-8")
-    assert page == reference_page(), "run: python -m gridworth.study.reference docs/study.md"
+    assert page == reference_page(), "run: python -m gridworth.study.schema.reference docs/study.md"

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from gridworth import InputError, check, read_study
-from gridworth.study.reading import read_table
-from gridworth.study.schema import Column, Table
+from gridworth.tables.reading import read_table
+from gridworth.tables.schema import Column, Table
 from tests.study.samples import SAMPLE, assert_same, only_problem, place, save, saved, workbook
 
 LOG = Table(

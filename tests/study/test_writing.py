@@ -6,7 +6,7 @@ import pytest
 
 from gridworth import GridworthError, check, new, read_study, write_study
 from gridworth.files import whole_file, write_csv
-from gridworth.study import workbook_writer
+from gridworth.study.saving import workbook_writer
 from gridworth.study.schema import KINDS, SETTINGS, TABLES
 from tests.study.samples import CASES, assert_same, edited, save
 

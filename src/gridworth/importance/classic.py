@@ -6,12 +6,19 @@ import numpy as np
 import pandas as pd
 
 from gridworth.results import Result
-from gridworth.structure.diagram import TooComplexError
+from gridworth.structure.decision_diagram import TooComplexError
 from gridworth.structure.indices import classic_indices, ranking, without_bearing
 from gridworth.structure.modules import split_into_modules
-from gridworth.structure.supply import Supply, conducting, describe_components, find_loads, left_out, unavailability
+from gridworth.structure.supply_graph import (
+    Supply,
+    conducting,
+    describe_components,
+    find_loads,
+    left_out,
+    unavailability,
+)
 from gridworth.study import Study
-from gridworth.study.findings import quoted
+from gridworth.tables.findings import quoted
 
 
 @dataclass(frozen=True, eq=False)

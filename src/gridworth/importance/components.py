@@ -7,18 +7,17 @@ from typing import overload
 import numpy as np
 import pandas as pd
 
+from gridworth.arrays import Array, Floats, Ints, to_frame
 from gridworth.errors import GridworthError, did_you_mean
 from gridworth.importance.classic import LoadRanking, rank_load
 from gridworth.importance.measures import MEASURES, check_measure, saving, slope
-from gridworth.network.build import build_model
-from gridworth.network.causes import CauseKind
-from gridworth.network.model import OutageModel
-from gridworth.network.records import Floats, Ints
+from gridworth.network.outages.build import build_model
+from gridworth.network.outages.causes import CauseKind
+from gridworth.network.outages.model import OutageModel
 from gridworth.reliability.evaluation import Evaluator
 from gridworth.results import Result
 from gridworth.structure.indices import ranking
 from gridworth.study import Study
-from gridworth.study.arrays import Array, to_frame
 
 LABELS = ("kind", "type", "feeder")
 INDICES = ("hazard", "repair", "potential")

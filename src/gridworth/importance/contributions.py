@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gridworth.network.build import build_model
-from gridworth.network.causes import CauseKind
+from gridworth.arrays import objects, to_frame
+from gridworth.network.outages.build import build_model
+from gridworth.network.outages.causes import CauseKind
 from gridworth.reliability.evaluation import Evaluator
 from gridworth.reliability.worth import COST, EENS, MAIFI, SAIDI, SAIFI
 from gridworth.results import Figures, Result
 from gridworth.structure.indices import ranking
-from gridworth.structure.supply import find_loads
+from gridworth.structure.supply_graph import find_loads
 from gridworth.study import Study
-from gridworth.study.arrays import objects, to_frame
 
 _COLUMNS = {
     "failure_rate": SAIFI,

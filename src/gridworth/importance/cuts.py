@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from gridworth.arrays import Ints
 from gridworth.errors import GridworthError
-from gridworth.network.records import Ints
 from gridworth.results import Result
-from gridworth.structure.diagram import TooComplexError
+from gridworth.structure.decision_diagram import TooComplexError
 from gridworth.structure.indices import ranking, ratio
 from gridworth.structure.searches import NONE
 from gridworth.structure.small_cuts import WIDTH, cuts_of_loads
-from gridworth.structure.supply import Supply, conducting, find_loads, left_out, unavailability
+from gridworth.structure.supply_graph import Supply, conducting, find_loads, left_out, unavailability
 from gridworth.study import Study
 from gridworth.units import HOURS_PER_YEAR
 

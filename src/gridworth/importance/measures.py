@@ -5,11 +5,10 @@ Arrays have the measures of `worth.SUMMED` along their last axis.
 
 import numpy as np
 
+from gridworth.arrays import Floats, ratio
 from gridworth.errors import GridworthError, did_you_mean
-from gridworth.network.records import Floats
 from gridworth.reliability.worth import EENS, SAIDI, SAIFI, SUMMED
 from gridworth.study import Study
-from gridworth.study.arrays import ratio
 from gridworth.units import HOURS_PER_YEAR
 
 MEASURES = ("interruption_cost", "saifi", "saidi", "maifi", "caidi", "asai", "asui", "eens_kwh", "aens_kwh")

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gridworth.network.records import Floats, Ints
+from gridworth.arrays import Floats, Ints
 from gridworth.results import Result
-from gridworth.structure.diagram import TooComplexError
+from gridworth.structure.decision_diagram import TooComplexError
 from gridworth.structure.exposure import exposed
 from gridworth.structure.flows import Flow
 from gridworth.structure.indices import ranking
 from gridworth.structure.searches import NONE, ROOT, Flags, make_graph, shortest_paths, sums_above, sums_below
-from gridworth.structure.supply import Supply, conducting, describe_components, find_loads
+from gridworth.structure.supply_graph import Supply, conducting, describe_components, find_loads
 from gridworth.study import Study
 
 _EFFECTS = ("cuts off load", "overloads", "next outage cuts off load", "next outage overloads")

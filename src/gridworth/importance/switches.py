@@ -7,21 +7,21 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from gridworth.arrays import Floats, to_frame
 from gridworth.errors import GridworthError
+from gridworth.flat import Records
 from gridworth.importance.measures import check_measure, saving
 from gridworth.jit import kernel
-from gridworth.network.build import build_model
-from gridworth.network.model import OutageModel
-from gridworth.network.records import Floats, Records
-from gridworth.network.tree import is_kind
-from gridworth.network.trials import SwitchTrials
+from gridworth.network.graph.tree import is_kind
+from gridworth.network.outages.build import build_model
+from gridworth.network.outages.model import OutageModel
+from gridworth.network.outages.trials import SwitchTrials
 from gridworth.reliability.durations import Slots, fill_slots
 from gridworth.reliability.evaluation import Evaluator
 from gridworth.reliability.worth import COST, EENS, SUMMED, Worth, interruption
 from gridworth.results import Result
 from gridworth.structure.indices import ranking
 from gridworth.study import Study
-from gridworth.study.arrays import to_frame
 
 
 @dataclass(frozen=True, eq=False)

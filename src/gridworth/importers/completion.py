@@ -9,7 +9,7 @@ from gridworth.errors import GridworthError, InputError, Problem
 from gridworth.importers import typical
 from gridworth.importers.network import LEFT_OUT, Network
 from gridworth.importers.protection import add_isolation, add_protection, keep_momentary_faults
-from gridworth.importers.supply import leave_out_unsupplied
+from gridworth.importers.reachability import leave_out_unsupplied
 from gridworth.study import Study
 from gridworth.study.schema import TABLES
 

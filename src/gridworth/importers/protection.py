@@ -4,7 +4,7 @@ from collections import Counter
 
 from gridworth.importers import typical
 from gridworth.importers.network import LEFT_OUT, Component, Network, far_end
-from gridworth.importers.supply import feeding_components
+from gridworth.importers.reachability import feeding_components
 
 _STATION_TYPES = (typical.POWER_TRANSFORMER, typical.DISTRIBUTION_TRANSFORMER)
 _LOW_VOLTAGE_TYPES = {name for (_, is_low), name in typical.LINE_TYPES.items() if is_low}

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gridworth.network.build import build_model
-from gridworth.network.model import OutageModel
-from gridworth.network.records import Floats
+from gridworth.arrays import Floats, ratio, to_frame
+from gridworth.network.outages.build import build_model
+from gridworth.network.outages.model import OutageModel
 from gridworth.reliability.evaluation import Evaluator, LoadIndices
 from gridworth.results import Figures, Result
 from gridworth.study import Study
-from gridworth.study.arrays import ratio, to_frame
 from gridworth.units import HOURS_PER_YEAR
 
 

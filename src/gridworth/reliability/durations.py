@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridworth.jit import kernel, short_step
-from gridworth.network.model import Groups
+from gridworth.network.outages.model import Groups
 
 
 class Slots(NamedTuple):

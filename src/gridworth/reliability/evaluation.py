@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridworth.network.causes import CauseKind
-from gridworth.network.model import OutageModel, Period
-from gridworth.network.records import Floats, Ints
+from gridworth.arrays import Floats, Ints
+from gridworth.network.outages.causes import CauseKind
+from gridworth.network.outages.model import OutageModel, Period
 from gridworth.reliability.load_sums import DAMAGE, HOURS, MOMENTARY_HOURS, MOMENTARY_RATE, RATE, sum_for_loads
 from gridworth.reliability.slope_sums import BY_RATE, BY_REPAIR, sum_with_slopes
 from gridworth.reliability.worth import COST, EENS, SUMMED, damage_curves, weigh_loads

@@ -5,9 +5,10 @@ At a kink, such as a repair that takes as long as the switching, the slope is th
 
 import numpy as np
 
+from gridworth.arrays import Floats
+from gridworth.flat import Records
 from gridworth.jit import kernel, short_step, step
-from gridworth.network.model import Terms
-from gridworth.network.records import Floats, Records
+from gridworth.network.outages.model import Terms
 from gridworth.reliability.durations import Slots, fill_slots, overlap_hours, triple_shape
 from gridworth.reliability.worth import SUMMED, Measures, Worth, interruption
 from gridworth.units import HOURS_PER_YEAR

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridworth.importance.components import Ranking, rank_model
-from gridworth.network.model import OutageModel
-from gridworth.policy.optimizing import front_of_model
-from gridworth.policy.results import Optimization
+from gridworth.network.outages.model import OutageModel
+from gridworth.planning.policy.optimizing import front_of_model
+from gridworth.planning.policy.results import Optimization
+from gridworth.planning.schedule.results import Schedule, Sweep
+from gridworth.planning.schedule.scheduling import schedule_model, sweep_model
 from gridworth.reliability.assessment import Assessment, assess_model
 from gridworth.results import Result
-from gridworth.scheduling.planning import schedule_model, sweep_model
-from gridworth.scheduling.results import Schedule, Sweep
 from gridworth.simulation import Simulation, simulate
 
 OPTIONAL = ("policy", "simulation", "schedule")

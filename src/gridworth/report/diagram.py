@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridworth.network.model import OutageModel
-from gridworth.network.records import owners_of, starts_of
+from gridworth.arrays import objects
+from gridworth.flat import owners_of, starts_of
+from gridworth.network.outages.model import OutageModel
 from gridworth.reliability.evaluation import Evaluator
 from gridworth.reliability.worth import SAIDI, SAIFI
 from gridworth.report.analyses import Report
 from gridworth.report.packing import columns_of, rounded
 from gridworth.report.positions import HEIGHT, WIDTH, draw, fit
-from gridworth.study.arrays import objects
 
 _MOST_COMPONENTS, _MOST_FEEDERS = 12_000, 6_000
 _MOST_WORK = 6e7  # each load's causes take one pass over the model

@@ -11,8 +11,8 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from gridworth import __version__
-from gridworth.network.model import OutageModel
-from gridworth.policy.results import TODAY, Optimization
+from gridworth.network.outages.model import OutageModel
+from gridworth.planning.policy.results import TODAY, Optimization
 from gridworth.report.analyses import Report
 from gridworth.report.diagram import diagram_data
 from gridworth.report.headings import heading

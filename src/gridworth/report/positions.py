@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridworth.network.records import Floats, Ints
-from gridworth.network.tree import ROOT, lay_out
+from gridworth.arrays import Floats, Ints, positions_in
+from gridworth.network.graph.tree import ROOT, lay_out
 from gridworth.study import Study
-from gridworth.study.arrays import positions_in
 
 WIDTH, HEIGHT, MARGIN = 1000.0, 620.0, 24.0
 _STEP_ASIDE, _BUSBAR, _LINK_SPACING = 0.2, 8.0, 4.0

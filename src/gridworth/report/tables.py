@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from gridworth.policy.results import Optimization
+from gridworth.planning.policy.results import Optimization
 from gridworth.reliability.assessment import costliest_first
 from gridworth.report.analyses import Report
 from gridworth.report.headings import heading

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from gridworth.network.events import Events
-from gridworth.network.flow import Limits
-from gridworth.network.limits import for_one_thread
-from gridworth.network.records import Floats, Ints, Records
-from gridworth.network.tree import Tree
-from gridworth.network.workspace import make_workspace
+from gridworth.arrays import Floats, Ints
+from gridworth.flat import Records
+from gridworth.network.faults.workspace import make_workspace
+from gridworth.network.graph.tree import Tree
+from gridworth.network.outages.events import Events
+from gridworth.network.restoration.flow import Limits
+from gridworth.network.restoration.limits import for_one_thread
 from gridworth.reliability.worth import SAIDI, SAIFI, Worth
 from gridworth.simulation import ledger
 from gridworth.simulation.clock import TIMER

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from gridworth.arrays import Floats
+from gridworth.flat import Records, record
 from gridworth.jit import short_step, step
-from gridworth.network.records import Floats, Records, record
 from gridworth.units import HOURS_PER_YEAR
 
 # The periods follow each other in the order of their table. `start` is in hours of the year.

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.random import Generator
 from scipy.optimize import brentq
 
+from gridworth.arrays import Floats
+from gridworth.flat import Records, record
 from gridworth.jit import kernel, short_step
-from gridworth.network.records import Floats, Records, record
 from gridworth.study.schema.simulation import DISTRIBUTIONS
 
 EXPONENTIAL, LOGNORMAL, WEIBULL, FIXED = map(DISTRIBUTIONS.index, ("exponential", "lognormal", "weibull", "fixed"))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridworth.network.records import Floats, Ints
+from gridworth.arrays import Floats, Ints
 from gridworth.simulation.chunks import Tally
 from gridworth.simulation.ledger import BIN_WIDTH
 

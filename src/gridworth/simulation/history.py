@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from gridworth.arrays import Floats, Ints
+from gridworth.flat import Records, record
 from gridworth.jit import inner, short_step, step
-from gridworth.network.flow import Limits
-from gridworth.network.records import Floats, Ints, Records, record
+from gridworth.network.restoration.flow import Limits
 from gridworth.simulation.clock import advance, growth, period_at, set_timer, take_timer
 from gridworth.simulation.draws import choose, spread
 from gridworth.simulation.ledger import (

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gridworth.arrays import Floats, Ints
+from gridworth.flat import Records, record
 from gridworth.jit import short_step, step
-from gridworth.network.records import Floats, Ints, Records, record
 from gridworth.reliability.worth import COST, EENS, MAIFI, SAIDI, SAIFI, SUMMED, Worth, damage
 
 FAULTS, PLANNED_WORK = range(2)  # the accounts

@@ -8,16 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gridworth.arrays import Ints
+from gridworth.flat import Records, record
 from gridworth.jit import layer, short_step, step
-from gridworth.network.events import Events
-from gridworth.network.flow import Limits
-from gridworth.network.model import NOT_INTERRUPTED
-from gridworth.network.pile_up import pile_up
-from gridworth.network.profiles import hours_at, hours_in
-from gridworth.network.records import Ints, Records, record
-from gridworth.network.regions import STATION
-from gridworth.network.tree import Tree
-from gridworth.network.workspace import ALONE, CURRENT, Workspace
+from gridworth.network.faults.pile_up import pile_up
+from gridworth.network.faults.workspace import ALONE, CURRENT, Workspace
+from gridworth.network.graph.regions import STATION
+from gridworth.network.graph.tree import Tree
+from gridworth.network.outages.events import Events
+from gridworth.network.outages.model import NOT_INTERRUPTED
+from gridworth.network.restoration.flow import Limits
+from gridworth.network.restoration.profiles import hours_at, hours_in
 from gridworth.simulation.ledger import FAULTS, PLANNED_WORK, SHARED, Book, interrupt
 
 # `repair` and `hours` are the mean and the drawn repair time. `switching` multiplies the waits for switches.

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridworth.network.records import Floats
+from gridworth.arrays import Floats, objects, to_frame
 from gridworth.reliability.worth import COST, EENS, MAIFI, SAIDI, SAIFI
 from gridworth.results import Figures, Result
 from gridworth.simulation import ledger
@@ -15,7 +15,6 @@ from gridworth.simulation.chunks import Job, Tally
 from gridworth.simulation.estimates import Estimate, distribution, means, percentiles, ratios
 from gridworth.simulation.stage import Stage
 from gridworth.structure.indices import ranking
-from gridworth.study.arrays import objects, to_frame
 from gridworth.units import HOURS_PER_YEAR
 
 ERROR = "_error"

@@ -10,9 +10,9 @@ from operator import add
 
 import numpy as np
 
+from gridworth.arrays import Floats
 from gridworth.errors import GridworthError
-from gridworth.network.effort import cores
-from gridworth.network.records import Floats
+from gridworth.network.outages.effort import cores
 from gridworth.reliability.worth import COST, SAIDI, SAIFI
 from gridworth.simulation import ledger
 from gridworth.simulation.chunks import Job, Tally
@@ -20,7 +20,7 @@ from gridworth.simulation.estimates import means
 from gridworth.simulation.results import Simulation, summarise
 from gridworth.simulation.stage import Stage, Thresholds
 from gridworth.simulation.workers import on_cluster, on_threads
-from gridworth.structure.supply import find_loads
+from gridworth.structure.supply_graph import find_loads
 from gridworth.study import Study
 
 Progress = Callable[[float], None] | None

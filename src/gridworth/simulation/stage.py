@@ -6,16 +6,17 @@ import numpy as np
 import pandas as pd
 from scipy.special import gamma
 
-from gridworth.network import notes
-from gridworth.network.build import find_affordable_terms, list_periods
-from gridworth.network.causes import CauseKind, list_causes
-from gridworth.network.effort import allowed_effort
-from gridworth.network.events import list_events
-from gridworth.network.flow import Limits
-from gridworth.network.limits import has_capacities, set_limits
-from gridworth.network.records import Floats, Ints, Records, owners_of, records, starts_of
-from gridworth.network.regions import find_regions
-from gridworth.network.tree import lay_out, leaves_room_for_chance
+from gridworth.arrays import Floats, Ints
+from gridworth.flat import Records, owners_of, records, starts_of
+from gridworth.network.graph.regions import find_regions
+from gridworth.network.graph.tree import lay_out, leaves_room_for_chance
+from gridworth.network.outages import notes
+from gridworth.network.outages.build import find_affordable_terms, list_periods
+from gridworth.network.outages.causes import CauseKind, list_causes
+from gridworth.network.outages.effort import allowed_effort
+from gridworth.network.outages.events import list_events
+from gridworth.network.restoration.flow import Limits
+from gridworth.network.restoration.limits import has_capacities, set_limits
 from gridworth.reliability.worth import damage_curves, weigh_loads
 from gridworth.simulation.chunks import Job, Places
 from gridworth.simulation.clock import PERIOD

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from gridworth.network.records import Floats, Ints
-from gridworth.structure.diagram import TooComplexError
+from gridworth.arrays import Floats, Ints
+from gridworth.structure.decision_diagram import TooComplexError
 from gridworth.structure.searches import NONE, ROOT, dominators, sums_above
-from gridworth.structure.supply import Supply
+from gridworth.structure.supply_graph import Supply
 
 MOST_STEPS = 1_500_000_000
 

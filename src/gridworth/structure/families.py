@@ -6,7 +6,7 @@ sets.
 
 from collections.abc import Hashable, Iterator, Sequence
 
-from gridworth.structure.diagram import Diagram, unfold
+from gridworth.structure.decision_diagram import Diagram, unfold
 
 
 def minimal_family(diagram: Diagram, side: int) -> Diagram:

@@ -10,11 +10,12 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from gridworth.arrays import Floats, Ints
+from gridworth.flat import starts_of
 from gridworth.jit import inner, kernel
-from gridworth.network.records import Floats, Ints, starts_of
-from gridworth.structure.diagram import TooComplexError
+from gridworth.structure.decision_diagram import TooComplexError
 from gridworth.structure.searches import NONE, ROOT, Flags
-from gridworth.structure.supply import Supply
+from gridworth.structure.supply_graph import Supply
 
 MOST_STEPS = 1_500_000_000
 _UNITS_PER_KW = 1e6  # floats hold whole units exactly, so a full line is never taken for an overloaded one

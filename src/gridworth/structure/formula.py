@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Hashable, Sequence
 
-from gridworth.structure.diagram import FAILS, MAX_STATES, WORKS, Diagram, TooComplexError, unfold
+from gridworth.structure.decision_diagram import FAILS, MAX_STATES, WORKS, Diagram, TooComplexError, unfold
 from gridworth.structure.gates import Gate, Part
 
 _Choice = tuple[int, int, int]

@@ -9,7 +9,7 @@ from collections.abc import Hashable, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
-from gridworth.structure.diagram import FAILS, WORKS, Diagram, TooComplexError, unfold
+from gridworth.structure.decision_diagram import FAILS, WORKS, Diagram, TooComplexError, unfold
 from gridworth.structure.gates import ALWAYS, Part
 
 MAX_FRONTIER = 11

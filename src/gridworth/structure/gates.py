@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from gridworth.structure.diagram import Diagram
+from gridworth.structure.decision_diagram import Diagram
 
 
 @dataclass(frozen=True, eq=False, repr=False)

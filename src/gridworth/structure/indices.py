@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gridworth.network.records import Floats
-from gridworth.structure.diagram import FAILS, Chance, Chances, TooComplexError
+from gridworth.arrays import Floats
+from gridworth.structure.decision_diagram import FAILS, Chance, Chances, TooComplexError
 from gridworth.structure.modules import Rule, Structure
 
 _TINY = float(np.finfo(np.float64).tiny)

@@ -2,7 +2,7 @@
 
 from itertools import chain, product
 
-from gridworth.structure.diagram import FAILS, WORKS, Diagram
+from gridworth.structure.decision_diagram import FAILS, WORKS, Diagram
 from gridworth.structure.families import count_sets, list_sets, members, minimal_family
 from gridworth.structure.modules import SERIES, Decided, Structure
 

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Protocol
 
 from gridworth.structure import probes
-from gridworth.structure.diagram import FAILS, WORKS, Chance, Chances, Diagram, at_least, outcome_chances
+from gridworth.structure.decision_diagram import FAILS, WORKS, Chance, Chances, Diagram, at_least, outcome_chances
 from gridworth.structure.formula import formula_diagram
 from gridworth.structure.gates import ALWAYS, Gate, Name, Part, walk
 

@@ -7,7 +7,7 @@ the event from there. One pass down the first and one up the second then serve a
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 
-from gridworth.structure.diagram import FAILS, WORKS, Chance, Chances, Diagram, Layer, outcome_chances, trace
+from gridworth.structure.decision_diagram import FAILS, WORKS, Chance, Chances, Diagram, Layer, outcome_chances, trace
 from gridworth.structure.families import minimal_family
 
 

@@ -5,8 +5,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from gridworth.arrays import Ints
+from gridworth.flat import starts_of
 from gridworth.jit import kernel
-from gridworth.network.records import Ints, starts_of
 
 Flags: TypeAlias = NDArray[np.bool_]
 

@@ -9,10 +9,11 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pandas as pd
 
-from gridworth.network.records import Ints, spans, starts_of
-from gridworth.structure.diagram import TooComplexError
+from gridworth.arrays import Ints
+from gridworth.flat import spans, starts_of
+from gridworth.structure.decision_diagram import TooComplexError
 from gridworth.structure.searches import NONE, ROOT, Flags, Graph, Tree, climb, dominators, shortest_paths, sums_above
-from gridworth.structure.supply import Supply
+from gridworth.structure.supply_graph import Supply
 
 MOST_CUTS = 10_000_000
 MOST_STEPS = 1_000_000_000

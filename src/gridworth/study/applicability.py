@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gridworth.study.arrays import Array, factorize, objects
+from gridworth.arrays import Array, factorize, objects
 
 
 def applicable_rows(

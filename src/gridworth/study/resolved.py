@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from gridworth.arrays import Array, factorize, filled, read_only
 from gridworth.study.applicability import applicable_rows
-from gridworth.study.arrays import Array, factorize, filled, read_only
-from gridworth.study.columns import blank_of, has_value
-from gridworth.study.parsing import ParsedTable, with_default
 from gridworth.study.schema import KINDS, TABLES
 from gridworth.study.topology import Topology, number_nodes
+from gridworth.tables.typed import ParsedTable, with_default
+from gridworth.tables.values.columns import blank_of, has_value
 
 
 class Resolved:

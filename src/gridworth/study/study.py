@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gridworth.arrays import Array, objects, read_only, to_frame
 from gridworth.errors import InputError, Problem, did_you_mean
-from gridworth.study.arrays import Array, objects, read_only, to_frame
-from gridworth.study.assembly import assemble
-from gridworth.study.findings import Findings
-from gridworth.study.parsing import ParsedTable
-from gridworth.study.raw import RawTable, from_frame
+from gridworth.study.loading.assembly import assemble
 from gridworth.study.resolved import Resolved
 from gridworth.study.schema import TABLES
 from gridworth.study.topology import Topology
+from gridworth.tables.findings import Findings
+from gridworth.tables.typed import ParsedTable
+from gridworth.tables.untyped import RawTable, from_frame
 
 
 class Study:

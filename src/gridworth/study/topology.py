@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridworth.study.arrays import Array, factorize, objects, read_only
+from gridworth.arrays import Array, factorize, objects, read_only
 
 
 @dataclass(frozen=True, eq=False)

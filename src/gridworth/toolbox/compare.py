@@ -9,9 +9,9 @@ import pandas as pd
 from gridworth.errors import GridworthError
 from gridworth.reliability import assess
 from gridworth.study import Study
-from gridworth.study.findings import Suggester, quoted
 from gridworth.study.periods import mean_factor
-from gridworth.study.reading import Source
+from gridworth.tables.findings import Suggester, quoted
+from gridworth.tables.reading import Source
 from gridworth.toolbox._numbers import checked
 from gridworth.toolbox._words import listed
 from gridworth.toolbox._yearly import planned_cost, prices_interruptions

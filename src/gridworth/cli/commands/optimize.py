@@ -18,7 +18,7 @@ from gridworth.cli.output import print_figures, print_json, print_table, progres
 from gridworth.errors import GridworthError
 
 if TYPE_CHECKING:
-    from gridworth.policy import Optimization
+    from gridworth.planning.policy import Optimization
 
 _FIGURES = ["maintenance_cost", "interruption_cost", "total_cost", "saifi", "saidi"]
 

@@ -22,7 +22,7 @@ def run(
     opened = open_study(study)
     import pandas as pd
 
-    from gridworth.report import writing
+    from gridworth.report import running as writing
 
     with progress_bar("Analysing") as progress:
         report = writing.run(opened, output, order=order, skip=skip or (), progress=progress)

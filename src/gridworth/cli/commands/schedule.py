@@ -18,7 +18,7 @@ from gridworth.cli.output import print_figures, print_json, print_table, progres
 from gridworth.errors import GridworthError
 
 if TYPE_CHECKING:
-    from gridworth.scheduling import Schedule
+    from gridworth.planning.schedule import Schedule
 
 _YEAR_COLUMNS = ["year", "actions", "action_cost"] + [
     prefix + name for name in ("outage_cost", "saifi", "saidi") for prefix in ("", "baseline_")
@@ -55,8 +55,8 @@ def schedule(
     as_json: JsonOption = False,
 ) -> None:
     """Plan which action to do to which component, in which month."""
-    from gridworth import scheduling
     from gridworth.files import write_csv
+    from gridworth.planning import schedule as scheduling
 
     sweep = sweep or weights is not None
     if sweep and (weight, target_saifi, target_saidi) != (None, None, None):

@@ -5,7 +5,7 @@ problem about it is dropped.
 """
 
 from gridworth.study.checks import components, network, policy, reliability, scheduling
-from gridworth.study.draft import Draft
+from gridworth.study.checks.draft import Draft
 
 
 def check_all(draft: Draft) -> None:

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from gridworth.study.draft import Draft
-from gridworth.study.findings import quoted
-from gridworth.study.schema import KINDS, SWITCHES, TABLES, Column
+from gridworth.study.checks.draft import Draft
+from gridworth.study.schema import KINDS, SWITCHES, TABLES
+from gridworth.tables.findings import quoted
+from gridworth.tables.schema import Column
 from gridworth.units import HOURS_PER_YEAR
 
 

@@ -4,10 +4,10 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from gridworth.study.arrays import Array, positions_in
-from gridworth.study.draft import Draft
-from gridworth.study.findings import Suggester, quoted
+from gridworth.arrays import Array, positions_in
+from gridworth.study.checks.draft import Draft
 from gridworth.study.schema import SWITCHES
+from gridworth.tables.findings import Suggester, quoted
 
 _WIRING = (("components", "from"), ("components", "to"), ("sources", "node"))
 

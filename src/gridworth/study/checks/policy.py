@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from gridworth.study.checks.draft import Draft
 from gridworth.study.checks.targets import check_targets
-from gridworth.study.draft import Draft
 
 
 def check(draft: Draft) -> None:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from gridworth.study.arrays import Array, factorize
-from gridworth.study.draft import Draft
-from gridworth.study.findings import quoted
+from gridworth.arrays import Array, factorize
+from gridworth.study.checks.draft import Draft
+from gridworth.tables.findings import quoted
 from gridworth.units import HOURS_PER_YEAR
 
 _SHARE_TOLERANCE = 1e-3 + 1e-12  # thirds written as 0.333 are just within it

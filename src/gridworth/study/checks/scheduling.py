@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from gridworth.study.arrays import Array, positions_in, read_only
+from gridworth.arrays import Array, positions_in, read_only
 from gridworth.study.checks import components, policy
+from gridworth.study.checks.draft import Draft
 from gridworth.study.checks.targets import check_targets
-from gridworth.study.draft import Draft
-from gridworth.study.findings import quoted
+from gridworth.tables.findings import quoted
 
 # At age 0 a Weibull hazard is zero or infinite, so a new component counts as half a month old.
 YOUNGEST_YEARS = 1 / 24

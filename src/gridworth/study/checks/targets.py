@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from gridworth.study.arrays import positions_in
-from gridworth.study.draft import Draft
-from gridworth.study.findings import Suggester, quoted
+from gridworth.arrays import positions_in
+from gridworth.study.checks.draft import Draft
 from gridworth.study.schema import KINDS
+from gridworth.tables.findings import Suggester, quoted
 
 
 def check_targets(draft: Draft, table: str, *, per_km: str | None = None) -> None:

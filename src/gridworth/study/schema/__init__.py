@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from gridworth.study.schema import general, network, policy, reliability, scheduling, simulation
-from gridworth.study.schema.base import KINDS, PROTECTIVE_DEVICES, SWITCHES, Column, Table, Topic
+from gridworth.study.schema.base import KINDS, PROTECTIVE_DEVICES, SWITCHES, Topic
+from gridworth.tables.schema import Column, Table
 
 __all__ = ["KINDS", "PROTECTIVE_DEVICES", "SETTINGS", "SWITCHES", "TABLES", "Column", "Table", "Topic"]
 

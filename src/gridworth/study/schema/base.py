@@ -1,70 +1,13 @@
-"""The words in which the schema is written."""
+"""The kinds of component, and what one topic adds to the schema."""
 
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field
+
+from gridworth.tables.schema import Column, Table
 
 KINDS = ("line", "cable", "transformer", "busbar", "breaker", "recloser", "fuse", "disconnector", "other")
 PROTECTIVE_DEVICES = ("breaker", "recloser", "fuse")
 SWITCHES = (*PROTECTIVE_DEVICES, "disconnector")
-
-Holds = Literal["text", "choice", "number", "whole", "year", "never", "limit", "flag", "date", "any"]
-NUMERIC = ("number", "whole", "year", "never", "limit")
-INFINITY_WORDS = {"never": "never", "limit": "no limit"}
-
-
-@dataclass(frozen=True)
-class Column:
-    """A column of a table, or a setting.
-
-    | holds            | a cell is                                 | resolved as   | blank, with no default |
-    | ---------------- | ----------------------------------------- | ------------- | ---------------------- |
-    | text             | any text                                  | str           | ""                     |
-    | choice           | one of `choices`, in any case             | str           | ""                     |
-    | number, whole    | a finite number, a whole one              | float64       | NaN                    |
-    | year             | a whole number, or a date (its year)      | float64       | NaN                    |
-    | never, limit     | a number, or `never` / `no limit` (inf)   | float64       | NaN                    |
-    | flag             | yes or no                                 | bool          | False                  |
-    | date             | a date, with or without a time            | datetime64[s] | NaT                    |
-    | any              | anything; it is left as it is             | object        | ""                     |
-    """
-
-    name: str
-    holds: Holds
-    meaning: str
-    _: KW_ONLY
-    default: float | str | bool | None = None
-    required: bool = False
-    minimum: float | None = None
-    above: float | None = None  # a minimum that is itself not allowed
-    maximum: float | None = None
-    choices: tuple[str, ...] = ()
-    default_setting: str | None = None  # the setting that a blank cell takes
-    # For columns of components only:
-    kinds: tuple[str, ...] = ()  # the kinds on which it has an effect, if not all; others get a warning
-    yes_for: tuple[str, ...] = ()  # the kinds for which a blank flag means yes
-
-
-@dataclass(frozen=True)
-class Table:
-    """A table. No two rows may agree in all the columns of `key`; a `required` table needs at least one row."""
-
-    name: str
-    meaning: str
-    columns: tuple[Column, ...]
-    _: KW_ONLY
-    key: tuple[str, ...] = ()
-    required: bool = False
-
-    def __getitem__(self, name: str) -> Column:
-        for column in self.columns:
-            if column.name == name:
-                return column
-        raise KeyError(f"table '{self.name}' has no column '{name}'")
-
-    @property
-    def names(self) -> list[str]:
-        return [column.name for column in self.columns]
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """What a study says about itself."""
 
-from gridworth.study.schema.base import Column, Table, Topic
+from gridworth.study.schema.base import Topic
+from gridworth.tables.schema import Column, Table
 
 FORMAT_VERSION = 1
 

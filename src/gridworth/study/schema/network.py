@@ -2,7 +2,8 @@
 
 from math import inf
 
-from gridworth.study.schema.base import KINDS, PROTECTIVE_DEVICES, SWITCHES, Column, Table, Topic
+from gridworth.study.schema.base import KINDS, PROTECTIVE_DEVICES, SWITCHES, Topic
+from gridworth.tables.schema import Column, Table
 
 _BRANCHES = tuple(kind for kind in KINDS if kind != "busbar")
 _ID = Column("id", "text", "Unique name.", required=True)

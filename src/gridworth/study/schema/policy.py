@@ -1,6 +1,7 @@
 """Standing maintenance levels."""
 
-from gridworth.study.schema.base import Column, Table, Topic
+from gridworth.study.schema.base import Topic
+from gridworth.tables.schema import Column, Table
 
 APPLIES_TO = Column(
     "applies_to",

@@ -1,6 +1,7 @@
 """What refines the indices: periods of the year, damage curves and common causes."""
 
-from gridworth.study.schema.base import Column, Table, Topic
+from gridworth.study.schema.base import Topic
+from gridworth.tables.schema import Column, Table
 
 PERIODS = Table(
     "periods",

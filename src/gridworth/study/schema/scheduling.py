@@ -2,8 +2,9 @@
 
 from math import inf
 
-from gridworth.study.schema.base import Column, Table, Topic
+from gridworth.study.schema.base import Topic
 from gridworth.study.schema.policy import APPLIES_TO
+from gridworth.tables.schema import Column, Table
 
 ACTIONS = Table(
     "actions",

@@ -1,6 +1,7 @@
 """What only the simulation uses: how times spread around their means."""
 
-from gridworth.study.schema.base import Column, Topic
+from gridworth.study.schema.base import Topic
+from gridworth.tables.schema import Column
 
 DISTRIBUTIONS = ("exponential", "lognormal", "weibull", "fixed")
 

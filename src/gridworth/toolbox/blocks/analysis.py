@@ -8,9 +8,9 @@ import pandas as pd
 
 from gridworth.errors import GridworthError, InputError, Problem, did_you_mean
 from gridworth.results import Result
-from gridworth.study.reading import Source
-from gridworth.study.schema.base import Column, Table
-from gridworth.study.sheet import Sheet
+from gridworth.tables.checked import Sheet
+from gridworth.tables.reading import Source
+from gridworth.tables.schema import Column, Table
 from gridworth.toolbox.blocks.block import Block
 
 COMPONENTS = Table(

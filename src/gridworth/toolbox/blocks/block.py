@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from gridworth.arrays import Floats
 from gridworth.errors import GridworthError, did_you_mean
-from gridworth.network.records import Floats
-from gridworth.structure.diagram import FAILS, WORKS
+from gridworth.structure.decision_diagram import FAILS, WORKS
 from gridworth.structure.gates import Gate, Part
 from gridworth.structure.indices import classic_indices, solve
 from gridworth.structure.minimal_sets import MinimalSets
 from gridworth.structure.modules import Structure, split_into_modules
-from gridworth.structure.supply import Supply, find_loads
+from gridworth.structure.supply_graph import Supply, find_loads
 from gridworth.study import Study
 from gridworth.toolbox._numbers import checked
 from gridworth.toolbox.blocks.lifetimes import Lifetimes

@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 from scipy.special import gamma
 
-from gridworth.network.records import Floats
-from gridworth.structure.diagram import WORKS, Chances
+from gridworth.arrays import Floats
+from gridworth.structure.decision_diagram import WORKS, Chances
 from gridworth.structure.indices import birnbaum, solve
 from gridworth.structure.modules import Structure
 

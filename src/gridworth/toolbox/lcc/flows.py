@@ -9,10 +9,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from gridworth.errors import GridworthError
-from gridworth.study.findings import quoted
-from gridworth.study.reading import Source
-from gridworth.study.schema import Column, Table
-from gridworth.study.sheet import Sheet
+from gridworth.tables.checked import Sheet
+from gridworth.tables.findings import quoted
+from gridworth.tables.reading import Source
+from gridworth.tables.schema import Column, Table
 from gridworth.toolbox._words import listed, look_alike_notes
 
 Floats = NDArray[np.float64]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from gridworth.errors import GridworthError
 from gridworth.results import Result
-from gridworth.study.reading import Source
+from gridworth.tables.reading import Source
 from gridworth.toolbox._numbers import checked
 from gridworth.toolbox.lcc.break_even import break_even_rates
 from gridworth.toolbox.lcc.flows import (

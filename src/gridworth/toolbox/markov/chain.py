@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from gridworth.errors import GridworthError
 from gridworth.results import Figures
-from gridworth.study.findings import Suggester, quoted
-from gridworth.study.reading import Source
+from gridworth.tables.findings import Suggester, quoted
+from gridworth.tables.reading import Source
 from gridworth.toolbox._numbers import checked
 from gridworth.toolbox._words import listed, look_alike_notes
 from gridworth.toolbox.markov.graph import Floats, Integers, closed_classes, rate_matrix

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from gridworth.study.findings import Suggester, quoted
-from gridworth.study.reading import Source
-from gridworth.study.schema import Column, Table
-from gridworth.study.sheet import Sheet
+from gridworth.tables.checked import Sheet
+from gridworth.tables.findings import Suggester, quoted
+from gridworth.tables.reading import Source
+from gridworth.tables.schema import Column, Table
 from gridworth.toolbox.markov.graph import Floats
 
 _ROUNDING = 1e-9

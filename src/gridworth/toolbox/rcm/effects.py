@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from gridworth.network.model import OutageModel, Period
-from gridworth.network.records import Floats, owners_of, spans, starts_of
+from gridworth.arrays import Floats
+from gridworth.flat import owners_of, spans, starts_of
+from gridworth.network.outages.model import OutageModel, Period
 from gridworth.reliability.evaluation import Evaluator
 from gridworth.reliability.worth import COST, MAIFI, SAIDI, SAIFI
 from gridworth.study.periods import mean_factor

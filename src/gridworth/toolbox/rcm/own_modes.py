@@ -6,11 +6,12 @@ from numpy.typing import NDArray
 
 from gridworth.study import Study
 from gridworth.study.applicability import applicable_rows
-from gridworth.study.findings import Suggester, quoted
-from gridworth.study.reading import Source
-from gridworth.study.schema import KINDS, Column, Table
+from gridworth.study.schema import KINDS
 from gridworth.study.schema.policy import APPLIES_TO
-from gridworth.study.sheet import Sheet
+from gridworth.tables.checked import Sheet
+from gridworth.tables.findings import Suggester, quoted
+from gridworth.tables.reading import Source
+from gridworth.tables.schema import Column, Table
 from gridworth.toolbox._words import listed
 
 SHARE_ROUNDING = 1e-9

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gridworth.network.build import build_model
+from gridworth.network.outages.build import build_model
 from gridworth.results import Result
 from gridworth.study import Study
 from gridworth.study.periods import mean_factor
-from gridworth.study.reading import Source
+from gridworth.tables.reading import Source
 from gridworth.toolbox._yearly import prices_interruptions
 from gridworth.toolbox.rcm.effects import cause_effects
 from gridworth.toolbox.rcm.measures import level_tasks, with_measures

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gridworth.network.causes import CauseKind, Causes
+from gridworth.network.outages.causes import CauseKind, Causes
 from gridworth.study import Study
 
 # Function, predictable, detectable. The two flags are assumptions: a study does not say why its components fail.

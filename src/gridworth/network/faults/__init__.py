@@ -1,0 +1,1 @@
+"""From a failure to what trips and what is isolated. Read `response.py` first."""

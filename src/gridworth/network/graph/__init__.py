@@ -1,0 +1,1 @@
+"""From a study's tables to a numbered tree, its feeders and its regions. Read `tree.py` first."""

@@ -1,0 +1,1 @@
+"""The optimisers, `policy` and `schedule`, and beside them what they share."""

@@ -1,0 +1,127 @@
+"""The Pareto front: the corners of its convex hull, and then the plans between them that no scale reaches."""
+
+import heapq
+from collections.abc import Callable, Sequence
+from itertools import count, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from gridworth.arrays import Floats, Ints
+from gridworth.planning.policy.neighbourhood import Found, Neighbourhood
+from gridworth.planning.policy.problem import Proposal
+from gridworth.planning.policy.tradeoff import Corner, Point, Tradeoff
+
+_EFFORT, _LEAST_EFFORT = 4e9, 2e6  # in all, and for one edge
+_MOST_FOUND = 200_000
+_FIRST_SLACK = 1 / 4
+
+
+class Front(NamedTuple):
+    plans: list[Proposal]  # each with a bound of the measure at its own cost
+    complete: bool
+
+
+class _Edge(NamedTuple):
+    """Two neighbours on the hull, and the best plan at the scale at which they are equally good."""
+
+    cheaper: Point
+    dearer: Point
+    corner: Corner
+
+    @property
+    def area(self) -> float:
+        return _area(self.cheaper, self.dearer)
+
+
+def find_front(tradeoff: Tradeoff, most: int, progress: Callable[[float], None]) -> Front:
+    """At most `most` plans. Where the front has more, the widest steps are filled first."""
+    corners, edges, complete = _find_hull(tradeoff, most, lambda share: progress(share / 2))
+    plans = [Proposal(c.point.plan, c.point.measure - c.doubt / c.scale, c.scale) for c in corners]
+    if len(corners) >= most:
+        return Front(plans, False)
+    between: list[tuple[Found, int]] = []
+    effort, count_so_far = _EFFORT, len(corners)
+    for number, edge in enumerate(sorted(edges, key=lambda edge: -edge.area)):
+        if tradeoff.clock.is_up() or count_so_far > _MOST_FOUND:
+            complete = False
+            break
+        found, inside, is_whole, work = _fill(tradeoff, edge, max(effort / (len(edges) - number), _LEAST_EFFORT))
+        between += [(found, int(at)) for at in inside] if found else []
+        complete, effort, count_so_far = complete and is_whole, effort - work, count_so_far + len(inside)
+        progress(0.5 + (number + 1) / len(edges) / 2)
+    measure = np.array([c.point.measure for c in corners] + [found.measure[at] for found, at in between])
+    cost = np.array([c.point.cost for c in corners] + [found.cost[at] for found, at in between])
+    chosen = spread_out(measure, cost, len(corners), most)
+    points = [between[at - len(corners)][0].point(between[at - len(corners)][1]) for at in chosen[len(corners) :]]
+    return Front(
+        plans + [Proposal(point.plan, point.measure) for point in points], complete and len(chosen) == len(cost)
+    )
+
+
+def _area(cheaper: Point, dearer: Point) -> float:
+    return (dearer.cost - cheaper.cost) * (cheaper.measure - dearer.measure)
+
+
+def _find_hull(
+    tradeoff: Tradeoff, most: int, progress: Callable[[float], None]
+) -> tuple[list[Corner], list[_Edge], bool]:
+    corners, edges, tiebreak = [tradeoff.cheapest, tradeoff.most_reliable], [], count()
+    open_pairs = [(0.0, next(tiebreak), corners[0].point, corners[1].point)]
+    while open_pairs and len(corners) < most and not tradeoff.clock.is_up():
+        *_, cheaper, dearer = heapq.heappop(open_pairs)
+        if (corner := tradeoff.between(cheaper, dearer)) is None:
+            continue
+        if tradeoff.is_new(corner, cheaper, dearer):
+            corners.append(corner)
+            for pair in pairwise((cheaper, corner.point, dearer)):
+                heapq.heappush(open_pairs, (-_area(*pair), next(tiebreak), *pair))
+        else:
+            edges.append(_Edge(cheaper, dearer, corner))
+        progress(len(corners) / most)
+    return corners, edges, not open_pairs and not any(corner.doubt for corner in corners)
+
+
+def _fill(tradeoff: Tradeoff, edge: _Edge, effort: float) -> tuple[Found | None, Ints, bool, float]:
+    """The plans near the edge, those of them that lie between its ends, whether they are all, and the work done."""
+    (cheaper, dearer, corner), margin = edge, tradeoff.cost_tolerance
+    level = corner.point.at(corner.scale)
+    needed = corner.scale * cheaper.measure + dearer.cost - level
+    near, slack = Neighbourhood(tradeoff, corner, needed), _FIRST_SLACK * needed
+    best, inside = None, np.zeros(0, np.int64)
+    while (slack := min(slack, needed, near.reach)) >= 0 and (found := near.search(slack, effort - near.work)):
+        best, inside = found, np.flatnonzero((found.cost > cheaper.cost + margin) & (found.cost < dearer.cost - margin))
+        # A plan that is still unknown lies under one of the steps between those that are known.
+        steps = corner.scale * np.append(cheaper.measure, found.measure[inside]) + np.append(
+            found.cost[inside], dearer.cost
+        )
+        needed = steps.max() - level
+        if slack >= min(needed - margin, near.reach):
+            return best, inside, slack >= needed - margin, near.work
+        slack *= 2
+    return best, inside, False, near.work
+
+
+def spread_out(measure: Floats, cost: Floats, kept: int, most: int) -> list[int]:
+    """The first `kept` points, and then one after another the point that is farthest from all so far."""
+    if len(cost) <= most:
+        return list(range(len(cost)))
+    along = cost / (np.ptp(cost) or 1) - measure / (np.ptp(measure) or 1)
+    chosen, distance = [], np.full(len(cost), np.inf)
+    for number in range(max(most, kept)):
+        chosen.append(number if number < kept else int(distance.argmax()))
+        distance = np.minimum(distance, abs(along - along[chosen[-1]]))
+    return chosen
+
+
+def undominated(measure: Sequence[float], cost: Sequence[float], rounding: tuple[float, float]) -> list[int]:
+    """Positions by rising cost. Of points that are equal within the rounding of the two, the first is kept."""
+    kept: list[int] = []
+    for at in sorted(range(len(cost)), key=lambda at: cost[at]):
+        if kept and cost[at] <= cost[kept[-1]] + rounding[1]:
+            gain = measure[kept[-1]] - measure[at]
+            if gain > rounding[0] or (gain >= -rounding[0] and at < kept[-1]):
+                kept[-1] = at
+        elif not kept or measure[at] < measure[kept[-1]] - rounding[0]:
+            kept.append(at)
+    return kept

@@ -1,0 +1,1 @@
+"""From a folder, a workbook or frames to a checked Study. Read `reading.py` first."""

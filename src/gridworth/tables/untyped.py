@@ -1,0 +1,63 @@
+"""A table as it arrives, before its cells mean anything."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gridworth.arrays import Array
+from gridworth.tables.findings import quoted, refusal
+
+
+@dataclass
+class RawTable:
+    headers: list[str]
+    columns: list[Array]
+    rows: Array  # the spreadsheet's number of each row
+    header_row: int = 1
+    separator: str = ""  # of a CSV file
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """Stands in a workbook's cell that holds no value, although it is not blank."""
+
+    reason: str
+
+    def __str__(self) -> str:
+        return ""
+
+
+@lru_cache(maxsize=1024)
+def folded(name: str) -> str:
+    """What is left of a name without case, spaces and punctuation. A percent sign changes the meaning, so it stays."""
+    return re.sub(r"[^\w%]|_", "", name.casefold())
+
+
+def is_blank(cell: object) -> bool:
+    return isinstance(cell, str) and not cell.strip()
+
+
+def column_letter(position: int) -> str:
+    before, last = divmod(position, 26)
+    return (column_letter(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def from_frame(frame: Any, name: str) -> RawTable:
+    """Rows are numbered as they would be in a file, the first as 2."""
+    if not isinstance(frame, pd.DataFrame):
+        try:
+            frame = pd.DataFrame(frame)
+        except (ValueError, TypeError):
+            raise refusal(name, f"A pandas DataFrame is needed, not {quoted(type(frame).__name__)}.") from None
+    if frame.index.name is not None and frame.index.name not in frame.columns:
+        frame = frame.reset_index()
+    headers, columns = [], []
+    for header, series in frame.items():
+        headers.append(str(header).strip())
+        is_plain = isinstance(series.dtype, np.dtype) and series.dtype.kind in "fiubO"
+        columns.append(series.to_numpy() if is_plain else series.to_numpy(object))
+    return RawTable(headers, columns, np.arange(len(frame)) + 2)

@@ -1,0 +1,1 @@
+"""What cells mean: numbers, flags, dates and choices. Read `cells.py` first."""

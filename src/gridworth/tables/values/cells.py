@@ -1,0 +1,121 @@
+"""What one cell means. Each reader takes a cell that is not blank, and raises `CellError` if it makes no sense."""
+
+import math
+import re
+import unicodedata
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gridworth.errors import did_you_mean
+from gridworth.tables.schema import INFINITY_WORDS, Column
+from gridworth.tables.untyped import Unreadable, folded
+from gridworth.tables.values.notation import CellError, Notation
+
+_YES = ("yes", "y", "true", "t", "1", "1.0", "x", "✓", "✔", "ja", "oui", "wahr", "sant", "sann", "vrai")
+_NO = ("no", "n", "false", "f", "0", "0.0", "nej", "nei", "nein", "non", "falsch", "falskt", "usann", "faux")
+_FLAGS = dict.fromkeys(_YES, 1.0) | dict.fromkeys(_NO, 0.0)
+_INFINITE = ("never", "no limit", "no_limit", "unlimited", "inf", "infinity", "∞")
+_ERROR_VALUES = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!")
+_INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
+CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_YEAR_FIRST = re.compile(r"(\d{4})[/.-](\d{1,2})[/.-](\d{1,2})(?:[ T](.+))?")
+_YEAR_LAST = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4})(?:[ T](.+))?")
+_MOST_DIGITS = 1e15  # a spreadsheet keeps 15 digits of a number
+LARGEST = 1e15  # beyond it, products of a few values could overflow
+
+
+def tidy(cell: Any) -> Any:
+    """The cell without the spaces around it; None if it is blank."""
+    if isinstance(cell, str):
+        text = unicodedata.normalize("NFC", cell.strip().strip(_INVISIBLE).strip())
+        if text in _ERROR_VALUES:
+            raise CellError("is a spreadsheet's error value. Correct the formula that gave it.")
+        return text or None
+    if isinstance(cell, Unreadable):
+        raise CellError(cell.reason)
+    return None if pd.isna(cell) is True else cell
+
+
+def as_text(cell: Any) -> str:
+    """A spreadsheet turns the name 7 into the number 7.0; this turns it back."""
+    if isinstance(cell, bool | np.bool_):
+        return "TRUE" if cell else "FALSE"
+    if isinstance(cell, float | np.floating):
+        return repr(float(cell)).removesuffix(".0")
+    if isinstance(cell, datetime):
+        return cell.isoformat(" ").removesuffix(" 00:00:00")
+    return str(cell)
+
+
+def read_text(cell: Any, column: Column, notation: Notation) -> str:
+    if isinstance(cell, float) and abs(cell) >= _MOST_DIGITS:
+        raise CellError("has been rounded as a number, so names may have merged. Format the column as text.")
+    text = as_text(cell).replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ")
+    if CONTROL.search(text):
+        raise CellError("holds a control character. Type it again.")
+    return text
+
+
+def read_choice(cell: Any, column: Column, notation: Notation) -> str:
+    text = as_text(cell)
+    for choice in column.choices:
+        if folded(choice) == folded(text):
+            return choice
+    hint = did_you_mean(text[:50], column.choices)
+    raise CellError(f"is not a known {column.name}.{hint} Choose from {', '.join(column.choices)}.")
+
+
+def read_flag(cell: Any, column: Column, notation: Notation) -> float:
+    try:
+        return _FLAGS[as_text(cell).casefold()]
+    except KeyError:
+        raise CellError("is neither yes nor no. Write one of the two.") from None
+
+
+def read_number(cell: Any, column: Column, notation: Notation) -> float:
+    if isinstance(cell, str):
+        if cell.casefold() in _INFINITE:
+            return math.inf
+        if column.holds == "year" and (dated := _YEAR_FIRST.fullmatch(cell) or _YEAR_LAST.fullmatch(cell)):
+            return float(dated[1 if dated.re is _YEAR_FIRST else 4])
+        if column.holds in INFINITY_WORDS and not any(map(str.isdigit, cell)):
+            raise CellError(f"is not a number. Write one, or '{INFINITY_WORDS[column.holds]}'.")
+        return notation.number(cell)
+    if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
+        try:
+            return float(cell)
+        except OverflowError:
+            raise CellError("is too large.") from None
+    if isinstance(cell, date) and column.holds == "year":
+        return cell.year
+    if isinstance(cell, date | time | timedelta):
+        raise CellError("is a date or a time, not a number. Format the cell as a number and type it again.")
+    raise CellError("is not a number.")
+
+
+def read_date(cell: Any, column: Column, notation: Notation) -> np.datetime64:
+    try:
+        moment = cell if isinstance(cell, date) else _date_from_text(as_text(cell))
+    except ValueError:
+        raise CellError("is not a date. Write it as 2024-12-31.") from None
+    return np.datetime64(moment.replace(tzinfo=None) if isinstance(moment, datetime) else moment, "s")
+
+
+def _date_from_text(text: str) -> datetime:
+    if match := _YEAR_FIRST.fullmatch(text):
+        year, month, day, clock = match.groups()
+    elif match := _YEAR_LAST.fullmatch(text):
+        day, mark, month, year, clock = match.groups()
+        if mark != "." and int(month) > 12:
+            day, month = month, day
+        elif mark != "." and int(day) <= 12 and int(day) != int(month):
+            raise CellError("is ambiguous: the day or the month may come first. Write it as 2024-12-31.")
+    else:
+        raise ValueError(text)
+    clock = re.sub(r"^(\d):", r"0\1:", clock or "00:00")
+    return datetime.combine(date(int(year), int(month), int(day)), time.fromisoformat(clock))
