@@ -12,13 +12,15 @@ __version__ = "0.1.0"
 _EXPORTS = {
     "errors": ("GridworthError", "InputError", "Problem"),
     "study": ("Study", "check", "new", "read_study", "write_study"),
-    "importers": ("from_opendss", "from_pandapower", "import_study"),
-    "reliability": ("assess",),
+    "importers": ("from_opendss", "from_pandapower", "from_cim", "from_gis", "import_study"),
+    "reliability": ("assess", "restore"),
     "importance": ("cut_sets", "load_causes", "rank", "rank_switches", "security"),
     "simulation": ("simulate",),
     "planning.policy": ("optimize", "policy_sensitivity"),
     "planning.schedule": ("schedule", "sweep"),
-    "records": ("calibrate",),
+    "planning.investments": ("invest",),
+    "records": ("calibrate", "history", "lifetimes"),
+    "workbench": ("serve",),
     "report": ("run",),
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}

@@ -2,6 +2,7 @@
 
 import io
 import logging
+import pkgutil
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -9,16 +10,18 @@ from typing import Annotated
 import typer
 
 from gridworth import __version__
+from gridworth.cli import commands
 from gridworth.cli.output import print_failure
 from gridworth.errors import GridworthError
 
 BAD_INPUT = 2
 
 # In the order of the help.
-_MODULES = """
-    run new check convert import_
-    assess rank simulate connectivity
-    optimize schedule calibrate
+_ORDER = """
+    run serve new check convert import_
+    assess restore rank simulate connectivity
+    optimize schedule invest
+    history calibrate lifetimes
     blocks markov lcc compare rcm regulation
 """
 
@@ -40,7 +43,9 @@ def _options(
 def make_app() -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_options)
-    for module in _MODULES.split():
+    place = {name: index for index, name in enumerate(_ORDER.split())}
+    modules = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    for module in sorted(modules, key=lambda name: place.get(name, len(place))):
         import_module(f"gridworth.cli.commands.{module}").register(app)
     return app
 

@@ -4,10 +4,16 @@ They run even where single cells are wrong, so that all problems come at once. S
 problem about it is dropped.
 """
 
-from gridworth.study.checks import components, network, policy, reliability, scheduling
+import pkgutil
+from importlib import import_module
+
 from gridworth.study.checks.draft import Draft
+
+_FIRST = ("components", "network", "reliability", "policy", "scheduling")  # the rest may rely on what these found
 
 
 def check_all(draft: Draft) -> None:
-    for topic in (components, network, reliability, policy, scheduling):
-        topic.check(draft)
+    others = sorted(module.name for module in pkgutil.iter_modules(__path__) if module.name not in _FIRST)
+    for name in (*_FIRST, *others):
+        if check := getattr(import_module(f"{__name__}.{name}"), "check", None):
+            check(draft)

@@ -2,13 +2,38 @@
 
 from dataclasses import replace
 
-from gridworth.study.schema import general, network, policy, reliability, scheduling, simulation
+from gridworth.study.schema import (
+    general,
+    investments,
+    loading,
+    network,
+    policy,
+    records,
+    reliability,
+    restoration,
+    scheduling,
+    simulation,
+)
 from gridworth.study.schema.base import KINDS, PROTECTIVE_DEVICES, SWITCHES, Topic
 from gridworth.tables.schema import Column, Table
 
 __all__ = ["KINDS", "PROTECTIVE_DEVICES", "SETTINGS", "SWITCHES", "TABLES", "Column", "Table", "Topic"]
 
-_TOPICS = (network.TOPIC, reliability.TOPIC, policy.TOPIC, scheduling.TOPIC, simulation.TOPIC, general.TOPIC)
+_TOPICS = tuple(
+    module.TOPIC
+    for module in (
+        network,
+        restoration,
+        reliability,
+        policy,
+        scheduling,
+        investments,
+        records,
+        loading,
+        simulation,
+        general,
+    )
+)
 _NOT_IN_TYPES = ("id", "from", "to", "type")
 
 

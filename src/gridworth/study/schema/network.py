@@ -5,7 +5,6 @@ from math import inf
 from gridworth.study.schema.base import KINDS, PROTECTIVE_DEVICES, SWITCHES, Topic
 from gridworth.tables.schema import Column, Table
 
-_BRANCHES = tuple(kind for kind in KINDS if kind != "busbar")
 _ID = Column("id", "text", "Unique name.", required=True)
 
 COMPONENTS = Table(
@@ -75,7 +74,7 @@ COMPONENTS = Table(
         ),
         Column("planned_rate", "number", "Planned outages a year.", default=0, minimum=0),
         Column("planned_hours", "number", "Length of a planned outage; needed with a planned rate.", minimum=0),
-        Column("capacity_kw", "limit", "The most it can carry.", default=inf, above=0, kinds=_BRANCHES),
+        Column("capacity_kw", "limit", "The most it can carry.", default=inf, above=0),
         Column("feeder", "text", "Names the feeder of this component and of all that it feeds."),
     ),
     key=("id",),

@@ -1,0 +1,5 @@
+"""Offers to change the network."""
+
+from gridworth.study.schema.base import Topic
+
+TOPIC = Topic()

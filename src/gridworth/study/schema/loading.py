@@ -1,0 +1,5 @@
+"""Failure rates that rise with loading, and spares."""
+
+from gridworth.study.schema.base import Topic
+
+TOPIC = Topic()
