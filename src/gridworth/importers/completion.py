@@ -7,7 +7,7 @@ import pandas as pd
 
 from gridworth.errors import GridworthError, InputError, Problem
 from gridworth.importers import typical
-from gridworth.importers.network import LEFT_OUT, Network
+from gridworth.importers.network import LEFT_OUT, Load, Network, Source
 from gridworth.importers.protection import add_isolation, add_protection, keep_momentary_faults
 from gridworth.importers.reachability import leave_out_unsupplied
 from gridworth.study import Study
@@ -25,16 +25,22 @@ def to_study(network: Network) -> Study:
     add_isolation(network)
     add_protection(network)
     keep_momentary_faults(network)
-    text = f"Every switch takes {typical.SWITCHING_HOURS:g} h to operate (the setting switching_hours)."
-    network.tell("switching", text)
+    if "switching_hours" not in network.settings:
+        network.settings["switching_hours"] = hours = typical.SWITCHING_HOURS
+        text = f"A switch with no time of its own takes {hours:g} h to operate (the setting switching_hours)."
+        network.tell("switching", text)
+    if "min_voltage" not in network.settings and any("resistance_ohm" in item.cells for item in network.components):
+        network.tell(
+            "voltages", "No back-feed is held to a voltage until you give the setting min_voltage, such as 0.95."
+        )
     rows: dict[str, Sequence[Mapping[str, Any]]] = {
         "types": typical.type_rows(network),
         "components": _component_rows(network),
-        "sources": [vars(source) for source in network.sources],
+        "sources": [_row(source) for source in network.sources],
         "loads": _load_rows(network),
         "levels": typical.level_rows(network),
         "nodes": _node_rows(network),
-        "settings": [{"name": "switching_hours", "value": typical.SWITCHING_HOURS}],
+        "settings": [{"name": name, "value": value} for name, value in network.settings.items()],
     }
     rows["assumptions"] = [{"subject": subject, "text": text} for subject, text in network.assumptions()]
     try:
@@ -78,20 +84,23 @@ def _load_rows(network: Network) -> list[dict[str, Any]]:
     if uncounted := [load.id for load in network.loads if load.customers is None]:
         text = "A load with no customer count is one customer, so SAIFI and SAIDI weigh such loads alike."
         network.tell("loads", text, *uncounted)
-    network.tell(
-        "costs",
-        f"Every load has placeholder interruption costs of {typical.COST_PER_KW:g} per kW and "
-        f"{typical.COST_PER_KWH:g} per kWh, in no particular currency. Put your own in the loads table.",
-    )
-    return [
-        vars(load)
-        | {
-            "customers": 1 if load.customers is None else load.customers,
-            "cost_per_kw": typical.COST_PER_KW,
-            "cost_per_kwh": typical.COST_PER_KWH,
-        }
-        for load in network.loads
-    ]
+    costs = {"cost_per_kw": typical.COST_PER_KW, "cost_per_kwh": typical.COST_PER_KWH}
+    rows = []
+    for load in network.loads:
+        row = _row(load) | {"customers": 1 if load.customers is None else load.customers}
+        if not row.keys() & {*costs, "sector"}:
+            row |= costs
+            text = (
+                f"Loads have placeholder interruption costs of {typical.COST_PER_KW:g} per kW and "
+                f"{typical.COST_PER_KWH:g} per kWh, in no particular currency. Put your own in the loads table."
+            )
+            network.tell("costs", text)
+        rows.append(row)
+    return rows
+
+
+def _row(item: Load | Source) -> dict[str, Any]:
+    return {name: value for name, value in vars(item).items() if name != "cells"} | item.cells
 
 
 def _node_rows(network: Network) -> list[dict[str, Any]]:
@@ -106,10 +115,11 @@ def _node_rows(network: Network) -> list[dict[str, Any]]:
 
 
 def _frame(table: str, rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
-    """The columns that hold anything, in the schema's order."""
+    """The columns that hold anything, in the schema's order, and then the user's own."""
     frame = pd.DataFrame([{name: _tidy(value) for name, value in row.items()} for row in rows])
     frame = frame.dropna(axis="columns", how="all")
-    return frame[[name for name in TABLES[table].names if name in frame]]
+    known = [name for name in TABLES[table].names if name in frame]
+    return frame[known + [name for name in frame if name not in known]]
 
 
 def _tidy(value: Any) -> Any:

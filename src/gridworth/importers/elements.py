@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 
 from gridworth.importers import typical
-from gridworth.importers.network import LEFT_OUT, Component, Load, Network
+from gridworth.importers.electrical import set_rating, set_voltage
+from gridworth.importers.network import LEFT_OUT, Cells, Component, Load, Network
 
 Terminal = tuple[Component, int]
 """A component and one of its ends."""
@@ -15,7 +16,9 @@ _REGULATOR_RATIO = 1.15
 
 def add_line(network: Network, name: str, buses: Sequence[str], *, is_cable: bool, kv: float) -> Component:
     kind = "cable" if is_cable else "line"
-    return network.add(name, kind, buses, typical.LINE_TYPES[kind, kv <= LOW_VOLTAGE_KV])
+    line = network.add(name, kind, buses, typical.LINE_TYPES[kind, kv <= LOW_VOLTAGE_KV])
+    set_voltage(line, kv)
+    return line
 
 
 def add_transformer(
@@ -28,7 +31,7 @@ def add_transformer(
         type_ = typical.POWER_TRANSFORMER if sorted(kv)[-2] > LOW_VOLTAGE_KV else typical.DISTRIBUTION_TRANSFORMER
     if len(buses) == 2:
         transformer = network.add(name, "transformer", buses, type_)
-        set_capacity(network, transformer, min(filter(None, kva), default=None))
+        set_rating(network, transformer, kva=min(filter(None, kva), default=None))
         return [(transformer, 0), (transformer, 1)]
     star = network.new_node(f"{name} star", buses[0])
     transformer = network.add(name, "transformer", (buses[0], star), type_)
@@ -39,18 +42,10 @@ def add_transformer(
         for number, bus in enumerate(buses[1:], 2)
     ]
     for leg, rating in zip(legs, kva, strict=True):
-        set_capacity(network, leg, rating)
+        set_rating(network, leg, kva=rating)
     text = "A transformer with three windings is a star, whose first leg carries the failures of the whole."
     network.tell("topology", text, transformer.id)
     return [(leg, 0) for leg in legs]
-
-
-def set_capacity(network: Network, component: Component, kva: float | None) -> None:
-    if kva is not None and 0 < kva < math.inf:
-        component.cells["capacity_kw"] = kva
-        network.tell("capacities", "Capacities in kW are the file's ratings in kVA, at a power factor of 1.")
-    elif component.is_line or component.kind == "transformer":
-        network.tell("capacities", "Where the file sets no rating, the capacity is unlimited.", component.id)
 
 
 def make_standby(network: Network, terminals: Sequence[Terminal], *, is_cut_off: bool) -> None:
@@ -60,7 +55,7 @@ def make_standby(network: Network, terminals: Sequence[Terminal], *, is_cut_off:
         for component, end in terminals[1:]:
             network.insert(f"{component.id} tie", "disconnector", component, end).normally_open = True
     branch.type = typical.OUT_OF_SERVICE
-    for column in typical.RATE_COLUMNS:
+    for column in (*typical.RATE_COLUMNS, "type"):
         branch.cells.pop(column, None)
     text = (
         "A branch that is out of service is taken as a tie: it does not fail, and can be switched in after a fault. "
@@ -76,14 +71,16 @@ def joins_buses(network: Network, name: str, buses: Sequence[str]) -> bool:
     return len(set(buses)) > 1
 
 
-def add_load(network: Network, name: str, bus: str, kw: float, customers: int | None) -> None:
+def add_load(
+    network: Network, name: str, bus: str, kw: float, customers: int | None, cells: Cells | None = None
+) -> None:
     if kw < 0:
         network.tell(LEFT_OUT, "A load with negative power is generation, and is left out.", name)
         return
     if not math.isfinite(kw):
         network.tell("loads", "A load whose power is not a number has 0 kW.", name)
         kw = 0.0
-    network.loads.append(Load(name, bus, kw, customers))
+    network.loads.append(Load(name, bus, kw, customers, cells or {}))
 
 
 def leave_out_generation(network: Network, *names: str) -> None:

@@ -9,16 +9,22 @@ from gridworth.study.schema.base import PROTECTIVE_DEVICES
 LEFT_OUT = "left out"
 _NAMES_SHOWN = 10
 
+Cells = dict[str, float | bool | str]
+"""Further cells of a row, by column. Any column of the study's table will do, and so will one of the user's own."""
+
 
 @dataclass(eq=False)
 class Component:
-    """A row of the components table. `cells` holds its other columns, and only what the file sets or implies."""
+    """A row of the components table. `cells` holds its other columns, and only what the file sets or implies.
+
+    `type` is one of `typical`'s. A `type` among the cells is the file's own, which starts from the values of that one.
+    """
 
     id: str
     kind: str
     ends: list[str]
     type: str
-    cells: dict[str, float | bool | str] = field(default_factory=dict)
+    cells: Cells = field(default_factory=dict)
     normally_open: bool = False
 
     @property
@@ -31,7 +37,7 @@ class Component:
 
     @property
     def has_own_rate(self) -> bool:
-        return "failure_rate" in self.cells
+        return "failure_rate" in self.cells or "failure_rate_per_km" in self.cells
 
 
 @dataclass(frozen=True)
@@ -40,6 +46,7 @@ class Load:
     node: str
     average_kw: float
     customers: int | None
+    cells: Cells = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -47,6 +54,7 @@ class Source:
     id: str
     node: str
     capacity_kw: float | None = None
+    cells: Cells = field(default_factory=dict)
 
 
 class Names:
@@ -71,6 +79,8 @@ class Network:
         self.loads: list[Load] = []
         self.sources: list[Source] = []
         self.positions: dict[str, tuple[float, float]] = {}
+        self.types: dict[str, Cells] = {}  # what the file says of a type, which goes before the typical values
+        self.settings: Cells = {}
         self.component_ids = Names()
         self.node_names = Names()
         self._bus_of: dict[str, str] = {}

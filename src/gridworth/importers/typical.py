@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
-from gridworth.importers.network import Network
+from gridworth.importers.network import Component, Network
 
-RATE_COLUMNS = ("failure_rate", "failure_rate_per_km", "temporary_rate")
+RATE_COLUMNS = ("failure_rate", "failure_rate_per_km", "temporary_rate", "temporary_rate_per_km")
+_PERMANENT_RATES = RATE_COLUMNS[:2]
 SWITCHING_HOURS = 1.0
 COST_PER_KW = 1.0
 COST_PER_KWH = 5.0
@@ -61,26 +62,48 @@ Row = dict[str, str | float | None]
 
 def type_rows(network: Network) -> list[Row]:
     """A row of the types table for each type in use, each told with its source."""
-    used = dict.fromkeys(component.type for component in network.components)
-    rows = [_failing_type(network, name) for name in _TYPICAL if name in used]
-    perfect = [name for name in used if name not in _TYPICAL]
+    rows, perfect = [], []
+    for name, members in _members(network).items():
+        own = network.types.get(name, {})
+        if members[0].type in _TYPICAL:
+            row = _failing_type(network, name, members)
+        else:
+            row = {"type": name, "failure_rate": 0.0}
+            perfect += [] if own.keys() & RATE_COLUMNS else [name]
+            _give_repair_times(network, [] if "repair_hours" in own else members)
+        if own.keys() & _PERMANENT_RATES:
+            row = {column: value for column, value in row.items() if column not in _PERMANENT_RATES}
+        rows.append(row | own)
     if perfect:
         text = f"These types never fail, unless the file gives a component a rate: {', '.join(perfect)}."
         network.tell("failure data", text)
-    for component in network.components:
-        if component.type in perfect and component.cells.get("failure_rate") and "repair_hours" not in component.cells:
-            component.cells["repair_hours"] = hours = _TYPICAL[LINE_TYPES["line", False]].repair_hours
-            text = f"A switch or series element with a rate but no repair time takes {hours:g} h, like a line."
-            network.tell("failure data", text, component.id)
-    rows.extend({"type": name, "failure_rate": 0.0} for name in perfect)
     return rows
 
 
-def _failing_type(network: Network, name: str) -> Row:
-    typical = _TYPICAL[name]
-    members = [component for component in network.components if component.type == name]
-    rates = sum(not component.has_own_rate for component in members)
-    repairs = sum("repair_hours" not in component.cells for component in members)
+def _members(network: Network) -> dict[str, list[Component]]:
+    """The components under the name that their type has in the study."""
+    members: dict[str, list[Component]] = {}
+    for component in network.components:
+        members.setdefault(str(component.cells.get("type", component.type)), []).append(component)
+    return members
+
+
+def _give_repair_times(network: Network, components: list[Component]) -> None:
+    for component in components:
+        if component.cells.get("failure_rate") and "repair_hours" not in component.cells:
+            component.cells["repair_hours"] = hours = _TYPICAL[LINE_TYPES["line", False]].repair_hours
+            text = f"A switch or series element with a rate but no repair time takes {hours:g} h, like a line."
+            network.tell("failure data", text, component.id)
+
+
+def _failing_type(network: Network, name: str, members: list[Component]) -> Row:
+    typical, own = _TYPICAL[members[0].type], network.types.get(name, {})
+    for component in members:
+        # The two rates add up, so the one that the file leaves blank must not come from the type.
+        if component.has_own_rate:
+            component.cells.setdefault("failure_rate_per_km" if typical.per_km else "failure_rate", 0.0)
+    rates = 0 if own.keys() & _PERMANENT_RATES else sum(not component.has_own_rate for component in members)
+    repairs = 0 if "repair_hours" in own else sum("repair_hours" not in component.cells for component in members)
     if rates or repairs:
         unit = "a year and km" if typical.per_km else "a year"
         network.tell(
@@ -101,7 +124,7 @@ def _failing_type(network: Network, name: str) -> Row:
 
 
 def level_rows(network: Network) -> list[Row]:
-    used = {component.type for component in network.components}
+    used = {name: _TYPICAL[first.type] for name, (first, *_) in _members(network).items() if first.type in _TYPICAL}
     rows: list[Row] = [
         {
             "id": level,
@@ -109,8 +132,7 @@ def level_rows(network: Network) -> list[Row]:
             "rate_factor": rate_factor,
             "cost_per_km_year" if typical.per_km else "cost_per_year": cost_factor * typical.level_cost,
         }
-        for name, typical in _TYPICAL.items()
-        if name in used
+        for name, typical in used.items()
         for level, (rate_factor, cost_factor) in _LEVELS.items()
     ]
     if rows:

@@ -114,10 +114,10 @@ def _in_series(bank: list[_Branch], network: Network) -> list[list[str]]:
 
 
 def _share_capacity(units: list[Component]) -> None:
-    ratings = [float(unit.cells["capacity_kw"]) for unit in units if "capacity_kw" in unit.cells]
+    ratings = [float(unit.cells["capacity_kva"]) for unit in units if "capacity_kva" in unit.cells]
     for unit in units:
-        if "capacity_kw" in unit.cells:
-            unit.cells["capacity_kw"] = sum(ratings) * len(units) / len(ratings)
+        if "capacity_kva" in unit.cells:
+            unit.cells["capacity_kva"] = sum(ratings) * len(units) / len(ratings)
 
 
 def _add_equipment(

@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Mapping
 
-from gridworth.importers.elements import add_line, set_capacity
+from gridworth.importers.electrical import set_rating
+from gridworth.importers.elements import add_line
 from gridworth.importers.network import Component, Network
 from gridworth.importers.opendss.circuit import FAILURE_DATA, Circuit, Element, Properties
 from gridworth.importers.opendss.failures import keep_failure_data
@@ -47,7 +48,7 @@ class Lines:
             if switch_kind:
                 network.insert(f"{element.name} switch", switch_kind, component, 0)
         amps = self._amps(element)
-        set_capacity(network, component, line_kva(element, kv, amps) if kv and amps else None)
+        set_rating(network, component, kva=line_kva(element, kv, amps) if kv and amps else None)
         self._keep_failure_data(element, component, length_km)
         return component
 

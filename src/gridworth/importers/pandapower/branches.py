@@ -1,16 +1,18 @@
 """pandapower's lines, transformers and switches."""
 
-import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from gridworth.importers import typical
-from gridworth.importers.elements import Terminal, add_line, add_transformer, joins_buses, make_standby, set_capacity
+from gridworth.importers.electrical import set_impedance, set_rating, set_voltage
+from gridworth.importers.elements import Terminal, add_line, joins_buses, make_standby
 from gridworth.importers.network import LEFT_OUT, Component, Network
 from gridworth.importers.pandapower.tables import Bus, Element, Tables
+from gridworth.importers.pandapower.transformers import Transformers
 
-# Converters write 99999 and the like for a branch with no rating.
+# Converters write 99999 kA for a branch with no rating, or the current of 9900 MVA. No conductor carries this much.
 _NO_RATING_KA = 100
 _NO_RATING_MVA = 9_000
 _MOST_CIRCUITS = 100
@@ -19,20 +21,22 @@ _MOST_CIRCUITS = 100
 def add_branches(tables: Tables, network: Network) -> None:
     switches = _Switches(tables, network)
     ends = ("from_bus", "to_bus")
-    builders: dict[str, tuple[tuple[str, ...], Callable[..., list[Terminal]]]] = {
-        "line": (ends, _add_line),
-        "trafo": (("hv_bus", "lv_bus"), _add_transformer),
-        "trafo3w": (("hv_bus", "mv_bus", "lv_bus"), _add_transformer),
-        "impedance": (ends, _add_series_element),
-        "tcsc": (ends, _add_series_element),
+    transformers = Transformers(tables, network)
+    builders: dict[str, tuple[tuple[str, ...], Callable[[Element, str, Mapping[str, Bus]], list[Terminal]]]] = {
+        "line": (ends, partial(_add_line, tables, network)),
+        "trafo": (("hv_bus", "lv_bus"), transformers.add),
+        "trafo3w": (("hv_bus", "mv_bus", "lv_bus"), transformers.add),
+        "impedance": (ends, partial(_add_series_element, network)),
+        "tcsc": (ends, partial(_add_series_element, network)),
     }
     for table, (columns, build) in builders.items():
-        for element, buses in tables.connected(table, *columns):
-            if not joins_buses(network, element.name, [bus.node for bus in buses]):
+        for element in tables.elements(table):
+            buses = tables.ends_of(element, columns)
+            if not buses or not joins_buses(network, element.name, [bus.node for bus in buses.values()]):
                 continue
-            own_switches = switches.take(element, columns)
+            own_switches = switches.take(element, tuple(buses))
             for suffix in _circuit_suffixes(element):
-                terminals = build(tables, network, element, element.name + suffix, buses)
+                terminals = build(element, element.name + suffix, buses)
                 _keep_failure_data(element, terminals[0][0])
                 for switch, side in own_switches:
                     switches.describe(network.insert(switch.name + suffix, "disconnector", *terminals[side]), switch)
@@ -49,32 +53,32 @@ def _circuit_suffixes(element: Element) -> list[str]:
     return [""] if circuits == 1 else [f" circuit {number + 1}" for number in range(circuits)]
 
 
-def _add_line(tables: Tables, network: Network, element: Element, name: str, buses: list[Bus]) -> list[Terminal]:
+def _add_line(
+    tables: Tables, network: Network, element: Element, name: str, buses: Mapping[str, Bus]
+) -> list[Terminal]:
     standard = tables.net.get("std_types", {}).get("line", {}).get(element.get("std_type"), {})
     construction = str(element.get("type") or standard.get("type")).lower()
-    kv = buses[0].kv
-    line = add_line(network, name, [bus.node for bus in buses], is_cable=construction == "cs", kv=kv)
+    kv = buses["from_bus"].kv
+    line = add_line(network, name, [bus.node for bus in buses.values()], is_cable=construction == "cs", kv=kv)
     if construction not in ("cs", "ol"):
         network.tell("lines", "A line whose type is neither 'ol' nor 'cs' is taken as overhead.", line.id)
-    line.cells["length_km"] = element.number("length_km")
-    set_capacity(network, line, _kva(element.number("max_i_ka"), kv, element.number("df", 1)))
+    line.cells["length_km"] = km = element.number("length_km")
+    set_rating(network, line, amperes=_amperes(element.number("max_i_ka"), kv, element.number("df", 1)))
+    set_impedance(network, line, complex(km * element.number("r_ohm_per_km"), km * element.number("x_ohm_per_km")))
     return [(line, 0), (line, 1)]
 
 
-def _add_transformer(_: Tables, network: Network, element: Element, name: str, buses: list[Bus]) -> list[Terminal]:
-    columns = ("sn_mva", "sn_mva") if len(buses) == 2 else ("sn_hv_mva", "sn_mv_mva", "sn_lv_mva")
-    ratings = [element.number(column) for column in columns]
-    kva = [1000 * mva * element.number("df", 1) if mva < _NO_RATING_MVA else None for mva in ratings]
-    return add_transformer(network, name, [bus.node for bus in buses], kv=[bus.kv for bus in buses], kva=kva)
-
-
-def _add_series_element(_: Tables, network: Network, element: Element, name: str, buses: list[Bus]) -> list[Terminal]:
-    link = network.add(name, "other", [bus.node for bus in buses], typical.SERIES_ELEMENT)
+def _add_series_element(network: Network, element: Element, name: str, buses: Mapping[str, Bus]) -> list[Terminal]:
+    link = network.add(name, "other", [bus.node for bus in buses.values()], typical.SERIES_ELEMENT)
+    kv, mva = buses["from_bus"].kv, element.number("sn_mva")
+    set_voltage(link, kv)
+    if mva > 0:
+        set_impedance(network, link, complex(element.number("rft_pu", 0), element.number("xft_pu", 0)) * kv**2 / mva)
     return [(link, 0), (link, 1)]
 
 
-def _kva(ka: float, kv: float, derating: float = 1) -> float | None:
-    return 1000 * math.sqrt(3) * kv * ka * derating if ka < _NO_RATING_KA else None
+def _amperes(ka: float, kv: float, derating: float = 1) -> float | None:
+    return 1000 * ka * derating if ka < _NO_RATING_KA and 3**0.5 * kv * ka < _NO_RATING_MVA else None
 
 
 def _keep_failure_data(element: Element, component: Component) -> None:
@@ -139,7 +143,9 @@ class _Switches:
         is_breaker = str(switch.get("type")).strip().upper().startswith("CB")
         component.kind = component.type = self._guarded.get(switch.index, "breaker" if is_breaker else "disconnector")
         component.normally_open = not switch.flag("closed", default=True)
-        set_capacity(self._network, component, _kva(switch.number("in_ka"), self._kv[switch.index]))
+        if amperes := _amperes(switch.number("in_ka"), self._kv[switch.index]):
+            set_voltage(component, self._kv[switch.index])
+            set_rating(self._network, component, amperes=amperes)
         _keep_failure_data(switch, component)
         text = (
             "A switch is a breaker if its type begins with CB or a relay acts on it, a fuse if net.protection has one "

@@ -94,6 +94,13 @@ class Tables:
             if buses := self.buses_of(element, *columns):
                 yield element, buses
 
+    def ends_of(self, branch: Element, columns: tuple[str, ...]) -> dict[str, Bus]:
+        """A branch's buses by column. Two windings work without the third; with fewer it is told as left out."""
+        live = [column for column in columns if branch.get(column) in self._buses]
+        if 1 < len(live) < len(columns):
+            self._network.tell(LEFT_OUT, "A winding whose bus is out of service or missing is left out.", branch.name)
+        return dict(zip(live, self.buses_of(branch, *(live if len(live) > 1 else columns)), strict=False))
+
     def buses_of(self, element: Element, *columns: str) -> list[Bus]:
         indices = [element.get(column) for column in columns]
         if all(index in self._buses for index in indices):
