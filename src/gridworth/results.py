@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass
+from datetime import date
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -68,6 +69,8 @@ def plain(value: Any) -> Any:
         return _public_fields(value)
     if value is pd.NA or value is pd.NaT:
         return None
+    if isinstance(value, date):
+        return value.isoformat()
     return [plain(item) for item in value]
 
 

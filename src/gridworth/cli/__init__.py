@@ -1,66 +1,30 @@
-"""The `gridworth` command: parsing and printing only. Each module of `commands` adds its own with `register`."""
+"""The `gridworth` command: a command line in; tables, JSON, files and an exit status out. It calculates nothing.
 
-import io
-import logging
-import pkgutil
-import sys
-from importlib import import_module
-from typing import Annotated
-
-import typer
-
-from gridworth import __version__
-from gridworth.cli import commands
-from gridworth.cli.output import print_failure
-from gridworth.errors import GridworthError
-
-BAD_INPUT = 2
-
-# In the order of the help.
-_ORDER = """
-    run serve new check convert import_
-    assess restore rank simulate connectivity
-    optimize schedule invest
-    history calibrate lifetimes
-    blocks markov lcc compare rcm regulation
+Each module of `commands` adds its own with `register`. Read `options.py` first, for what they share.
 """
 
+import sys
+from typing import TYPE_CHECKING
 
-def _show_version(asked: bool) -> None:
-    if asked:
-        print(f"gridworth {__version__}")
-        raise typer.Exit
+from gridworth import interrupts
 
-
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
-    ] = False,
-) -> None:
-    """Reliability, interruption cost and maintenance planning for electric distribution networks."""
+if TYPE_CHECKING:
+    import typer
 
 
-def make_app() -> typer.Typer:
-    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-    app.callback()(_options)
-    place = {name: index for index, name in enumerate(_ORDER.split())}
-    modules = [module.name for module in pkgutil.iter_modules(commands.__path__)]
-    for module in sorted(modules, key=lambda name: place.get(name, len(place))):
-        import_module(f"gridworth.cli.commands.{module}").register(app)
-    return app
+def make_app() -> "typer.Typer":
+    from gridworth.cli import app
+
+    return app.make_app()
 
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command and exit with its status."""
-    arguments = sys.argv[1:] if arguments is None else arguments
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot show must not end the command
-        sys.stdout.reconfigure(errors="backslashreplace")
-    log, handler = logging.getLogger("gridworth"), logging.StreamHandler(sys.stderr)
-    log.addHandler(handler)
+    if arguments is None:  # the process is ours; a program that passes arguments keeps its own Ctrl-C
+        interrupts.exit_on_interrupt()
     try:
-        make_app()(arguments, prog_name="gridworth")
-    except GridworthError as error:
-        print_failure(error, as_json="--json" in arguments)
-        sys.exit(BAD_INPUT)
+        from gridworth.cli.app import execute  # after the above, as imports take long enough to be interrupted
+
+        sys.exit(execute(sys.argv[1:] if arguments is None else arguments))
     finally:
-        log.removeHandler(handler)
+        interrupts.exit_if_interrupted()

@@ -1,8 +1,12 @@
-"""Arguments and options that several commands take."""
+"""Arguments and options that several commands take. An option of the same name behaves alike in all of them."""
 
+import math
+import os
+import re
+from collections.abc import Iterable
 from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -18,6 +22,19 @@ StudyArgument = Annotated[
 OrderOption = Annotated[int, typer.Option(min=1, max=3, help="How many components may be out at once.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 TopOption = Annotated[int, typer.Option(min=0, help="Rows to print in each table; 0 for all. JSON holds all.")]
+OutputOption = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Also write the main table to this CSV file.")
+]
+WriteStudyOption = Annotated[
+    Path | None,
+    typer.Option("--write-study", metavar="PATH", help="Write a new study with the result in it: a folder or .xlsx."),
+]
+OverwriteOption = Annotated[bool, typer.Option("--overwrite", help="Replace a study that is there already.")]
+
+# A float, "today", or None where the option is not given. Typer takes no union as an option's type.
+Amount = Any
+
+_SECONDS_IN = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600}
 
 STUDIES = "Studies"
 ANALYSIS = "Analysis"
@@ -34,6 +51,55 @@ def parse_share(given: str | float) -> float:
         raise typer.BadParameter(f"'{text}' is not a number. Write 0.07 or 7%.") from None
 
 
+def parse_amount(given: str | float) -> float | str:
+    text = str(given).strip().lower()
+    if text == "today":
+        return text
+    try:
+        if not math.isnan(number := float(text)):
+            return number
+    except ValueError:
+        pass
+    raise typer.BadParameter(f"'{given}' is neither a number nor 'today'. Write a number as 1500000.5 or 1.5e6.")
+
+
+def parse_seconds(given: str | float) -> float:
+    number, unit = re.split(r"\s*(s|min|m|h|)$", str(given).strip().lower(), maxsplit=1)[:2]
+    try:
+        if (seconds := float(number) * _SECONDS_IN[unit]) >= 0:
+            return seconds
+    except ValueError:
+        pass
+    raise typer.BadParameter(f"'{given}' is not a length of time. Write seconds, as 90, or 5min or 1h.")
+
+
+def share_option(help: str, *names: str) -> Any:
+    """For `Annotated[float, ...]`: a share, typed as 0.01 or 1%."""
+    return typer.Option(*names, parser=parse_share, metavar="SHARE", help=help)
+
+
+def amount_option(help: str, *names: str) -> Any:
+    """For `Annotated[Amount, ...]`: a budget or a target, typed as a number or as `today`."""
+    return typer.Option(*names, parser=parse_amount, metavar="NUMBER|today", help=help)
+
+
+def output_option(help: str) -> Any:
+    """For `Annotated[Path | None, ...]`: `OutputOption` with a help text that names the table."""
+    return typer.Option("--output", "-o", metavar="FILE", help=help)
+
+
+TimeLimitOption = Annotated[
+    float | None,
+    typer.Option(
+        "--time-limit",
+        parser=parse_seconds,
+        metavar="SECONDS",
+        help="End the search after this long (90, 5min, 1h), and give the best so far.",
+    ),
+]
+GapOption = Annotated[float | None, share_option("Stop when the plan is proved this close to the best.", "--gap")]
+
+
 def open_study(location: str) -> "Study":
     """Read the study, and print its warnings."""
     from gridworth.study import read_study
@@ -43,13 +109,51 @@ def open_study(location: str) -> "Study":
     return study
 
 
+def check_outputs(
+    *tables: Path | None,
+    study: "Study | None" = None,
+    inputs: Iterable[str | Path | None] = (),
+    write_study: Path | None = None,
+    overwrite: bool = False,
+) -> None:
+    """Refuse, before any work, CSV `tables` and a new study that could not be written or would replace an input."""
+    outputs = [path for path in (*tables, write_study) if path is not None]
+    read = [Path(path) for path in inputs if path]
+    folders = [path for path in (study.path if study else None, write_study) if path]
+    for index, path in enumerate(outputs):
+        if any(_same(path, other) for other in outputs[:index]):
+            raise GridworthError(f"Cannot write {path}: it is given for two outputs. Give each its own name.")
+        if any(_same(path, other) for other in read):
+            raise GridworthError(f"Cannot write {path}: it is an input. Choose another name.")
+        _check_folder(path)
+    for path in filter(None, tables):
+        if path.suffix.lower() != ".csv":
+            raise GridworthError(f"Cannot write {path}: give a name with the ending .csv.")
+        if os.path.isdir(path):
+            raise GridworthError(f"Cannot write {path}: it is a folder. Give the name of a file.")
+        if any(_same(Path(os.path.realpath(path)).parent, folder) for folder in folders):
+            raise GridworthError(f"Cannot write {path}: it would lie among the study's tables. Choose another folder.")
+    if write_study is not None:
+        from gridworth.study.saving.writing import _target
+
+        if study and study.path and _same(write_study, study.path):
+            raise GridworthError(f"Cannot write {write_study}: it is the study that is read. Choose another place.")
+        _target(write_study, overwrite)
+
+
 def check_csv_output(output: Path | None, study: "Study", *inputs: Path | None) -> None:
-    """Refuse a table of results that would replace an input, or be taken for a table of the study."""
-    if output is None:
-        return
-    if output.suffix.lower() != ".csv":
-        raise GridworthError(f"Cannot write {output}: give a name with the ending .csv.")
-    if any(path and path.resolve() == output.resolve() for path in inputs):
-        raise GridworthError(f"Cannot write {output}: it is an input. Choose another name.")
-    if study.path and output.resolve().parent == study.path.resolve():
-        raise GridworthError(f"Cannot write {output}: it would lie among the study's tables. Choose another folder.")
+    check_outputs(output, study=study, inputs=inputs)
+
+
+def _same(one: Path, other: Path) -> bool:
+    first, second = (os.path.normcase(os.path.realpath(os.path.expanduser(path))) for path in (one, other))
+    return first == second or (os.path.exists(first) and os.path.exists(second) and os.path.samefile(first, second))
+
+
+def _check_folder(path: Path) -> None:
+    """The nearest folder above `path` that exists must take new files."""
+    above = next(filter(os.path.exists, Path(os.path.abspath(os.path.expanduser(path))).parents), path)
+    if not os.path.isdir(above):
+        raise GridworthError(f"Cannot write {path}: {above} is a file, not a folder. Choose another place.")
+    if not os.access(above, os.W_OK):
+        raise GridworthError(f"Cannot write {path}: you may not write in {above}. Choose another place.")

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict
 from numbers import Integral, Real
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rich import box
@@ -16,6 +17,7 @@ from rich.table import Table
 from rich.text import Text
 
 from gridworth.errors import GridworthError, InputError, Problem
+from gridworth.files import write_csv
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,6 +30,12 @@ def print_json(result: Any) -> None:
     from gridworth.results import plain
 
     print(json.dumps(plain(result), allow_nan=False))
+
+
+def save_table(frame: "pd.DataFrame", path: Path | None) -> None:
+    """Write the table of `-o`, where that is given. `options.check_outputs` has looked at the path."""
+    if path is not None:
+        write_csv(frame, path.expanduser())
 
 
 def format_value(value: Any) -> str:
