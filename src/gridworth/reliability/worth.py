@@ -7,13 +7,15 @@ from numpy.typing import NDArray
 
 from gridworth.jit import short_step
 from gridworth.study import Study
+from gridworth.study.costs import damage_curves as damage_curves
+from gridworth.study.costs import load_prices
 
 # The measures that are sums over interruptions, in the order of every array of measures. The others follow from them.
 SUMMED = ("saifi", "saidi", "maifi", "eens_kwh", "interruption_cost")
 SAIFI, SAIDI, MAIFI, EENS, COST = range(len(SUMMED))
 
 # Columns of Worth.sums; one for the kW of each sector follows.
-CUSTOMERS, KW, COST_PER_INTERRUPTION, COST_PER_HOUR, SECTORS = range(5)
+CUSTOMERS, KW, COST_PER_INTERRUPTION, COST_PER_HOUR, CUSTOMERS_ONCE, CUSTOMERS_PER_HOUR, SECTORS = range(7)
 
 Measures = tuple[float, float, float, float, float]
 
@@ -29,16 +31,19 @@ class Worth(NamedTuple):
 def weigh_loads(study: Study, load_order: NDArray[np.int64], only: int | NDArray[np.int64] | None = None) -> Worth:
     """The worth of all loads; or of those in the rows `only`, whose mean rate and hours stand for SAIFI and SAIDI."""
     customers, kw = (np.asarray(study.column("loads", name), dtype=float) for name in ("customers", "average_kw"))
+    counted = np.ones(len(kw))
     if only is not None:
-        customers = np.isin(np.arange(len(kw)), only).astype(float)
-        kw = kw * customers
-    sectors, hours, cost, slope = damage_curves(study)
+        customers = counted = np.isin(np.arange(len(kw)), only).astype(float)
+        kw = kw * counted
+    prices, (sectors, hours, cost, slope) = load_prices(study), damage_curves(study)
     columns = [
         customers / (customers.sum() or 1.0),
         kw,
-        kw * study.column("loads", "cost_per_kw"),
-        kw * study.column("loads", "cost_per_kwh"),
-        *(kw * (study.column("loads", "sector") == sector) for sector in sectors),
+        kw * prices.per_kw,
+        kw * prices.per_kwh,
+        counted * prices.customers_once,
+        counted * prices.customers_per_hour,
+        *(kw * (prices.sector == sector) for sector in range(len(sectors))),
     ]
     sums = np.zeros((len(kw) + 1, len(columns)))
     np.cumsum(np.column_stack(columns)[load_order], axis=0, out=sums[1:])
@@ -46,19 +51,13 @@ def weigh_loads(study: Study, load_order: NDArray[np.int64], only: int | NDArray
     return Worth(sums, hours, cost, slope, study.settings["momentary_minutes"] / 60 * (1 + 1e-9))
 
 
-def damage_curves(study: Study) -> tuple[list[str], NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
-    """The sectors, and their curves on shared pieces: straight between points, from the origin and past the last."""
-    sector, hours, cost = (study.column("damage", name) for name in ("sector", "hours", "cost_per_kw"))
-    sectors = list(dict.fromkeys(sector))
-    starts = np.unique(np.append(hours, 0.0))
-    knots = np.append(starts, starts[-1] + 1)
-    values = np.zeros((len(sectors), len(knots)))
-    for row, name in enumerate(sectors):
-        points = {0.0: 0.0} | dict(zip(hours[sector == name], cost[sector == name], strict=True))
-        x, y = np.array(sorted(points.items())).T
-        last_slope = (y[-1] - y[-2]) / (x[-1] - x[-2]) if len(x) > 1 else 0.0
-        values[row] = np.interp(knots, x, y) + last_slope * np.maximum(knots - x[-1], 0)
-    return sectors, starts, values[:, :-1].copy(), np.diff(values) / np.diff(knots)
+def at_load(worth: Worth, load_factor: float) -> Worth:
+    """The worth in a period that multiplies every load. What is paid for each customer stays as it is."""
+    if load_factor == 1:
+        return worth
+    factors = np.full(worth.sums.shape[1], float(load_factor))
+    factors[[CUSTOMERS, CUSTOMERS_ONCE, CUSTOMERS_PER_HOUR]] = 1.0
+    return worth._replace(sums=worth.sums * factors)
 
 
 @short_step
@@ -88,4 +87,6 @@ def interruption(worth: Worth, first_load: int, end_load: int, hours: float) -> 
     if hours <= worth.momentary_hours:
         return (0.0, 0.0, customers, 0.0, cost), (0.0, 0.0, 0.0, 0.0, cost_slope)
     kw = sums[end_load, KW] - sums[first_load, KW]
-    return (customers, customers * hours, 0.0, kw * hours, cost), (0.0, customers, 0.0, kw, cost_slope)
+    per_hour = sums[end_load, CUSTOMERS_PER_HOUR] - sums[first_load, CUSTOMERS_PER_HOUR]
+    cost += sums[end_load, CUSTOMERS_ONCE] - sums[first_load, CUSTOMERS_ONCE] + per_hour * hours
+    return (customers, customers * hours, 0.0, kw * hours, cost), (0.0, customers, 0.0, kw, cost_slope + per_hour)
