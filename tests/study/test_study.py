@@ -63,7 +63,7 @@ def test_the_most_specific_row_holds(sample):
         ("components", 4, "failure_rate", "inf", "too large"),
         ("components", 4, "failure_rate", "#DIV/0!", "error value"),
         ("components", 4, "repair_hours", "", "needs a repair time"),
-        ("components", 4, "repair_hours", "1:30", "not a number"),
+        ("components", 4, "repair_hours", "1:75", "not a number"),
         ("components", 4, "repair_hours", "01.05.2024", "not a number"),
         ("components", 4, "repair_hours", "600000", "whole year"),
         ("components", 3, "length_km", "", "length is needed"),

@@ -73,8 +73,8 @@ LOADS = "id,node,customers,average_kw,cost_per_kw\n"
 @pytest.mark.parametrize(
     ("loads", "severity", "row", "said"),
     [
-        (LOADS + 'a,4,1,"1,234",0.5', "error", 2, "ambiguous"),
-        (LOADS.replace(",", ";") + "a;4;1;1.234;0,5", "error", 2, "ambiguous"),
+        (LOADS + 'a,4,1,"1,234",5', "error", 2, "ambiguous"),
+        (LOADS.replace(",", ";") + "a;4;1;1.234;0,5", "warning", 2, "read as 1234"),
         (LOADS.replace(",", ";") + "a;4;1;1,234;1", "warning", 2, "read as 1.234"),
         (LOADS.replace(",", "\t") + "a\t4\t1\t1.234\t1", "warning", 2, "point separates thousands"),
         (LOADS + "a,4,1,2,5,3", "error", 2, "more cells than the header"),

@@ -1,6 +1,6 @@
 """Collecting problems, in numbers that a person can read and at a cost that does not grow with them."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from typing import Literal
 
 from gridworth.arrays import Array
@@ -10,6 +10,7 @@ Severity = Literal["error", "warning"]
 Message = str | Callable[[int], str]
 
 MOST_OF_A_KIND = {"error": 100, "warning": 5}
+_MOST_IN_BRIEF = 5
 _LONGEST_QUOTE = 80
 _MOST_COMPARED = 1_000
 _SEARCH_BUDGET = 5_000_000  # names looked at, over all the searches of one suggester
@@ -23,15 +24,25 @@ def quoted(value: object) -> str:
     return f"'{shown}...'" if len(text) > _LONGEST_QUOTE else f"'{shown}'"
 
 
+def listed(items: Sequence[str], count: int | None = None, most: int = 20) -> str:
+    """The first items, and an ellipsis if there are more, or if `count` says so."""
+    return ", ".join(items[:most]) + (", ..." if (count or len(items)) > len(items[:most]) else "")
+
+
+def followed_by(*parts: Message) -> Message:
+    return lambda at: " ".join(part if isinstance(part, str) else part(at) for part in parts).rstrip()
+
+
 def refusal(table: str | None, message: str, row: int | None = None) -> InputError:
     """The error for a file that cannot be read at all."""
     return InputError([Problem(table, row, None, message)])
 
 
 class Findings:
-    """The problems found so far."""
+    """The problems found so far. With `brief`, as suits a log, rows with the same message share one line."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, brief: bool = False) -> None:
+        self._brief = brief
         self.problems: list[Problem] = []
 
     def add(
@@ -44,6 +55,12 @@ class Findings:
     ) -> None:
         """One problem for each of `positions`, whose row numbers are in `rows`; past a limit, only their count."""
         most = MOST_OF_A_KIND[severity]
+        if self._brief and len(positions) > _MOST_IN_BRIEF:
+            first = message if isinstance(message, str) else message(int(positions[0]))
+            others = listed([str(row) for row in rows[positions[1:7]].tolist()], len(positions) - 1)
+            text = f"{first} {len(positions) - 1:,} more rows have this kind of {severity}: {others}."
+            self.add(table, int(rows[positions[0]]), column, text, severity)
+            return
         for at in positions[:most].tolist():
             self.add(table, int(rows[at]), column, message if isinstance(message, str) else message(at), severity)
         if len(positions) > most:

@@ -6,6 +6,10 @@ MOST_ROWS = 5_000_000
 MOST_COLUMNS = 500
 MOST_CELLS = 100_000_000
 MOST_BYTES = 1_000_000_000  # of a file, and of a workbook once it is unpacked
+MOST_PARTS = 10_000  # files inside a workbook
+MOST_NESTING = 100  # levels of XML inside a workbook
+MOST_MAPPING_BYTES = 1_000_000
+MOST_MAPPING_NESTING = 8
 HEADER_SEARCH_ROWS = 200
 
 

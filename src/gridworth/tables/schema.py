@@ -35,6 +35,10 @@ class Column:
     maximum: float | None = None
     choices: tuple[str, ...] = ()
     default_setting: str | None = None  # the setting that a blank cell takes
+    aliases: tuple[str, ...] = ()  # other headings that are taken for it, where its own name is absent
+    synonyms: tuple[tuple[str, str], ...] = ()  # for a choice: a word that people type, and the choice that it means
+    unit: str | None = None  # where the name does not tell it; "" for a number that no unit converts
+    lenient: bool = False  # a cell that cannot be read is kept, warned of and not used
     # For columns of components only:
     kinds: tuple[str, ...] = ()  # the kinds on which it has an effect, if not all; others get a warning
     yes_for: tuple[str, ...] = ()  # the kinds for which a blank flag means yes
@@ -50,6 +54,10 @@ class Table:
     _: KW_ONLY
     key: tuple[str, ...] = ()
     required: bool = False
+    totals: str = ""  # the column in which the word Total marks a row that only adds up others
+    totals_within: str = ""  # the column that groups such rows; a total that is alone in its group is kept
+    keeps_own_columns: bool = False  # unknown columns are saved with it, so a guess at a heading must refuse nothing
+    lenient: bool = False  # a row that cannot be read is kept, warned of and not used
 
     def __getitem__(self, name: str) -> Column:
         for column in self.columns:

@@ -1,21 +1,22 @@
 """From a raw table to typed columns, with every problem that a single table can show."""
 
-import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from gridworth.arrays import Array, factorize, filled, objects, read_only
-from gridworth.errors import did_you_mean
-from gridworth.tables.findings import Findings, Message, Severity, quoted
+from gridworth.tables.findings import Findings, Message, Severity, followed_by, quoted
+from gridworth.tables.matching import Found, join_times, recognise, report_unused
 from gridworth.tables.schema import NUMERIC, Column, Table
-from gridworth.tables.untyped import RawTable, column_letter, folded, is_blank
+from gridworth.tables.untyped import RawTable
 from gridworth.tables.values.cells import as_text
 from gridworth.tables.values.columns import blank_of, has_value, read_column
+from gridworth.tables.values.dates import shown_order
 from gridworth.tables.values.notation import Notation
+from gridworth.tables.values.suspicious import ROUNDED_NUMBER, suspicious_cells
 
-_ROUNDED_NUMBER = re.compile(r"\d[.,]\d+E\+\d+")
+NOT_USED = "The cell is kept, but not used."
 
 
 @dataclass
@@ -27,12 +28,30 @@ class ParsedTable:
     values: dict[str, Array] = field(default_factory=dict)
     faulty: dict[str, Array] = field(default_factory=dict)  # by column, the cells that have been reported
     unreadable: bool = False
+    kept: dict[str, Array] = field(default_factory=dict)  # by lenient column, the cells that could not be read
+    duplicates: Array | None = None  # the rows whose key stands in an earlier row
+    origins: Array | None = None
+    whole: RawTable | None = None  # of a lenient table with rows that are not used: all of it, as it was given
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def as_given(self, name: str) -> Array:
         return self.values[name] if name in self.values else filled(len(self), *blank_of(self.schema[name]))
+
+    def as_saved(self) -> dict[str, Array]:
+        """The given columns with flags as words, and with the cells and rows that are kept but not used."""
+        if self.whole is not None:
+            return dict(zip(self.whole.headers, self.whole.columns, strict=True))
+        columns = dict(self.values)
+        for column in self.schema.columns:
+            if column.holds == "flag" and column.name in columns:
+                columns[column.name] = objects(["no", "yes", ""])[
+                    np.nan_to_num(columns[column.name], nan=2).astype(int)
+                ]
+        for name, kept in self.kept.items():
+            columns[name] = np.where(kept != "", kept, columns[name].astype(object))
+        return columns
 
     def report(
         self, findings: Findings, where: Array, name: str, message: Message, severity: Severity = "error"
@@ -43,6 +62,8 @@ class ParsedTable:
             positions = positions[~self.faulty[name][positions]]
         if not len(positions):
             return
+        if (origins := self.origins) is not None:
+            message = followed_by(message, lambda at: f"(In {origins[at]}.)" if origins[at] else "")
         findings.add_rows(self.schema.name, self.rows, positions, name, message, severity)
         if severity == "error":
             self.faulty.setdefault(name, np.zeros(len(self), bool))[positions] = True
@@ -56,12 +77,18 @@ def with_default(values: Array, column: Column, default: object) -> Array:
 
 
 def notation_of(raw: RawTable, table: Table) -> Notation:
-    """What the numbers that the table holds as text show."""
-    numeric = {folded(column.name) for column in table.columns if column.holds in (*NUMERIC, "any")}
+    """What the numbers that the table holds as text show. A column that may be the user's own has no say."""
+    if raw.decimal:
+        return Notation(frozenset(raw.decimal), frozenset(".,") - {raw.decimal}, raw.separator)
+    found = recognise(raw, table, Findings())
+    return _shown_by([each for each in found.values() if not each.is_doubtful(table)], raw)
+
+
+def _shown_by(found: Iterable[Found], raw: RawTable) -> Notation:
     texts: set[str] = set()
-    for header, cells in zip(raw.headers, raw.columns, strict=True):
-        if cells.dtype == object and folded(header) in numeric:
-            texts.update([cell for cell in cells.tolist() if type(cell) is str])
+    for each in found:
+        if each.cells.dtype == object and each.column and each.column.holds in (*NUMERIC, "any"):
+            texts.update([cell for cell in each.cells.tolist() if type(cell) is str])
     return Notation.shown_by(texts, raw.separator)
 
 
@@ -69,12 +96,21 @@ def parse_table(
     raw: RawTable, table: Table, notation: Notation, findings: Findings, *, inherited: Iterable[str] = ()
 ) -> ParsedTable:
     """The columns named in `inherited` may be blank although they are required: another table can fill them."""
-    parsed = ParsedTable(table, raw.rows)
-    for name, cells in _named_columns(raw, table, findings).items():
-        if name in table.names:
-            _parse_column(parsed, cells, table[name], notation, findings)
+    parsed = ParsedTable(table, raw.rows, origins=raw.origins)
+    found = recognise(raw, table, findings)
+    join_times(found, raw, table, findings)
+    report_unused(found, raw, table, findings)
+    notation = replace(notation, date_order=raw.date_order or _date_order(found))
+    doubtful = [each for each in found.values() if each.is_doubtful(table)]
+    wider = notation
+    if doubtful and (not notation.decimal or notation.is_borrowed) and (own := _shown_by(doubtful, raw)).decimal:
+        wider = replace(own, date_order=notation.date_order)
+    for name, each in found.items():
+        if each.column:
+            written = replace(wider if each.is_doubtful(table) else notation, scale=each.scale)
+            _parse_column(parsed, each, each.column, written, findings)
         else:
-            parsed.values[name] = read_only(cells.copy())
+            parsed.values[name] = read_only(each.cells.copy())
     if table.required and not len(parsed):
         findings.add(table.name, None, None, "The table has no rows. At least one is needed.")
     for column in table.columns if len(parsed) else ():
@@ -85,61 +121,27 @@ def parse_table(
     return parsed
 
 
-def _parse_column(parsed: ParsedTable, cells: Array, column: Column, notation: Notation, findings: Findings) -> None:
-    values, faults = read_column(cells, column, notation)
+def _date_order(found: dict[str, Found]) -> str:
+    """What the date columns show together, for a column that does not settle it alone."""
+    dated = [each.cells for each in found.values() if each.column and each.column.holds == "date"]
+    return shown_order(dated) if len(dated) > 1 else ""
+
+
+def _parse_column(parsed: ParsedTable, found: Found, column: Column, notation: Notation, findings: Findings) -> None:
+    values, faults = read_column(found.cells, column, notation)
     parsed.values[column.name] = read_only(values)
     for mask, message in faults:
-        parsed.report(findings, mask, column.name, message)
-    if column.holds == "text" and notation.separator and "E+" in "".join(values.tolist()):
-        parsed.report(
-            findings,
-            np.array([bool(_ROUNDED_NUMBER.fullmatch(name)) for name in values], bool),
-            column.name,
-            lambda at: f"{quoted(values[at])} looks like a long number that was rounded, so names may have merged.",
-            "warning",
-        )
-    if column.holds in NUMERIC and notation.is_assumed:
-        guessed = np.array([notation.is_guess(cell) for cell in cells], bool)
-        parsed.report(findings, guessed, column.name, lambda at: guess_warning(cells[at], values[at]), "warning")
-
-
-def guess_warning(cell: str, value: float) -> str:
-    mark = "comma" if "," in cell else "point"
-    return f"{quoted(cell)} is read as {value:g}. If its {mark} separates thousands, remove it."
-
-
-def _named_columns(raw: RawTable, table: Table, findings: Findings) -> dict[str, Array]:
-    known = {folded(name): name for name in table.names}
-    present = {known.get(folded(header)) for header in raw.headers}
-    absent = [name for name in table.names if name not in present]
-    named: dict[str, Array] = {}
-    for position, (header, cells) in enumerate(zip(raw.headers, raw.columns, strict=True)):
-        name = known.get(folded(header), header)
-        if name in named and name in table.names:
-            findings.add(table.name, raw.header_row, name, "Two columns have this name. Remove or rename one.")
-        elif name in table.names:
-            named[name] = cells
-        elif header:
-            message = f"Unknown column, which is kept but not used.{did_you_mean(header[:50], absent)}"
-            findings.add(table.name, raw.header_row, quoted(header)[1:-1], message, "warning")
-            named[f"{name} ({column_letter(position)})" if name in named else name] = cells
-        elif _report_nameless(raw, position, table, findings):
-            named[f"column {column_letter(position)}"] = cells
-    return named
-
-
-def _report_nameless(raw: RawTable, position: int, table: Table, findings: Findings) -> bool:
-    """Whether the column holds anything."""
-    cells = raw.columns[position]
-    used = np.flatnonzero([not is_blank(cell) for cell in cells.tolist()])
-    if len(used) and raw.separator and not any(raw.headers[position:]):
-        cause = "a comma, even a decimal one," if raw.separator == "," else "the separator"
-        message = f"The row has more cells than the header. A cell that holds {cause} needs quotes around it."
-        findings.add_rows(table.name, raw.rows, used, None, message, "error")
-    elif len(used):
-        message = f"Column {column_letter(position)} has no name, so it is kept but not used."
-        findings.add(table.name, raw.header_row, None, message, "warning")
-    return bool(len(used))
+        if not found.is_doubtful(parsed.schema):
+            parsed.report(findings, mask, column.name, message)
+            continue
+        parsed.report(findings, mask, column.name, followed_by(message, NOT_USED), "warning")
+        if found.is_inferred:  # its cells are in another unit, so they cannot stand in our column
+            parsed.values[found.heading] = read_only(found.cells.copy())
+        else:
+            kept = parsed.kept.setdefault(column.name, filled(len(parsed), "", object))
+            kept[mask] = found.cells[mask]
+    for mask, message in suspicious_cells(found.cells, values, column, parsed.schema, notation):
+        parsed.report(findings, mask, column.name, message, "warning")
 
 
 def _require(parsed: ParsedTable, column: Column, header_row: int, findings: Findings) -> None:
@@ -166,10 +168,11 @@ def _check_key(parsed: ParsedTable, findings: Findings) -> None:
         texts = [as_text(part[at]) for part in parts]
         shown = " with ".join(f"{name} {quoted(text)}" for name, text in zip(key, texts, strict=True))
         fix = "Rename or remove one."
-        if _ROUNDED_NUMBER.fullmatch(texts[0]):
+        if ROUNDED_NUMBER.fullmatch(texts[0]):
             fix = "A spreadsheet has rounded the long numbers; format the column as text and export it again."
         return f"Duplicate {shown}: it is also in row {parsed.rows[first[group[at]]]}. {fix}"
 
     # The cells still hold names, so they are not marked as faulty.
     duplicates = np.flatnonzero(complete & (first[group] != np.arange(len(keys))))
-    findings.add_rows(parsed.schema.name, parsed.rows, duplicates, key[0], message, "error")
+    replace(parsed, faulty={}).report(findings, duplicates, key[0], message)
+    parsed.duplicates = duplicates

@@ -1,7 +1,7 @@
 """A table as it arrives, before its cells mean anything."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
@@ -19,6 +19,15 @@ class RawTable:
     rows: Array  # the spreadsheet's number of each row
     header_row: int = 1
     separator: str = ""  # of a CSV file
+    units: dict[int, str] = field(default_factory=dict)  # by position, from a row of units or a mapping
+    is_mapped: bool = False
+    decimal: str = ""  # the decimal mark and the order of dates, where a mapping states them
+    date_order: str = ""
+    origins: Array | None = None  # the sheet or file of each row, where a mapping took rows from elsewhere
+
+    def keep_rows(self, keep: Array) -> None:
+        if not keep.all():
+            self.columns, self.rows = [column[keep] for column in self.columns], self.rows[keep]
 
 
 @dataclass(frozen=True)
@@ -31,7 +40,7 @@ class Unreadable:
         return ""
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=8192)
 def folded(name: str) -> str:
     """What is left of a name without case, spaces and punctuation. A percent sign changes the meaning, so it stays."""
     return re.sub(r"[^\w%]|_", "", name.casefold())

@@ -47,6 +47,8 @@ def _notations(raw: Mapping[str, RawTable]) -> dict[str, Notation]:
 
     def pooled(separator: str) -> Notation:
         alike = [notation for notation in own.values() if notation.separator == separator]
-        return Notation(frozenset().union(*(notation.decimal for notation in alike)), separator=separator)
+        return Notation(
+            frozenset().union(*(notation.decimal for notation in alike)), separator=separator, is_borrowed=True
+        )
 
     return {name: notation if notation.decimal else pooled(notation.separator) for name, notation in own.items()}

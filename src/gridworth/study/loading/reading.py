@@ -13,7 +13,7 @@ from gridworth.study.study import Study, from_raw
 from gridworth.tables import paths
 from gridworth.tables.findings import Findings
 from gridworth.tables.formats.workbook_reader import Workbook
-from gridworth.tables.headers import from_grid
+from gridworth.tables.layout import from_grid
 from gridworth.tables.reading import read_file
 from gridworth.tables.untyped import RawTable, from_frame
 

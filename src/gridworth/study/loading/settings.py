@@ -11,10 +11,11 @@ from gridworth.study.schema import SETTINGS
 from gridworth.study.schema.general import FORMAT_VERSION
 from gridworth.tables.findings import Findings, quoted, refusal
 from gridworth.tables.schema import INFINITY_WORDS, NUMERIC, Column
-from gridworth.tables.typed import ParsedTable, guess_warning
+from gridworth.tables.typed import ParsedTable
 from gridworth.tables.untyped import folded
 from gridworth.tables.values.columns import blank_of, has_value, read_column
 from gridworth.tables.values.notation import Notation
+from gridworth.tables.values.suspicious import guess_warning
 
 
 def read_settings(table: ParsedTable, notation: Notation, findings: Findings) -> dict[str, Any]:

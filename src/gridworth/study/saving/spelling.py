@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gridworth.study.schema import TABLES
-from gridworth.tables.headers import ESCAPED
+from gridworth.tables.layout import ESCAPED
 from gridworth.tables.schema import INFINITY_WORDS, Table
 from gridworth.tables.values.cells import CONTROL, as_text
 

@@ -13,8 +13,10 @@ import numpy as np
 from gridworth.arrays import Array, filled
 from gridworth.tables.findings import Findings, refusal
 from gridworth.tables.formats.decoding import decode
-from gridworth.tables.headers import Grid, header_score
+from gridworth.tables.headings import Headings
+from gridworth.tables.layout import Grid
 from gridworth.tables.limits import HEADER_SEARCH_ROWS, MOST_COLUMNS, check_extent
+from gridworth.tables.mapping.file import TableMapping
 from gridworth.tables.schema import Table
 
 _SEPARATORS = (",", ";", "\t", "|")
@@ -22,7 +24,7 @@ _SEPARATOR_HINT = re.compile(r'"?sep=([^\w\r\n"])"?[,;\t]*(\r\n|\r|\n)', re.IGNO
 _ROWS_AT_ONCE = 500  # so few that the garbage collector never has many lists to look through
 
 
-def read_csv(data: bytes, table: Table, findings: Findings) -> Grid:
+def read_csv(data: bytes, table: Table, findings: Findings, mapping: TableMapping | None = None) -> Grid:
     text = decode(data, table.name, findings)
     separators: tuple[str, ...] = _SEPARATORS
     if hint := _SEPARATOR_HINT.match(text):  # a spreadsheet does not show this line, so it has no row number
@@ -31,7 +33,8 @@ def read_csv(data: bytes, table: Table, findings: Findings) -> Grid:
         raise refusal(table.name, "The file is empty. Fill it in, or remove it if the table is not needed.")
     check_extent(table.name, max(text.count("\n"), text.count("\r")), 1)
     data = text.encode()
-    separator = max(separators, key=lambda separator: _best_header(data, separator, table))
+    headings = Headings(table, mapping)
+    separator = max(separators, key=lambda separator: _best_header(data, separator, headings))
     blocks, lengths = _read_blocks(data, separator, table.name)
     width = max(block.shape[1] for block in blocks)
     columns = [np.concatenate([_column_of(block, position) for block in blocks]) for position in range(width)]
@@ -43,12 +46,14 @@ def _reader(data: bytes, separator: str, *, strict: bool) -> Any:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
-def _best_header(data: bytes, separator: str, table: Table) -> int:
-    best = 0
+def _best_header(data: bytes, separator: str, headings: Headings) -> tuple[int, int]:
+    """The most columns that a row names; where none does, the width that most rows reach decides."""
+    best, widths = 0, [0]
     with suppress(csv.Error):
         for row in islice(_reader(data, separator, strict=False), HEADER_SEARCH_ROWS):
-            best = max(best, header_score(row[:MOST_COLUMNS], table))
-    return best
+            best = max(best, headings.score(row[:MOST_COLUMNS]))
+            widths.append(len(row))
+    return best, 0 if best else sorted(widths)[len(widths) // 2]
 
 
 def _rows(data: bytes, separator: str, table: str) -> Iterator[list[str]]:

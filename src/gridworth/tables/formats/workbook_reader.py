@@ -11,7 +11,7 @@ from python_calamine import CalamineWorkbook
 from gridworth.errors import InputError
 from gridworth.tables.findings import quoted, refusal
 from gridworth.tables.formats.sheet_xml import extent, sheet_parts, unreadable_cells
-from gridworth.tables.headers import Grid
+from gridworth.tables.layout import Grid
 from gridworth.tables.limits import check_bytes, check_extent
 
 ZIP_START = b"PK\x03\x04"

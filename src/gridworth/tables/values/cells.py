@@ -3,18 +3,25 @@
 import math
 import re
 import unicodedata
+from collections.abc import Callable
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from fractions import Fraction
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from gridworth.arrays import Array
 from gridworth.errors import did_you_mean
 from gridworth.tables.schema import INFINITY_WORDS, Column
+from gridworth.tables.units import unit_of
 from gridworth.tables.untyped import Unreadable, folded
 from gridworth.tables.values.notation import CellError, Notation
+
+Fault = tuple[Array, Callable[[int], str]]  # a mask of cells, and the message for one of them
 
 _YES = ("yes", "y", "true", "t", "1", "1.0", "x", "✓", "✔", "ja", "oui", "wahr", "sant", "sann", "vrai")
 _NO = ("no", "n", "false", "f", "0", "0.0", "nej", "nei", "nein", "non", "falsch", "falskt", "usann", "faux")
@@ -25,6 +32,8 @@ _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
 CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _YEAR_FIRST = re.compile(r"(\d{4})[/.-](\d{1,2})[/.-](\d{1,2})(?:[ T](.+))?")
 _YEAR_LAST = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4})(?:[ T](.+))?")
+_DURATION = re.compile(r"(?:(\d{1,4}) ?d(?:ays?)?,? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
+_MAY_BE_FRACTION = re.compile("rate|probability|share")
 _MOST_DIGITS = 1e15  # a spreadsheet keeps 15 digits of a number
 LARGEST = 1e15  # beyond it, products of a few values could overflow
 
@@ -66,6 +75,9 @@ def read_choice(cell: Any, column: Column, notation: Notation) -> str:
     for choice in column.choices:
         if folded(choice) == folded(text):
             return choice
+    for word, choice in column.synonyms:
+        if folded(text) in (folded(word), f"{folded(word)}s"):
+            return choice
     hint = did_you_mean(text[:50], column.choices)
     raise CellError(f"is not a known {column.name}.{hint} Choose from {', '.join(column.choices)}.")
 
@@ -85,37 +97,47 @@ def read_number(cell: Any, column: Column, notation: Notation) -> float:
             return float(dated[1 if dated.re is _YEAR_FIRST else 4])
         if column.holds in INFINITY_WORDS and not any(map(str.isdigit, cell)):
             raise CellError(f"is not a number. Write one, or '{INFINITY_WORDS[column.holds]}'.")
-        return notation.number(cell)
+        if cell.count("/") == 1 and _MAY_BE_FRACTION.search(column.name):
+            return _read_fraction(cell, notation)
+        if ":" in cell and _DURATION.fullmatch(cell):
+            return _read_duration(cell, column, notation)
+        return notation.number(cell, whole=column.holds == "whole")
     if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
         try:
-            return float(cell)
+            return float(notation.scaled(float(cell)))
         except OverflowError:
             raise CellError("is too large.") from None
     if isinstance(cell, date) and column.holds == "year":
         return cell.year
     if isinstance(cell, date | time | timedelta):
-        raise CellError("is a date or a time, not a number. Format the cell as a number and type it again.")
+        return _read_duration(cell, column, notation)
     raise CellError("is not a number.")
 
 
-def read_date(cell: Any, column: Column, notation: Notation) -> np.datetime64:
-    try:
-        moment = cell if isinstance(cell, date) else _date_from_text(as_text(cell))
-    except ValueError:
-        raise CellError("is not a date. Write it as 2024-12-31.") from None
-    return np.datetime64(moment.replace(tzinfo=None) if isinstance(moment, datetime) else moment, "s")
+def _read_fraction(cell: str, notation: Notation) -> float:
+    """Such as 1/150, once in 150 years."""
+    above, below = (part.strip() for part in cell.split("/"))
+    if (divisor := replace(notation, scale=Fraction(1)).number(below)) == 0:
+        raise CellError("divides by zero.")
+    return notation.number(above) / divisor
 
 
-def _date_from_text(text: str) -> datetime:
-    if match := _YEAR_FIRST.fullmatch(text):
-        year, month, day, clock = match.groups()
-    elif match := _YEAR_LAST.fullmatch(text):
-        day, mark, month, year, clock = match.groups()
-        if mark != "." and int(month) > 12:
-            day, month = month, day
-        elif mark != "." and int(day) <= 12 and int(day) != int(month):
-            raise CellError("is ambiguous: the day or the month may come first. Write it as 2024-12-31.")
-    else:
-        raise ValueError(text)
-    clock = re.sub(r"^(\d):", r"0\1:", clock or "00:00")
-    return datetime.combine(date(int(year), int(month), int(day)), time.fromisoformat(clock))
+def _read_duration(cell: Any, column: Column, notation: Notation) -> float:
+    """A cell that is written as a time, in the column's unit."""
+    unit = unit_of(column)
+    if (unit.above, unit.below) != (("time",), ()) or unit.size > 1:
+        raise CellError("is a date or a time, not a number. Format the cell as a number and type it again.")
+    if isinstance(cell, str):
+        days, hours, minutes, seconds = _DURATION.findall(cell)[0]
+        if not seconds and unit.size * notation.scale < 1:
+            raise CellError(f"may be hours and minutes, or minutes and seconds. Write {cell}:00 or 0:{cell}.")
+        parts = (days, seconds.replace(",", "."), 0, 0, minutes, hours)
+        cell = timedelta(*(float(part or 0) for part in parts))
+    elif isinstance(cell, time):
+        cell = datetime.combine(date.min, cell, None) - datetime.min
+    elif isinstance(cell, date):
+        # A spreadsheet shows a time of a day or more as a date in January 1900.
+        cell = pd.Timestamp(cell).tz_localize(None) - pd.Timestamp(1899, 12, 31)
+        if not 0 <= cell.days < 60:
+            raise CellError("is a date, not a duration. Format the cell as a number and type it again.")
+    return float(cell.total_seconds() / float(3600 * unit.size))

@@ -14,15 +14,14 @@ from gridworth.tables.findings import quoted
 from gridworth.tables.schema import INFINITY_WORDS, NUMERIC, Column
 from gridworth.tables.untyped import Unreadable
 from gridworth.tables.values import cells
+from gridworth.tables.values.cells import Fault
+from gridworth.tables.values.dates import read_dates
 from gridworth.tables.values.notation import CellError, Notation
-
-Fault = tuple[Array, Callable[[int], str]]  # a mask of cells, and the message for one of them
 
 _READERS: dict[str, Callable[[Any, Column, Notation], Any]] = {
     "text": cells.read_text,
     "choice": cells.read_choice,
     "flag": cells.read_flag,
-    "date": cells.read_date,
     "any": lambda cell, column, notation: cell,
 } | dict.fromkeys(NUMERIC, cells.read_number)
 _NOT_PLAIN_NUMBER = re.compile(r"[^0-9.eE+\-]")
@@ -42,6 +41,8 @@ def has_value(values: Array) -> Array:
 
 def read_column(raw: Array, column: Column, notation: Notation) -> tuple[Array, list[Fault]]:
     """The values, in a new array in which faulty cells are blank, and the faults."""
+    if column.holds == "date":
+        return read_dates(raw, notation.date_order)
     faults: list[Fault] = []
     values = _read_clean(raw, column, notation)
     if values is None:
@@ -60,7 +61,7 @@ def _explain(raw: Array, reason: str) -> Callable[[int], str]:
 
 def _read_clean(raw: Array, column: Column, notation: Notation) -> Array | None:
     if raw.dtype.kind in "fiu" and column.holds in NUMERIC:
-        return raw.astype(float)
+        return np.asarray(notation.scaled(raw.astype(float)))
     if raw.dtype.kind == "b" and column.holds == "flag":
         return raw.astype(float)
     if raw.dtype.kind in "iu" and column.holds == "text":
@@ -71,7 +72,8 @@ def _read_clean(raw: Array, column: Column, notation: Notation) -> Array | None:
         return _clean_text(raw)
     if column.holds == "choice":
         return raw.copy() if _all_among(raw, {"", *column.choices}) else None
-    return _clean_numbers(raw) if column.holds in NUMERIC and notation.point_is_decimal else None
+    values = _clean_numbers(raw) if column.holds in NUMERIC and notation.point_is_decimal else None
+    return None if values is None else np.asarray(notation.scaled(values))
 
 
 def _all_among(raw: Array, allowed: set[str]) -> bool:

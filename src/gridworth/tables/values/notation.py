@@ -8,6 +8,8 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
+from typing import Any
 
 _SPACES = " \u00a0\u202f\u2009'’"
 _PLAIN = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,4})?")
@@ -24,11 +26,14 @@ class CellError(Exception):
 
 @dataclass(frozen=True)
 class Notation:
-    """The marks that a file's unambiguous numbers use."""
+    """How cells are written: the marks that a file's unambiguous numbers use, a column's unit, the order of dates."""
 
     decimal: frozenset[str] = frozenset()
     grouping: frozenset[str] = frozenset()
     separator: str = ""
+    is_borrowed: bool = False  # from the study's other files
+    scale: Fraction = Fraction(1)  # from the unit in which the column is written to its own
+    date_order: str = ""
 
     @classmethod
     def shown_by(cls, cells: Iterable[str], separator: str) -> "Notation":
@@ -66,26 +71,45 @@ class Notation:
         """Whether no number shows the decimal mark, in a kind of file that is saved with either."""
         return not self.decimal and self.separator not in ("", ",")
 
-    def is_guess(self, cell: object) -> bool:
-        return self.is_assumed and isinstance(cell, str) and bool(_TWO_WAYS.fullmatch(_bare(cell)))
+    @property
+    def guessed_marks(self) -> str:
+        """The marks with which a form such as 1,234 is read on evidence that is thin enough for a warning."""
+        if self.is_assumed:
+            return ".,"
+        # In a file of commas, only a spreadsheet would put quotes around 1,234.
+        marks = "." if self.separator == "," else ".,"
+        return "".join(mark for mark in marks if self.decimal and mark not in self.decimal | self.grouping)
 
-    def number(self, cell: str) -> float:
+    def is_guess(self, cell: object, *, whole: bool = False) -> bool:
+        if not isinstance(cell, str) or not _TWO_WAYS.fullmatch(text := _bare(cell)):
+            return False
+        return text[-4] in self.guessed_marks and (self._is_decimal(text[-4]) or not whole)
+
+    def scaled(self, value: Any) -> Any:
+        """In two steps, so that 400 m is exactly the number 0.4."""
+        return value if self.scale == 1 else value * float(self.scale.numerator) / float(self.scale.denominator)
+
+    def number(self, cell: str, *, whole: bool = False) -> float:
         text = _bare(cell)
         if _TWO_WAYS.fullmatch(text):
-            text = self._settled(text)
+            text = self._settled(text, whole)
         elif grouped := _GROUPED.fullmatch(text):
             text = f"{grouped['whole'].replace(grouped['mark'], '')}.{grouped['fraction'] or ''}"
         text = text.replace(",", ".")
         if not _PLAIN.fullmatch(text):
             raise CellError("is not a number. Write it with no unit, or leave the cell blank.")
         # Through Decimal, so that 7% is exactly the number 0.07.
-        return float(Decimal(text).scaleb(-2)) if cell.endswith("%") else float(text)
+        return float(Decimal(text).scaleb(-2)) if cell.endswith("%") else float(self.scaled(float(text)))
 
-    def _settled(self, text: str) -> str:
+    def _is_decimal(self, mark: str) -> bool:
+        return self.point_is_decimal if mark == "." else self.comma_is_decimal
+
+    def _settled(self, text: str, whole: bool) -> str:
         mark = text[-4]
-        if self.point_is_decimal if mark == "." else self.comma_is_decimal:
+        if self._is_decimal(mark):
             return text
-        if mark in self.grouping and mark not in self.decimal:
+        is_shown = mark in self.grouping or (self.decimal and not self.is_borrowed)
+        if (is_shown or whole) and mark not in self.decimal:
             return text.replace(mark, "")
         raise CellError(
             f"is ambiguous: the {'point' if mark == '.' else 'comma'} may be a decimal mark or a thousands separator. "

@@ -1,22 +1,26 @@
 """From the cells of a sheet or a CSV file to a raw table: finding the header, and leaving out what is not data."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from gridworth.arrays import Array, objects
+from gridworth.tables.extra_rows import drop_repeated_headers, drop_totals, take_units_row
 from gridworth.tables.findings import Findings, quoted, refusal
+from gridworth.tables.headings import Headings
 from gridworth.tables.limits import HEADER_SEARCH_ROWS
+from gridworth.tables.mapping.file import TableMapping
 from gridworth.tables.schema import Table
-from gridworth.tables.untyped import RawTable, folded, is_blank
+from gridworth.tables.untyped import RawTable, is_blank
+from gridworth.tables.values.cells import as_text
 
 COMMENT = re.compile(r"\s*#+(\s|$)")
 # An apostrophe keeps text from being taken for a formula or a comment, and is not part of it.
 ESCAPED = re.compile(r"'+[=+\-@#]")
-_TOTALS = ("total", "totals", "grandtotal", "sum")
+_OR_MAP = ", or name your own headings in a mapping."
 
 
 @dataclass
@@ -29,22 +33,21 @@ class Grid:
     has_apostrophes: bool = True
 
 
-def header_score(cells: Iterable[object], table: Table) -> int:
-    """How many of the table's columns a row names."""
-    return len({folded(cell) for cell in cells if isinstance(cell, str)} & set(map(folded, table.names)))
-
-
-def from_grid(grid: Grid, table: Table, findings: Findings) -> RawTable:
-    """Find the header, and leave out titles, comments, empty rows and a row of totals."""
-    top = list(zip(*(column[:HEADER_SEARCH_ROWS] for column in grid.columns), strict=True))
-    header = _find_header(top, table, findings)
-    headers = [_unescaped(str(cell).strip()) for cell in top[header]]
+def from_grid(grid: Grid, table: Table, findings: Findings, mapping: TableMapping | None = None) -> RawTable:
+    """Find the header and a row of units, and leave out titles, comments, empty rows and totals."""
+    headings = Headings(table, mapping)
+    stated = mapping.header_row if mapping else None
+    top = list(zip(*(column[: max(HEADER_SEARCH_ROWS, stated or 0)] for column in grid.columns), strict=True))
+    if stated and (stated > len(top) or not _used(top[stated - 1])):
+        raise refusal(table.name, f"The mapping has header_row = {stated}, but that row is empty.")
+    header = stated - 1 if stated else _find_header(top, headings, findings)
+    headers = [_unescaped(as_text(cell).strip()) for cell in top[header]]
     body = [column[header + 1 :] for column in grid.columns]
     raw = RawTable(headers, body, np.arange(len(body[0])) + header + 2, header + 1, grid.separator)
-    _keep(raw, _data_rows(raw, table, findings))
-    if _ends_in_totals(raw, table):
-        findings.add(table.name, int(raw.rows[-1]), None, "This row is taken for totals and not read.", "warning")
-        _keep(raw, raw.rows != raw.rows[-1])
+    raw.keep_rows(_data_rows(raw, table, findings))
+    take_units_row(raw, headings)
+    drop_repeated_headers(raw)
+    drop_totals(raw, headings, findings)
     if grid.row_lengths is not None:
         _report_ragged(raw, grid.row_lengths, table, findings)
     if grid.has_apostrophes:
@@ -56,24 +59,24 @@ def _unescaped(cell: Any) -> Any:
     return cell[1:] if type(cell) is str and cell[:1] == "'" and ESCAPED.match(cell) else cell
 
 
-def _keep(raw: RawTable, keep: Array) -> None:
-    if not keep.all():
-        raw.columns, raw.rows = [column[keep] for column in raw.columns], raw.rows[keep]
-
-
-def _find_header(top: list[tuple[Any, ...]], table: Table, findings: Findings) -> int:
-    scores = [header_score(row, table) for row in top]
+def _find_header(top: list[tuple[Any, ...]], headings: Headings, findings: Findings) -> int:
+    table, scores = headings.table, [headings.score(row) for row in top]
     uncommented = [0 if _starts_with_hash(row[0]) else score for row, score in zip(top, scores, strict=True)]
     # Some programs write the header as a comment; but an old header that was commented out must not win.
     if max(uncommented, default=0) >= min(2, max(scores, default=0)):
         scores = uncommented
     if not any(scores):
+        widths = [_used(row) for row in top]
+        # The widest row is then the header: a mapping's messages name its headings, and a lenient table is kept.
+        if any(widths) and (headings.mapping or table.lenient):
+            return widths.index(max(widths))
         needed = [column.name for column in table.columns if column.required] or table.names
-        raise refusal(table.name, f"No row names the columns. Add a header row with {', '.join(needed)}.")
+        raise refusal(table.name, f"No row names the columns. Add a header row with {', '.join(needed)}{_OR_MAP}")
     header = scores.index(max(scores))
     width = _used(top[header])
     for position, row in enumerate(top[:header]):
-        if not _starts_with_hash(row[0]) and _used(row) > max(1, width / 2):
+        is_upper_header = position + 1 == header and any(a == b != "" for a, b in zip(row, top[header], strict=True))
+        if not _starts_with_hash(row[0]) and not is_upper_header and _used(row) > max(1, width / 2):
             message = f"This row is above the header in row {header + 1}, so it is taken for a title and not read."
             findings.add(table.name, position + 1, None, message, "warning")
     return header
@@ -113,16 +116,6 @@ def _data_rows(raw: RawTable, table: Table, findings: Findings) -> Array:
             "warning",
         )
     return keep
-
-
-def _ends_in_totals(raw: RawTable, table: Table) -> bool:
-    """Whether the last row has the word for a total, numbers, and no other name."""
-    label = raw.columns[0][-1] if len(raw.rows) > 1 else None
-    if not isinstance(label, str) or folded(label) not in _TOTALS or label in raw.columns[0][:-1].tolist():
-        return False
-    texts = {folded(column.name) for column in table.columns if column.holds in ("text", "choice")}
-    names = [cells[-1] for header, cells in zip(raw.headers, raw.columns, strict=True) if folded(header) in texts]
-    return _used(names) <= 1 and _used([cells[-1] for cells in raw.columns]) > 1
 
 
 def _report_ragged(raw: RawTable, row_lengths: Array, table: Table, findings: Findings) -> None:
