@@ -1,44 +1,38 @@
-"""Updating failure rates from a log of outages, by a gamma-Poisson estimate for each type."""
+"""Updating a study's rates and times from a log of outages, and setting what it predicts beside what was seen."""
 
 import math
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 
-import numpy as np
 import pandas as pd
-from scipy.special import gammaincinv
 
-from gridworth.arrays import Floats, Ints, positions_in
 from gridworth.errors import GridworthError
-from gridworth.network.outages.build import build_model
-from gridworth.reliability import assess
-from gridworth.reliability.evaluation import Evaluator
-from gridworth.reliability.worth import SAIDI, SAIFI
+from gridworth.records import comparison
+from gridworth.records.effects import single_effects
+from gridworth.records.evidence import gather, major_days, unplanned_rows
+from gridworth.records.failures import Places
+from gridworth.records.fitting import Fitted, fit, updated_study
+from gridworth.records.log import read_log
+from gridworth.records.span import Date, Span, find_span
+from gridworth.reliability import Assessment, assess
+from gridworth.reliability.uncertainty import error_groups
 from gridworth.results import Result
 from gridworth.study import Study
-from gridworth.study.periods import mean_factor
-from gridworth.tables.checked import Sheet
-from gridworth.tables.findings import Suggester, quoted
+from gridworth.study.presets import with_assumption
+from gridworth.tables.mapping.file import MappingSource, Pairs
 from gridworth.tables.reading import Source
-from gridworth.tables.schema import Column, Table
 
-LOG = Table(
-    "outages",
-    "Every permanent failure of some whole years.",
-    (
-        Column("component", "text", "The component that failed.", required=True),
-        Column("date", "date", "When.", required=True),
-        Column("duration_hours", "number", "How long it was out.", minimum=0),
-        Column("duration", "number", "Another name for duration_hours.", minimum=0),
-    ),
-)
+_INDICES = ("saifi", "saidi")
 
 
 @dataclass(frozen=True, eq=False)
 class Calibration(Result):
     """`types` has each type's expected and observed failures, and the `factor` on its rates with a 90 % interval.
 
-    `indices` has SAIFI and SAIDI as predicted, observed, and predicted after the update.
+    `indices` has SAIFI and SAIDI as predicted, observed, and predicted after the update; `feeders` has the same by
+    feeder, with its failures and its own `factor`. `times` has the repair and switching times that the log told of.
+    `back_test` has the last twelve months: as the study `predicted` them, as `fitted` to the years before, and as
+    `observed`. It is None for a log of under two years.
     """
 
     types: pd.DataFrame
@@ -47,9 +41,15 @@ class Calibration(Result):
     last_year: int
     notes: tuple[str, ...]
     _study: Study
+    first_date: str
+    last_date: str
+    years: float
+    feeders: pd.DataFrame
+    times: pd.DataFrame
+    back_test: pd.DataFrame | None
 
     def to_study(self) -> Study:
-        """The study with the factors in its column `calibration_factor`."""
+        """The study with the factors in `calibration_factor`, their `rate_uncertainty`, and the new times."""
         return self._study
 
 
@@ -61,77 +61,72 @@ def calibrate(
     last_year: int | None = None,
     prior_failures: float = 3.0,
     order: int = 2,
+    first_date: Date | None = None,
+    last_date: Date | None = None,
+    without_major_events: bool = False,
+    keep_times: bool = False,
+    min_customers: float = 0,
+    columns: Pairs = (),
+    mapping: MappingSource | None = None,
 ) -> Calibration:
     """A type's factor is (prior_failures + observed) / (prior_failures + expected). Without a type, the kind counts.
 
-    The log must hold every failure of its years, which by default are those from its first row to its last.
+    The log may name the component, type, kind or feeder, or none. It must hold every failure of its days.
     """
     if not (isinstance(prior_failures, Real) and 0 < prior_failures < math.inf):
         raise GridworthError(f"prior_failures must be a number above 0, not {prior_failures!r}.")
-    component, year, hours = _read_log(study, log)
-    first, last = _span(year, first_year, last_year)
-    inside, years = (year >= first) & (year <= last), last - first + 1
-    notes = [f"The log is taken to hold every failure from {first} to {last}, so a type with none gets a lower rate."]
-    if not inside.all():
-        notes.append(f"{np.count_nonzero(~inside):,} rows of the log lie outside those years, and are not used.")
-    component, hours = component[inside], hours[inside]
-    if len(perfect := np.unique(component[study.failure_rate[component] == 0])):
-        names = ", ".join(study.column("components", "id")[perfect[:10]])
-        notes.append(f"These have failed, but have no failure rate for a factor to change; give them one: {names}.")
+    rows = read_log(log, mapping, columns)
+    span, notes = find_span(rows.day, first_year, last_year, first_date, last_date)
+    notes.insert(0, f"The log is taken to hold every failure from {span}, so a type with none gets a lower rate.")
+    skipped = major_days(rows, study.settings["momentary_minutes"]) if without_major_events else rows.day[:0]
+    skipped = skipped[span.holds(skipped)]
+    effects = single_effects(study)
+    ids, kinds = (study.column("components", name) for name in ("id", "kind"))
+    places = Places(ids, error_groups(study), kinds, effects.feeders.of_component)
+    evidence, events, left_out = gather(study, unplanned_rows(rows, span, skipped), places, effects, min_customers)
+    groups = places.names["type"]
 
-    types = study.column("components", "type")
-    group, ids = pd.factorize(np.where(types != "", types, study.column("components", "kind")))
-    counted = component[study.failure_rate[component] > 0]
-    exposure = years * mean_factor(study)
-    expected, observed = (
-        np.bincount(group, study.failure_rate) * exposure,
-        np.bincount(group[counted], minlength=len(ids)),
+    def years_of(part: Span) -> float:
+        return part.years * (1 - part.holds(skipped).sum() / part.days)
+
+    def within(table: pd.DataFrame, part: Span) -> pd.DataFrame:
+        return table[part.holds(table["day"].to_numpy("datetime64[D]"))]
+
+    def fit_to(part: Span) -> tuple[Fitted, Study]:
+        fitted = fit(evidence, within(evidence.failures, part), years_of(part), prior_failures, not keep_times)
+        return fitted, updated_study(study, evidence, fitted, groups)
+
+    years, (fitted, updated) = years_of(span), fit_to(span)
+    before, after = assess(study, order), assess(updated, order)
+    system, by_feeder = comparison.observed_indices(study, evidence, events, places, before)
+    indices = pd.DataFrame({"id": _INDICES, "predicted": _system(before), "observed": system / years})
+    indices["updated"] = _system(after)
+    back_test = None
+    if span.years >= 2:
+        early, late = span.split()
+        trained, trained_study = fit_to(early)
+        seen = comparison.observed_indices(study, evidence, within(events, late), places, before)[0] / years_of(late)
+        back_test = comparison.failures_ahead(
+            evidence, trained, years_of(early), years_of(late), len(within(evidence.failures, late))
+        )
+        others = {"id": _INDICES, "predicted": _system(before), "fitted": _system(assess(trained_study, order))}
+        back_test = pd.concat([back_test, pd.DataFrame(others | {"observed": seen})], ignore_index=True)
+    said = f"Failure rates{'' if keep_times else ' and times'} are fitted to the log of {span}"
+    return Calibration(
+        comparison.types(groups, fitted),
+        indices,
+        int(str(span.first)[:4]),
+        int(str(span.last)[:4]),
+        (*notes, *left_out, *comparison.doubts(evidence, fitted, indices)),
+        with_assumption(updated, "Calibration", f"{said}{', without major events' * without_major_events}."),
+        str(span.first),
+        str(span.last),
+        years,
+        comparison.feeders(evidence, fitted, places, years, before, after, by_feeder / years),
+        comparison.times(evidence, fitted, groups),
+        back_test,
     )
-    shape, rate = prior_failures + observed, prior_failures + expected
-    table = pd.DataFrame({"id": ids, "expected": expected, "observed": observed, "factor": shape / rate})
-    table = table.assign(low=gammaincinv(shape, 0.05) / rate, high=gammaincinv(shape, 0.95) / rate)
-
-    factor = study.column("components", "calibration_factor") * (shape / rate)[group]
-    said = pd.DataFrame(
-        {"subject": ["Calibration"], "text": [f"Failure rates are fitted to the log of {first} to {last}."]}
-    )
-    updated = study.replace(
-        components=study.tables["components"].assign(calibration_factor=factor),
-        assumptions=pd.concat([study.tables.get("assumptions"), said], ignore_index=True),
-    )
-    before, after = (assess(each, order).system for each in (study, updated))
-    indices = pd.DataFrame({"id": ["saifi", "saidi"], "predicted": [before.saifi, before.saidi]})
-    indices = indices.assign(observed=_observed(study, component, hours) / years, updated=[after.saifi, after.saidi])
-    return Calibration(table[expected > 0].reset_index(drop=True), indices, first, last, tuple(notes), updated)
 
 
-def _read_log(study: Study, log: Source) -> tuple[Ints, Ints, Floats]:
-    sheet, ids = Sheet(log, LOG), study.column("components", "id")
-    names, suggest = sheet["component"], Suggester(ids)
-    component = positions_in(ids, names)
-    hours = np.where(np.isnan(sheet["duration_hours"]), sheet["duration"], sheet["duration_hours"])
-    sheet.refuse(component < 0, "component", lambda at: f"The study has no {quoted(names[at])}.{suggest(names[at])}")
-    sheet.refuse(np.isnan(hours), "duration_hours", "The duration is missing.")
-    sheet.finish()
-    return component, sheet["date"].astype("datetime64[Y]").astype(np.int64) + 1970, hours
-
-
-def _span(year: Ints, first: int | None, last: int | None) -> tuple[int, int]:
-    if not len(year) and None in (first, last):
-        raise GridworthError("The log has no rows. If nothing failed, give first_year and last_year.")
-    first, last = year.min() if first is None else first, year.max() if last is None else last
-    if not (isinstance(first, Integral) and isinstance(last, Integral) and int(first) <= int(last)):
-        raise GridworthError(f"The years must be whole, and the first not after the last; they are {first} and {last}.")
-    return int(first), int(last)
-
-
-def _observed(study: Study, component: Ints, hours: Floats) -> Floats:
-    """SAIFI and SAIDI summed over the log: what the network makes of each failure, with its duration as repair time."""
-    components = study.tables["components"].assign(repair_hours=1.0)
-    evaluator = Evaluator(build_model(study.replace(components=components, periods=None), 1))
-    turn, total = pd.Series(component).groupby(component).cumcount().to_numpy(), np.zeros(2)
-    for number in range(turn.max(initial=-1) + 1):
-        rate, repair = np.zeros(len(evaluator.fault_rate)), evaluator.model.causes.repair.copy()
-        rate[component[turn == number]], repair[component[turn == number]] = 1.0, hours[turn == number]
-        total += evaluator.gradient(rate, repair).value[[SAIFI, SAIDI]]
-    return total if study.column("loads", "customers").any() else total * np.nan
+def _system(assessment: Assessment) -> list[float]:
+    return [assessment.system[name] for name in _INDICES]

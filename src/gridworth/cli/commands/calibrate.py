@@ -1,41 +1,84 @@
 """`gridworth calibrate`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from gridworth.cli.options import PLANNING, JsonOption, OrderOption, StudyArgument, TopOption, open_study
-from gridworth.cli.output import print_json, print_table, warn
+from gridworth.cli.options import (
+    JsonOption,
+    OrderOption,
+    OutputOption,
+    OverwriteOption,
+    StudyArgument,
+    TopOption,
+    WriteStudyOption,
+    check_outputs,
+    open_study,
+)
+from gridworth.cli.output import print_json, print_table, save_table, warn
+from gridworth.cli.records import RECORDS, ColumnOption, LogArgument, MappingOption
 
 
 def calibrate(
     study: StudyArgument,
-    log: Annotated[str, typer.Argument(metavar="LOG", help="A table of outages: component, date, duration_hours.")],
+    log: LogArgument,
     first_year: Annotated[int | None, typer.Option(help="The first year that the log covers.")] = None,
     last_year: Annotated[int | None, typer.Option(help="The last year that it covers.")] = None,
+    first_date: Annotated[str | None, typer.Option(metavar="DATE", help="Or its first day, as 2023-07-01.")] = None,
+    last_date: Annotated[str | None, typer.Option(metavar="DATE", help="Or its last day.")] = None,
+    without_major_events: Annotated[bool, typer.Option("--without-major-events", help="Leave those days out.")] = False,
+    min_customers: Annotated[int, typer.Option(min=0, help="Leave out events that hit fewer customers.")] = 0,
+    keep_times: Annotated[bool, typer.Option("--keep-times", help="Leave repair and switching times alone.")] = False,
     prior_failures: Annotated[float, typer.Option(help="How many observed failures today's rates are worth.")] = 3.0,
-    write_study: Annotated[Path | None, typer.Option(help="Write a new study with the updated rates.")] = None,
+    column: ColumnOption = None,
+    mapping: MappingOption = None,
+    write_study: WriteStudyOption = None,
+    overwrite: OverwriteOption = False,
+    output: OutputOption = None,
     order: OrderOption = 2,
     top: TopOption = 20,
     as_json: JsonOption = False,
 ) -> None:
-    """Update the types' failure rates from a log of outages, and show predicted beside observed SAIFI and SAIDI."""
+    """Update failure rates, repair and switching times from an outage log, and show predicted beside observed."""
     opened = open_study(study)
+    check_outputs(output, study=opened, inputs=[log, mapping], write_study=write_study, overwrite=overwrite)
     import gridworth as gw
 
     result = gw.calibrate(
-        opened, log, first_year=first_year, last_year=last_year, prior_failures=prior_failures, order=order
+        opened,
+        log,
+        first_year=first_year,
+        last_year=last_year,
+        prior_failures=prior_failures,
+        order=order,
+        first_date=first_date,
+        last_date=last_date,
+        without_major_events=without_major_events,
+        keep_times=keep_times,
+        min_customers=min_customers,
+        columns=column or (),
+        mapping=mapping,
     )
     warn(result.notes)
     if write_study:
-        gw.write_study(result.to_study(), write_study)
+        gw.write_study(result.to_study(), write_study, overwrite=overwrite)
+    save_table(result.types, output)
     if as_json:
         print_json(result)
-    else:
-        print_table(result.types, f"Failures from {result.first_year} to {result.last_year}", top)
-        print_table(result.indices, "A year")
+        return
+    whole_years = result.first_date.endswith("01-01") and result.last_date.endswith("12-31")
+    first, last = (result.first_year, result.last_year) if whole_years else (result.first_date, result.last_date)
+    print_table(result.types.drop(columns="rate_uncertainty"), f"Failures from {first} to {last}", top)
+    print_table(result.indices, "A year")
+    if len(result.times):
+        print_table(result.times, "Times", top)
+    if len(result.feeders) > 1:
+        own_factors = (result.feeders["factor"].dropna() != 1).any()
+        feeders = result.feeders if own_factors else result.feeders.drop(columns="factor")
+        print_table(feeders, "Feeders: failures in all, and indices a year", top)
+    if result.back_test is not None:
+        print_table(result.back_test, "Back-test: the last twelve months, with rates fitted to the years before")
 
 
 def register(app: typer.Typer) -> None:
-    app.command(rich_help_panel=PLANNING)(calibrate)
+    app.command(rich_help_panel=RECORDS)(calibrate)

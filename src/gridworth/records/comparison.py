@@ -1,0 +1,139 @@
+"""The tables of a calibration: what the study predicts, beside what the log holds."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import betainc
+
+from gridworth.arrays import Array, Floats, Ints, positions_in, ratio
+from gridworth.records.effects import replay
+from gridworth.records.failures import Places
+from gridworth.records.fitting import Evidence, Fitted
+from gridworth.reliability import Assessment
+from gridworth.study import Study
+
+_FAR_APART, _MANY_FAILURES = 1.5, 30
+
+
+def types(ids: Array, fitted: Fitted) -> pd.DataFrame:
+    mean, low, high, uncertainty, observed = (values[: len(ids)] for values in fitted.factors[:5])
+    if (observed % 1 == 0).all():
+        observed = observed.astype(np.int64)
+    table = pd.DataFrame({"id": ids, "expected": fitted.expected, "observed": observed, "factor": mean})
+    return table.assign(low=low, high=high, rate_uncertainty=uncertainty)[fitted.expected > 0].reset_index(drop=True)
+
+
+def _feeder_of(events: pd.DataFrame, evidence: Evidence) -> Ints:
+    component = events["component"].to_numpy(np.int64)
+    return np.asarray(np.where(component >= 0, evidence.feeder[component], events["feeder"]), np.int64)
+
+
+def observed_indices(
+    study: Study, evidence: Evidence, events: pd.DataFrame, places: Places, assessment: Assessment
+) -> tuple[Floats, Floats]:
+    """SAIFI and SAIDI summed over the events: of the system, and as [index, feeder of the assessment].
+
+    They come from the log's customers; or else from what the network makes of each named component's failure.
+    """
+    customers, ids = study.column("loads", "customers"), assessment.feeders["id"].to_numpy()
+    component = events["component"].to_numpy(np.int64)
+    if evidence.of_interruptions:
+        sums = np.nan_to_num(events[["customers", "customer_hours"]].to_numpy(float).T)
+        named = _feeder_of(events, evidence)
+        feeder = np.append(positions_in(ids, places.names["feeder"]), -1)[named] if len(ids) > 1 else named * 0
+    elif (component >= 0).all():
+        hours = events["hours"].to_numpy(float)
+        hours = np.where(np.isnan(hours), evidence.effects.repair_hours[component], hours)
+        sums = customers * np.array(replay(study, component, hours))
+        feeder = positions_in(ids, evidence.effects.feeders.of_load)
+    else:
+        return np.full(2, np.nan), np.full((2, len(ids)), np.nan)
+    by_feeder = np.array([np.bincount(feeder + 1, values, len(ids) + 1)[1:] for values in sums], float)
+    if len(feeder) and (feeder < 0).all():
+        by_feeder *= np.nan
+    return sums.sum(axis=1) / (customers.sum() or np.nan), ratio(by_feeder, assessment.feeders["customers"].to_numpy())
+
+
+def feeders(
+    evidence: Evidence,
+    fitted: Fitted,
+    places: Places,
+    years: float,
+    before: Assessment,
+    after: Assessment,
+    seen: Floats,
+) -> pd.DataFrame:
+    names, named = places.names["feeder"], _feeder_of(evidence.failures, evidence)
+    observed = np.bincount(named + 1, minlength=len(names) + 1)[1:] if len(names) > 1 else np.array([len(named)])
+    counts = {
+        "expected": np.bincount(evidence.feeder, evidence.rate + evidence.temporary_rate) * years,
+        "observed": observed * np.nan if len(named) and not observed.any() else observed,
+        "factor": fitted.feeder_factor,
+    }
+    indices = {}
+    for name, values in zip(("saifi", "saidi"), seen, strict=True):
+        columns = {"predicted": before.feeders[name].to_numpy(), "observed": values}
+        columns["updated"] = after.feeders[name].to_numpy()
+        indices |= {f"{when}_{name}": figures for when, figures in columns.items()}
+    table = pd.DataFrame({"id": names, **counts}).merge(
+        pd.DataFrame({"id": before.feeders["id"], **indices}), on="id", how="outer"
+    )
+    table = table[(table["expected"] > 0) | table["predicted_saifi"].notna()]
+    return table.sort_values("observed_saidi", ascending=False, kind="stable", ignore_index=True)
+
+
+def times(evidence: Evidence, fitted: Fitted, ids: Array) -> pd.DataFrame:
+    """The mean repair time of each type, and the time in which switching brings a customer back."""
+    rate, effects = evidence.rate, evidence.effects
+    repair = ratio(np.bincount(evidence.group, rate * effects.repair_hours), np.bincount(evidence.group, rate))
+    switching = rate @ effects.switched_hours / (rate @ (effects.interrupted - effects.waiting) or np.nan)
+    table = pd.DataFrame(
+        {
+            "id": [*ids, "all switches"],
+            "time": ["repair"] * len(ids) + ["switching"],
+            "events": np.append(fitted.repairs_seen, fitted.switchings_seen),
+            "hours": np.append(repair, switching),
+            "factor": np.append(fitted.repair_factor, fitted.switching_factor),
+        }
+    )
+    return table.assign(updated_hours=table["hours"] * table["factor"])[table["events"] > 0].reset_index(drop=True)
+
+
+def failures_ahead(
+    evidence: Evidence, trained: Fitted, early_years: float, years: float, observed: int
+) -> pd.DataFrame:
+    """The failures of the last twelve months, with the 90 % interval that the earlier years gave for their number."""
+    mean = (evidence.rate @ trained.rate_factor + evidence.temporary_rate.sum()) * years
+    low = high = 0
+    if mean > 0:
+        # A Poisson count whose mean is a gamma distribution: the negative binomial.
+        variance = trained.factors.total_variance * (years / early_years) ** 2
+        counts = np.arange(int(mean + 10 * np.sqrt(mean + variance)) + 2)
+        low, high = np.searchsorted(betainc(mean**2 / variance, counts + 1, mean / (mean + variance)), [0.05, 0.95])
+    predicted = (evidence.rate + evidence.temporary_rate).sum() * years
+    row = {"id": "failures", "predicted": predicted, "fitted": mean, "observed": observed, "low": low, "high": high}
+    return pd.DataFrame([row])
+
+
+def doubts(evidence: Evidence, fitted: Fitted, indices: pd.DataFrame) -> list[str]:
+    notes, failures = [], evidence.failures
+    vague = np.count_nonzero((failures[["component", "type", "kind"]].to_numpy() < 0).all(axis=1))
+    if vague and np.count_nonzero(fitted.expected) > 1:
+        notes.append(
+            f"{vague:,} of {len(failures):,} failures name no equipment, and are shared among the types by rate. "
+            "Their total is better known than any one type's factor."
+        )
+    if (fitted.feeder_factor != 1).any():
+        notes.append("The feeders differ by more than chance, so each has a factor of its own beside the types'.")
+    observed, updated = indices.loc[0, ["observed", "updated"]]
+    if len(failures) >= _MANY_FAILURES and (observed > _FAR_APART * updated or updated > _FAR_APART * observed):
+        advice = (
+            "If the log holds low-voltage faults that the study lacks, leave them out with --min-customers; else look "
+            "for fuses and switches that the study lacks."
+            if updated > observed
+            else "The log may cover more customers than the study, or protection may fail more often than it says."
+        )
+        notes.append(
+            f"The number of failures is fitted, yet SAIFI is {updated:.3g} in the updated study and {observed:.3g} in "
+            f"the log. {advice}"
+        )
+    return notes

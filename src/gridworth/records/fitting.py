@@ -1,0 +1,166 @@
+"""Fitting a study's failure rates, repair times and switching times to a log's failures."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from gridworth.arrays import Array, Floats, Ints, ratio
+from gridworth.records.effects import Effects
+from gridworth.records.posterior import Factors, differ_beyond_chance, fit_factors, shrunk_factors
+from gridworth.study import Study
+from gridworth.study.schema import SETTINGS
+
+# Temporary faults that blow a fuse stand in a log among the failures. They are one more group, whose factor is all but
+# fixed at 1 by a prior of this many failures.
+_CERTAIN = 1e4
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """`failures` has the columns of `list_failures`, and `place`: its row in `candidates`.
+
+    `candidates_anywhere` is the same with no regard to feeders. Rates are those of the failures that the log can hold,
+    a year, for each component.
+    """
+
+    failures: pd.DataFrame
+    candidates: sparse.csr_array
+    candidates_anywhere: sparse.csr_array
+    rate: Floats
+    temporary_rate: Floats
+    group: Ints
+    feeder: Ints
+    effects: Effects
+    of_interruptions: bool  # whether durations are the customers', rather than the component's
+
+    @property
+    def groups(self) -> int:
+        return int(self.group.max()) + 1
+
+    def by_group(self, values: Floats) -> sparse.csr_array:
+        """[component, group], with each component's value in its own group's column."""
+        return sparse.csr_array((values, (np.arange(len(values)), self.group)), shape=(len(values), self.groups))
+
+
+class Fitted(NamedTuple):
+    expected: Floats  # failures of each group
+    factors: Factors  # with the temporary faults as a last group, if they count
+    feeder_factor: Floats
+    repair_factor: Floats  # of each group
+    repairs_seen: Floats
+    switching_factor: float
+    switchings_seen: float
+    rate_factor: Floats  # of each component
+
+
+def fit(evidence: Evidence, failures: pd.DataFrame, years: float, prior: float, with_times: bool) -> Fitted:
+    groups, feeder = evidence.groups, evidence.feeder
+    rates, priors = evidence.by_group(evidence.rate * years), np.full(groups, float(prior))
+    if evidence.temporary_rate.any():
+        rates = sparse.hstack([rates, sparse.csr_array(evidence.temporary_rate[:, None] * years)], format="csr")
+        priors = np.append(priors, _CERTAIN * (1 + len(failures) / 100))
+    expected = np.asarray(rates.sum(axis=0))
+    factors = _factors(priors, expected, evidence.candidates, rates, failures["place"].to_numpy())
+
+    feeder_factor = np.ones(feeder.max() + 1)
+    named = failures["feeder"].to_numpy()
+    if (named >= 0).sum() > len(named) / 2:
+        # Feeders that differ by their weather or their trees would be mistaken for types that differ.
+        observed = np.bincount(named[named >= 0], minlength=len(feeder_factor)).astype(float)
+        by_feeder = np.bincount(feeder, rates @ factors.mean)
+        fails = by_feeder > 0
+        if differ_beyond_chance(by_feeder[fails], observed[fails]):
+            factors = _factors(priors, expected, evidence.candidates_anywhere, rates, failures["anywhere"].to_numpy())
+            feeder_factor[fails] = shrunk_factors(np.bincount(feeder, rates @ factors.mean)[fails], observed[fails])
+    rate_factor = factors.mean[evidence.group] * feeder_factor[feeder]
+
+    timed = failures[failures["hours"].notna() & with_times]
+    rate = evidence.rate * rate_factor
+    switching, switchings = _switching(evidence, timed, rate, prior)
+    repair, repairs = _repairs(evidence, timed, rate, switching, prior)
+    return Fitted(expected[:groups], factors, feeder_factor, repair, repairs, switching, switchings, rate_factor)
+
+
+def _factors(
+    prior: Floats, expected: Floats, candidates: sparse.csr_array, rates: sparse.csr_array, place: Ints
+) -> Factors:
+    counts = np.bincount(place, minlength=candidates.shape[0]).astype(float)
+    weights = (candidates[np.flatnonzero(counts)] @ rates).toarray()
+    # Places with the same mix of groups are one piece of evidence, however many components a log names.
+    mixes, which = np.unique(np.round(weights / weights.sum(axis=1, keepdims=True), 12), axis=0, return_inverse=True)
+    return fit_factors(prior, expected, mixes, np.bincount(which.ravel(), counts[counts > 0], len(mixes)).astype(float))
+
+
+def _waits(evidence: Evidence) -> Array:
+    """The components whose longest step in the log is their repair."""
+    return np.asarray((evidence.effects.waiting > 1e-12) | (not evidence.of_interruptions))
+
+
+def _switching(evidence: Evidence, failures: pd.DataFrame, rate: Floats, prior: float) -> tuple[float, float]:
+    """The factor on switching times, from the steps before an event's last and from events that no repair ends."""
+    if not evidence.of_interruptions:
+        return 1.0, 0.0
+    effects, candidates, place = evidence.effects, evidence.candidates, failures["place"].to_numpy()
+    switched = np.maximum(effects.interrupted - effects.waiting, 0)
+    modelled = ratio(candidates @ (rate * effects.switched_hours), candidates @ (rate * switched * (switched > 1e-12)))
+    by_switching_alone = (candidates @ (rate * _waits(evidence)) == 0)[place]
+    hours, customers = (
+        np.where(by_switching_alone, failures[name], failures[f"early_{name}"])
+        for name in ("customer_hours", "customers")
+    )
+    ratios = ratio(ratio(hours, customers), modelled[place])
+    ratios = ratios[np.isfinite(ratios)]
+    return float((prior + ratios.sum()) / (prior + len(ratios))), float(len(ratios))
+
+
+def _repairs(
+    evidence: Evidence, failures: pd.DataFrame, rate: Floats, switching: float, prior: float
+) -> tuple[Floats, Floats]:
+    """Each group's factor on its repair times, and how many repairs that rests on.
+
+    Where the component is not named, the events that switching or a new fuse would have ended are taken off by their
+    expected number and length; and a place where those are the most tells nothing of repairs.
+    """
+    effects, candidates, waits = evidence.effects, evidence.candidates, _waits(evidence)
+    count, hours = (np.bincount(failures["place"], each, candidates.shape[0]) for each in (None, failures["hours"]))
+    switched_hours = switching * np.nan_to_num(ratio(effects.switched_hours, effects.interrupted))
+    typical = ratio(rate @ effects.switched_hours[:, None], rate @ (effects.interrupted - effects.waiting)[:, None])
+    other_hours = rate * ~waits * switched_hours + evidence.temporary_rate * switching * np.nan_to_num(typical)
+    whole, repaired = candidates @ (rate + evidence.temporary_rate), candidates @ (rate * waits)
+    used = (count > 0) & (repaired >= 0.4 * whole)
+    hours = np.maximum(hours - count * np.nan_to_num(ratio(candidates @ other_hours, whole)), 0)
+    lengths = np.nan_to_num(ratio(hours, candidates @ (rate * waits * effects.repair_hours)))
+    of_groups = (candidates @ evidence.by_group(rate * waits)).T
+    seen = of_groups @ (used * np.nan_to_num(ratio(count, whole)))
+    return (prior + of_groups @ (used * lengths)) / (prior + seen), seen
+
+
+def updated_study(study: Study, evidence: Evidence, fitted: Fitted, ids: Array) -> Study:
+    """Times are scaled in the cells where they stand, so a type's still hold for its components."""
+    group, most = evidence.group, SETTINGS["rate_uncertainty"].maximum
+    components, types, settings = study.tables["components"], study.tables.get("types"), {}
+    components["calibration_factor"] = study.column("components", "calibration_factor") * fitted.rate_factor
+    spread = np.round(np.minimum(fitted.factors.uncertainty, most), 4)[group]
+    components["rate_uncertainty"] = np.where(
+        fitted.expected[group] > 0, spread, study.column("components", "rate_uncertainty")
+    )
+    momentary = study.settings["momentary_minutes"] / 60 * (1 + 1e-9)
+
+    def switched(hours: Floats) -> Floats:
+        """Automatic switching is too quick for the sustained steps to tell of it."""
+        return np.where(hours > momentary, hours * fitted.switching_factor, hours)
+
+    for table in (components, types):
+        if table is None:
+            continue
+        if "repair_hours" in table:
+            own = group if table is components else pd.Index(ids).get_indexer(table["type"])
+            table["repair_hours"] = table["repair_hours"] * np.append(fitted.repair_factor, 1.0)[own]
+        for name in {"switching_hours", "isolation_hours"} & set(table):
+            table[name] = switched(table[name].to_numpy())
+    if fitted.switching_factor != 1:
+        settings["switching_hours"] = float(switched(np.array(study.settings["switching_hours"])))
+    return study.replace(components=components, types=types, **({"settings": settings} if settings else {}))

@@ -1,0 +1,173 @@
+"""An outage log as it is kept: a row for each interruption, or for each restoration step of one."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from gridworth.arrays import Array, Floats, Ints
+from gridworth.records.remarks import about_rows
+from gridworth.tables.checked import Sheet
+from gridworth.tables.findings import refusal
+from gridworth.tables.mapping.file import MappingSource, Pairs, table_mapping
+from gridworth.tables.reading import Source
+from gridworth.tables.schema import Column, Table
+
+LOG = Table(
+    "outages",
+    "Interruptions, or their restoration steps.",
+    (
+        Column("start", "date", "When it began.", required=True, aliases=("date", "start date", "start time", "began")),
+        Column("end", "date", "When supply came back.", aliases=("end date", "end time", "restored")),
+        Column("duration_hours", "number", "How long it lasted.", aliases=("hours",)),
+        Column("duration", "number", "In a log of components, another name for duration_hours."),
+        Column("duration_minutes", "number", "The same in minutes.", aliases=("minutes",)),
+        Column(
+            "customers",
+            "number",
+            "How many got supply back in this step.",
+            minimum=0,
+            aliases=("customers affected", "customers interrupted"),
+        ),
+        Column("event", "text", "What the steps of one event share.", aliases=("event id",)),
+        Column("feeder", "text", "The feeder."),
+        Column("feeder_customers", "number", "How many customers that feeder serves.", minimum=0),
+        Column("component", "text", "The component that failed."),
+        Column("type", "text", "Its type."),
+        Column("kind", "text", "Its kind."),
+        Column("cause", "text", "Why."),
+        Column("planned", "flag", "Whether it was planned work.", default=False),
+    ),
+)
+NAMES = ("component", "type", "kind", "feeder")
+DURATIONS = frozenset({"end", "duration_hours", "duration_minutes"})
+NAME_THE_DURATION = "Give --column duration_minutes=HEADER, duration_hours=HEADER or end=HEADER."
+_TEXTS = (*NAMES, "event", "cause")
+_HOUR = np.timedelta64(3600, "s")
+# Clocks and durations are rounded apart.
+_SAME_HOURS = 2 / 60
+# Some systems number their events anew each year, so a step that starts this long after the last is another event.
+_LONGEST_PAUSE = np.timedelta64(14, "D")
+
+
+@dataclass(frozen=True, eq=False)
+class Log:
+    """The usable rows. `steps` has row, start, hours, customers, feeder_customers, planned and `repeated`; the number
+    of its `event` and the `day` on which that began; and as categories component, type, kind, feeder and cause."""
+
+    steps: pd.DataFrame
+    given: frozenset[str]
+    notes: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.steps)
+
+    def __getitem__(self, column: str) -> Array:
+        return np.asarray(self.steps[column].to_numpy())
+
+    @property
+    def day(self) -> Array:
+        return self["day"].astype("datetime64[D]")
+
+    def codes(self, column: str) -> tuple[Ints, Array]:
+        """A code for each row's text, which is -1 for a blank, and the texts."""
+        values = self.steps[column].array
+        return values.codes.astype(np.int64), np.asarray(values.categories, object)
+
+    def only(self, kept: Array, *notes: str) -> "Log":
+        steps = self.steps if kept.all() else self.steps[kept].reset_index(drop=True)
+        return replace(self, steps=steps, notes=(*self.notes, *notes))
+
+    def without(self, wrong: Array, what: str) -> "Log":
+        return self.only(~wrong, *about_rows(self["row"][wrong], f"{what} Left out."))
+
+    def noting(self, odd: Array, what: str) -> "Log":
+        return replace(self, notes=(*self.notes, *about_rows(self["row"][odd], what)))
+
+
+def read_log(source: Source, mapping: MappingSource | None = None, columns: Pairs = ()) -> Log:
+    """Rows that end before they start are left out. `hours` and `customers` are NaN where the log has none."""
+    sheet = Sheet(source, LOG, table_mapping("log", mapping, columns))
+    start, by_clock = sheet["start"].astype("datetime64[s]"), (sheet["end"] - sheet["start"]) / _HOUR
+    stated = np.where(np.isnan(sheet["duration_hours"]), sheet["duration_minutes"] / 60, sheet["duration_hours"])
+    if "component" in sheet.given and "end" not in sheet.given:
+        stated = np.where(np.isnan(stated), sheet["duration"], stated)
+    elif "duration" in sheet.given and not DURATIONS.intersection(sheet.given):
+        raise refusal(LOG.name, f"The column duration does not tell its unit. {NAME_THE_DURATION}")
+    hours = np.where(np.isnan(stated), by_clock, stated)
+    steps = pd.DataFrame({"row": sheet.rows, "start": start, "hours": hours})
+    for name in ("customers", "feeder_customers", "planned"):
+        steps[name] = sheet[name]
+    for name in _TEXTS:
+        steps[name] = _categories(sheet[name], name in sheet.given)
+    timed = has_times(start)
+    log = Log(steps, frozenset(sheet.given), ())
+    log = log.noting((by_clock < 0) & (hours >= 0), "the end is before the start. The duration is used.")
+    differ = timed & (by_clock >= 0) & (abs(by_clock - stated) > _SAME_HOURS)
+    log = log.noting(differ, "the duration is not the time from start to end. The duration is used.")
+    log = log.without(hours < 0, "the end is before the start.")
+    if len(log) and not timed and np.isnan(stated).all() and (log["hours"] % 24 == 0).all():
+        join = "If the times are in columns of their own, join them: --column start=DATE+TIME, and so for end."
+        raise refusal(LOG.name, f"Start and end have no time of day, so the durations are not known. {join}")
+    event, began = _events(log.codes("event")[0], log["start"])
+    repeated = log.steps.drop(columns="row").duplicated()
+    return replace(log, steps=log.steps.assign(event=event, day=began.astype("datetime64[D]"), repeated=repeated))
+
+
+def _events(name: Ints, start: Array) -> tuple[Ints, Array]:
+    """A number for each row's event, or -1 where it has no name, and when that event began."""
+    event, began, rows = name.copy(), start.copy(), np.flatnonzero(name >= 0)
+    rows = rows[np.lexsort((start[rows], name[rows]))]
+    is_first = np.ones(len(rows), bool)
+    is_first[1:] = (np.diff(name[rows]) != 0) | (np.diff(start[rows]) > _LONGEST_PAUSE)
+    event[rows] = np.cumsum(is_first) - 1
+    began[rows] = start[rows[is_first]][event[rows]]
+    return event, began
+
+
+def has_times(start: Array) -> bool:
+    """Whether the log tells the time of day."""
+    return bool((start != start.astype("datetime64[D]")).any())
+
+
+def _categories(texts: Array, given: bool) -> pd.Categorical:
+    if not given:
+        return pd.Categorical.from_codes(np.full(len(texts), -1), pd.Index([], dtype=object))
+    codes, names = pd.factorize(np.where(texts == "", None, texts))
+    return pd.Categorical.from_codes(codes, pd.Index(names, dtype=object), validate=False)
+
+
+def note_overlaps(log: Log) -> Log:
+    """Name the rows that may count the same customers twice."""
+    if not len(log) or not has_times(log["start"]):
+        return log
+    start = log["start"].astype(np.int64)
+    end, event = start + np.round(np.nan_to_num(log["hours"]) * 3600), log["event"]
+    component, feeder = log.codes("component")[0], log.codes("feeder")[0]
+    for name, place in (("component", component), ("feeder", np.where(component < 0, feeder, -1))):
+        what = f"another event on the same {name} was still going on. Counted; customers in both count twice."
+        log = log.noting(_overlapping(place, start, end, event), what)
+    if (event >= 0).any():
+        ends = pd.MultiIndex.from_arrays([event, np.where(end > start, end, -1).astype(np.int64)])
+        chained = (event >= 0) & pd.MultiIndex.from_arrays([event, start]).isin(ends)
+        what = "this step starts as another of its event ends. If its customers were still out, they count twice."
+        log = log.noting(chained, f"{what} Give each step the event's start and the customers that it restores.")
+    return log
+
+
+def _overlapping(place: Ints, start: Ints, end: Floats, event: Ints) -> Array:
+    """Rows that begin while the longest earlier row of their place lasts. Steps of one event are meant to."""
+    found, rows = np.zeros(len(place), bool), np.flatnonzero(place >= 0)
+    if len(rows) < 2:
+        return found
+    rows = rows[np.lexsort((start[rows], place[rows]))]
+    # Each place gets its own stretch of one long axis, so that a single running maximum serves all.
+    shift = place[rows] * (end.max() - start.min() + 1)
+    latest = np.maximum.accumulate(end[rows] + shift)
+    longest = rows[np.maximum.accumulate(np.where(end[rows] + shift == latest, np.arange(len(rows)), 0))][:-1]
+    later = rows[1:]
+    same = np.where(
+        (event[later] >= 0) & (event[longest] >= 0), event[later] == event[longest], start[later] == start[longest]
+    )
+    found[later] = (start[later] + shift[1:] < latest[:-1]) & ~same
+    return found

@@ -1,0 +1,23 @@
+"""Saying what is odd in a large table, with one line for each cause."""
+
+from collections.abc import Iterable, Sequence
+
+from gridworth.arrays import Array
+from gridworth.tables.findings import quoted
+
+_MOST_NAMED = 8
+
+
+def about_rows(rows: Array, what: str) -> list[str]:
+    """One line about these rows, by the numbers that a spreadsheet shows; none if there are no rows."""
+    if not len(rows):
+        return []
+    return [f"Row{'s' * (len(rows) > 1)} {_some(map(str, rows[:_MOST_NAMED]), len(rows))}: {what}"]
+
+
+def listed(names: Sequence[str] | Array) -> str:
+    return _some(map(quoted, names[:_MOST_NAMED]), len(names))
+
+
+def _some(first: Iterable[str], count: int) -> str:
+    return ", ".join(first) + (f" and {count - _MOST_NAMED:,} more" if count > _MOST_NAMED else "")
