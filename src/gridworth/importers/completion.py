@@ -7,7 +7,9 @@ import pandas as pd
 
 from gridworth.errors import GridworthError, InputError, Problem
 from gridworth.importers import typical
+from gridworth.importers.exposure import Exposure
 from gridworth.importers.network import LEFT_OUT, Load, Network, Source
+from gridworth.importers.plausibility import warn_of_the_implausible
 from gridworth.importers.protection import add_isolation, add_protection, keep_momentary_faults
 from gridworth.importers.reachability import leave_out_unsupplied
 from gridworth.study import Study
@@ -24,10 +26,11 @@ def to_study(network: Network) -> Study:
         raise _nothing_to_study(network, "no line, transformer or switch that a source reaches")
     add_isolation(network)
     add_protection(network)
-    keep_momentary_faults(network)
+    if network.temporary_faults_need_reclosing:
+        keep_momentary_faults(network)
     if "switching_hours" not in network.settings:
         network.settings["switching_hours"] = hours = typical.SWITCHING_HOURS
-        text = f"A switch with no time of its own takes {hours:g} h to operate (the setting switching_hours)."
+        text = f"Every switch takes {hours:g} h to operate (the setting switching_hours), unless it has its own time."
         network.tell("switching", text)
     if "min_voltage" not in network.settings and any("resistance_ohm" in item.cells for item in network.components):
         network.tell(
@@ -42,7 +45,9 @@ def to_study(network: Network) -> Study:
         "nodes": _node_rows(network),
         "settings": [{"name": name, "value": value} for name, value in network.settings.items()],
     }
-    rows["assumptions"] = [{"subject": subject, "text": text} for subject, text in network.assumptions()]
+    exposure = Exposure(network, rows["types"])
+    warn_of_the_implausible(exposure)
+    rows["assumptions"] = [{"subject": subject, "text": text} for subject, text in exposure.ranked_assumptions()]
     try:
         return Study(name=network.name, **{table: _frame(table, rows[table]) for table in rows if rows[table]})
     except InputError as error:
@@ -65,7 +70,9 @@ def _with_id(problem: Problem, rows: Mapping[str, Sequence[Mapping[str, Any]]]) 
 
 def _component_rows(network: Network) -> list[dict[str, Any]]:
     if own := [component.id for component in network.components if component.has_own_rate]:
-        network.tell("failure data", "Failure rates that the file sets are kept, and go before the type's.", *own)
+        network.tell(
+            "failure data", "Failure rates that the file sets are kept, and go before the type's.", *own, weight=0
+        )
     return [
         {
             "id": component.id,
@@ -91,8 +98,9 @@ def _load_rows(network: Network) -> list[dict[str, Any]]:
         if not row.keys() & {*costs, "sector"}:
             row |= costs
             text = (
-                f"Loads have placeholder interruption costs of {typical.COST_PER_KW:g} per kW and "
-                f"{typical.COST_PER_KWH:g} per kWh, in no particular currency. Put your own in the loads table."
+                f"Every load has placeholder interruption costs of {typical.COST_PER_KW:g} per kW and "
+                f"{typical.COST_PER_KWH:g} per kWh, in no particular currency, unless the file prices it. "
+                "Put your own in the loads table."
             )
             network.tell("costs", text)
         rows.append(row)

@@ -1,12 +1,14 @@
 """A network on its way from another program to a study, with a record of what was assumed."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
+from itertools import islice
 
 from gridworth.study.schema.base import PROTECTIVE_DEVICES
 
 LEFT_OUT = "left out"
+WARNING = "warning"
 _NAMES_SHOWN = 10
 
 Cells = dict[str, float | bool | str]
@@ -84,7 +86,9 @@ class Network:
         self.component_ids = Names()
         self.node_names = Names()
         self._bus_of: dict[str, str] = {}
-        self._told: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+        self.temporary_faults_need_reclosing = False  # as in OpenDSS, where none is ever a sustained interruption
+        self.told: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+        self.weights: dict[tuple[str, str], float] = {}
 
     def add(self, name: str, kind: str, ends: Iterable[str], type: str | None = None) -> Component:
         component = Component(self.component_ids.claim(name), kind, list(ends), type or kind)
@@ -117,22 +121,24 @@ class Network:
                 at_node[node].append(component)
         return at_node
 
-    def tell(self, subject: str, text: str, *names: str) -> None:
-        """Record an assumption. The same text is told once, with all the names that it was told for."""
-        self._told[subject, text].update(dict.fromkeys(names))
+    def tell(self, subject: str, text: str, *names: str, weight: float | None = None) -> None:
+        """Record an assumption. The same text is told once, with all the names that it was told for.
+
+        `weight` is roughly by what share it may move the indices where it applies, if not as is usual for its subject.
+        """
+        self.told[subject, text].update(dict.fromkeys(names))
+        if weight is not None:
+            self.weights[subject, text] = weight
 
     def assumptions(self) -> list[tuple[str, str]]:
-        """Subjects and texts, with each subject's rows together."""
-        by_subject: dict[str, list[str]] = defaultdict(list)
-        for (subject, text), names in self._told.items():
-            by_subject[subject].append(f"{text} {_listed(list(names))}" if names else text)
-        return [(subject, text) for subject, texts in by_subject.items() for text in texts]
+        """Subjects and texts, in the order of telling."""
+        return [(subject, listed(text, names)) for (subject, text), names in self.told.items()]
 
 
 def far_end(component: Component, node: str) -> str:
     return component.ends[1] if component.ends[0] == node else component.ends[0]
 
 
-def _listed(names: list[str]) -> str:
+def listed(text: str, names: Collection[str]) -> str:
     more = f" and {len(names) - _NAMES_SHOWN:,} more" if len(names) > _NAMES_SHOWN else ""
-    return f"Applies to {len(names):,}: {', '.join(names[:_NAMES_SHOWN])}{more}."
+    return f"{text} Applies to {len(names):,}: {', '.join(islice(names, _NAMES_SHOWN))}{more}." if names else text

@@ -4,16 +4,17 @@ from collections import Counter
 
 from gridworth.importers import typical
 from gridworth.importers.network import LEFT_OUT, Component, Network, far_end
-from gridworth.importers.reachability import feeding_components
+from gridworth.importers.reachability import feeding_components, meshes
 
 _STATION_TYPES = (typical.POWER_TRANSFORMER, typical.DISTRIBUTION_TRANSFORMER)
-_LOW_VOLTAGE_TYPES = {name for (_, is_low), name in typical.LINE_TYPES.items() if is_low}
 
 
 def add_protection(network: Network) -> None:
-    """Protect transformers and feeder heads, without which every fault would interrupt a whole station or more."""
+    """Protect transformers, feeder heads and meshes, or every fault would interrupt a whole station or more."""
     _Protector(network).run()
-    network.tell("protection", "Every protective device trips when it should, and only the nearest one does.")
+    network.tell(
+        "protection", "Every protective device trips when it should, and only the nearest one does.", weight=0.2
+    )
 
 
 class _Protector:
@@ -21,7 +22,7 @@ class _Protector:
         self.network = network
         self.touching = network.touching()
         self.junctions = {item.node for item in network.loads} | {item.node for item in network.sources}
-        self.file_has_protection = any(component.protects for component in network.components)
+        self.guarded, self.guarded_since_station = _behind_devices(network)
 
     def run(self) -> None:
         fed_by = feeding_components(self.network, through_ties=True)
@@ -30,26 +31,56 @@ class _Protector:
             (component for component in self.network.components if component.type in _STATION_TYPES),
             key=lambda transformer: min(nearness[node] for node in transformer.ends),
         )
+        closed = [component for component in self.network.components if not component.normally_open]
+        on_loops, on_bare_loops = self._meshed_lines(closed), self._meshed_lines([c for c in closed if not c.protects])
         stations = [source.node for source in self.network.sources]
         outlets = []
         for transformer in transformers:
             primary, *secondaries = sorted(self._terminals(transformer), key=lambda at: nearness[at[0].ends[at[1]]])
             is_power = transformer.type == typical.POWER_TRANSFORMER
             stations += [leg.ends[end] for leg, end in secondaries]
-            if self._is_described(transformer):
+            if self._is_described(transformer, self.guarded):
                 continue
             self._protect(*primary, "breaker" if is_power else "fuse", "on a transformer's supply side")
             outlets += secondaries if is_power else []
         # From the far end, so that the units of a bank share the last one's breaker.
         for leg, end in reversed(outlets):
             self._protect(leg, end, "breaker", "on a power transformer's load side")
-        for line, end in self._feeder_heads(stations):
-            if not self._is_described(line):
-                self._protect(line, end, "fuse" if line.type in _LOW_VOLTAGE_TYPES else "breaker", "at a feeder head")
+        heads = self._feeder_heads(stations)
+        for line, end in heads:
+            is_low = line.type in typical.LOW_VOLTAGE_TYPES
+            if not self._is_described(line, self.guarded if is_low else self.guarded_since_station):
+                self._protect(line, end, _device_for(line), "at a feeder head")
+        self._protect_meshes(on_loops, on_bare_loops, {line for line, _ in heads})
 
-    def _is_described(self, component: Component) -> bool:
-        """A file with both rates and protective devices is a reliability model, whose protection is as meant."""
-        return self.file_has_protection and component.has_own_rate
+    def _is_described(self, component: Component, guarded: set[Component]) -> bool:
+        """With both a rate and a device before it, it is part of a reliability model, whose protection is as meant."""
+        if component.has_own_rate and component in guarded:
+            text = "No protection is added where the file gives a component both a rate and a device that clears it."
+            self.network.tell("protection", text, weight=0.3)
+        return component.has_own_rate and component in guarded
+
+    def _meshed_lines(self, components: list[Component]) -> dict[Component, str]:
+        """The lines on loops, by mesh. Circuits between the same two buses are no loop by themselves."""
+        bus_of = self.network.bus_of
+        pairs = {item: frozenset(map(bus_of, item.ends)) for item in meshes(self.network, components)}
+        one_of = {pair: item for item, pair in pairs.items() if len(pair) == 2}
+        found = meshes(self.network, list(one_of.values()), bus_of)
+        return {item: found[one_of[pair]] for item, pair in pairs.items() if item.is_line and one_of.get(pair) in found}
+
+    def _protect_meshes(self, lines: dict[Component, str], bare: dict[Component, str], heads: set[Component]) -> None:
+        """A closed mesh is run with protection at each line's ends. A loop inside a protected feeder is not."""
+        unprotected = {mesh for line, mesh in bare.items() if line in heads or line not in self.guarded_since_station}
+        for line in sorted(lines, key=lambda line: line.id):
+            if bare.get(line) in unprotected:
+                for end in (0, 1):
+                    self._protect(line, end, _device_for(line), "at each end of a line in a closed ring or mesh")
+            elif not all(self._has_own_device(line, end) for end in (0, 1)):
+                text = (
+                    "A closed loop has only the protection that the file gives it, so a fault on it interrupts all "
+                    "between those devices."
+                )
+                self.network.tell("protection", text, line.id)
 
     def _terminals(self, transformer: Component) -> list[tuple[Component, int]]:
         star = transformer.ends[1]
@@ -91,6 +122,32 @@ class _Protector:
                 return previous.protects
             node = far_end(previous, node)
         return False
+
+
+def _device_for(line: Component) -> str:
+    return "fuse" if line.type in typical.LOW_VOLTAGE_TYPES else "breaker"
+
+
+def _behind_devices(network: Network) -> tuple[set[Component], set[Component]]:
+    """What has one of the file's protective devices before it: anywhere, and since the last power transformer."""
+    anywhere: set[str] = set()
+    since_station: set[str] = set()
+    # Through ties only where nothing else leads, or a neighbour's device would count for this feeder.
+    fed_by = feeding_components(network)
+    fed_by |= {
+        node: item for node, item in feeding_components(network, through_ties=True).items() if node not in fed_by
+    }
+    for node, feeding in fed_by.items():
+        if feeding is not None:
+            before = far_end(feeding, node)
+            if feeding.protects or before in anywhere:
+                anywhere.add(node)
+            if feeding.protects or (before in since_station and feeding.type != typical.POWER_TRANSFORMER):
+                since_station.add(node)
+    return (
+        {item for item in network.components if anywhere.issuperset(item.ends)},
+        {item for item in network.components if since_station.issuperset(item.ends)},
+    )
 
 
 def add_isolation(network: Network) -> None:

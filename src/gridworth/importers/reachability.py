@@ -1,8 +1,11 @@
 """What the sources reach, and leaving out what they do not."""
 
-from collections import deque
+from collections import defaultdict, deque
+from collections.abc import Callable, Sequence
 
-from gridworth.importers.network import LEFT_OUT, Component, Network, far_end
+from gridworth.importers.network import LEFT_OUT, WARNING, Component, Network, far_end
+
+_NOTABLE_SHARE = 0.05
 
 
 def feeding_components(network: Network, *, through_ties: bool = False) -> dict[str, Component | None]:
@@ -20,6 +23,49 @@ def feeding_components(network: Network, *, through_ties: bool = False) -> dict[
     return fed_by
 
 
+def meshes(
+    network: Network, components: Sequence[Component], place: Callable[[str], str] = str
+) -> dict[Component, str]:
+    """Those of the components that lie on a loop or between two sources, each with a name for its mesh.
+
+    `place` gives the node that an end counts as being on.
+    """
+    sources = {place(source.node) for source in network.sources}
+    ends = {item: ["" if node in sources else node for node in map(place, item.ends)] for item in components}
+    touching = defaultdict(list)
+    for component, (one, other) in ends.items():
+        touching[one].append((component, other))
+        touching[other].append((component, one))
+    depth: dict[str, int] = {}
+    above: dict[str, tuple[Component, str]] = {}
+    for root in ("", *touching):
+        waiting = [] if root in depth else [root]
+        depth.setdefault(root, 0)
+        for node in waiting:
+            for component, beyond in touching.get(node, ()):
+                if beyond not in depth:
+                    depth[beyond], above[beyond] = depth[node] + 1, (component, node)
+                    waiting.append(beyond)
+    merged: dict[str, str] = {}
+
+    def top(node: str) -> str:
+        while node in merged:
+            merged[node] = merged.get(merged[node], merged[node])
+            node = merged[node]
+        return node
+
+    in_tree = {component for component, _ in above.values()}
+    looped = [component for component in components if component not in in_tree]
+    for component in list(looped):
+        one, other = map(top, ends[component])
+        while one != other:
+            one, other = (one, other) if depth[one] >= depth[other] else (other, one)
+            looped.append(above[one][0])
+            merged[one] = top(above[one][1])
+            one = merged[one]
+    return {component: top(ends[component][0]) for component in looped}
+
+
 def leave_out_unsupplied(network: Network) -> None:
     supplied = feeding_components(network)
     if dark := [load for load in network.loads if load.node not in supplied]:
@@ -27,7 +73,9 @@ def leave_out_unsupplied(network: Network) -> None:
             f"Loads that have no supply in the file's switching state are left out, "
             f"{sum(load.average_kw for load in dark):,.6g} kW in all."
         )
-        network.tell(LEFT_OUT, text, *(load.id for load in dark))
+        share = sum(load.average_kw for load in dark) / (sum(load.average_kw for load in network.loads) or 1)
+        subject = WARNING if share > _NOTABLE_SHARE and len(dark) < len(network.loads) else LEFT_OUT
+        network.tell(subject, text, *(load.id for load in dark), weight=10 * share)
         network.loads = [load for load in network.loads if load.node in supplied]
 
     reachable = feeding_components(network, through_ties=True)

@@ -17,6 +17,7 @@ LINE_TYPES = {
     ("cable", False): "underground cable",
     ("cable", True): "low-voltage cable",
 }
+LOW_VOLTAGE_TYPES = {name for (_, is_low), name in LINE_TYPES.items() if is_low}
 POWER_TRANSFORMER = "power transformer"
 DISTRIBUTION_TRANSFORMER = "distribution transformer"
 REGULATOR = "voltage regulator"
@@ -76,7 +77,7 @@ def type_rows(network: Network) -> list[Row]:
         rows.append(row | own)
     if perfect:
         text = f"These types never fail, unless the file gives a component a rate: {', '.join(perfect)}."
-        network.tell("failure data", text)
+        network.tell("failure data", text, weight=0.2)
     return rows
 
 
@@ -96,6 +97,16 @@ def _give_repair_times(network: Network, components: list[Component]) -> None:
             network.tell("failure data", text, component.id)
 
 
+def _share_of_failures(network: Network, members: list[Component]) -> float:
+    """By the typical rates. Even a type that seldom fails may matter, by its place or its repair time."""
+
+    def rate(component: Component) -> float:
+        typical, km = _TYPICAL.get(component.type), component.cells.get("length_km")
+        return 0 if typical is None else typical.rate * (km if typical.per_km and isinstance(km, float) else 1)
+
+    return 0.5 + sum(map(rate, members)) / (sum(map(rate, network.components)) or 1)
+
+
 def _failing_type(network: Network, name: str, members: list[Component]) -> Row:
     typical, own = _TYPICAL[members[0].type], network.types.get(name, {})
     for component in members:
@@ -111,6 +122,7 @@ def _failing_type(network: Network, name: str, members: list[Component]) -> Row:
             f"Type '{name}' has {typical.rate:g} failures {unit} (used for {rates:,} of {len(members):,} components) "
             f"and {typical.repair_hours:g} h to repair (used for {repairs:,}), as {typical.source}. "
             "Put your own figures in the types table.",
+            weight=max(rates, repairs / 2) / len(members) * _share_of_failures(network, members),
         )
     if typical.isolation_hours:
         network.tell("switching", f"A failed {name} is disconnected by its own switches in {SWITCHING_HOURS:g} h.")

@@ -1,117 +1,113 @@
-"""Running a script in the OpenDSS engine, and copying the circuit out of it."""
+"""The OpenDSS engine, which works out what the properties of lines, transformers and loads come to."""
 
-import json
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from gridworth.errors import GridworthError
-from gridworth.importers.opendss.circuit import (
-    DEVICES,
-    FAILURE_DATA,
-    SERIES_ELEMENTS,
-    TRANSFORMERS,
-    Circuit,
-    Element,
-    Terminal,
-)
-from gridworth.importers.opendss.script import written_properties
+import numpy as np
+from numpy.typing import NDArray
+
+from gridworth.importers.opendss.circuit import Terminal
+from gridworth.importers.opendss.syntax import Vocabulary
 from gridworth.importers.prerequisites import library
 
 _PERMISSIONS = ("AllowChangeDir", "AllowEditor", "AllowDOScmd", "AllowForms")
-_CODES = ("linecode", "linegeometry", "xfmrcode")
-_VALUES = {
-    "line": ("length", "units", "switch", "linetype", "normamps", *FAILURE_DATA),
-    "load": ("kw", "numcust"),
-    "vsource": ("basekv",),
-    **dict.fromkeys(TRANSFORMERS, ("kvs", "kvas", *FAILURE_DATA)),
-    **dict.fromkeys(("reactor", "capacitor"), FAILURE_DATA),
-    **dict.fromkeys(DEVICES, ("switchedobj", "switchedterm", "normal")),
-}
 
 
-def compile_circuit(file: Path) -> Circuit:
-    dss = library("dss", extra="opendss")
-    with _engine(dss) as engine:
+class Engine:
+    def __init__(self, dss: Any, context: Any) -> None:
+        self._context, self._refusal = context, dss.DSSException
+        self._circuit = context.ActiveCircuit
+        executive = context.Executive
+        self.verbs = Vocabulary(executive.Command(n + 1) for n in range(executive.NumCommands))
+        self.options = Vocabulary(executive.Option(n + 1) for n in range(executive.NumOptions))
+        self.classes: dict[str, str] = {name.lower(): name for name in context.Classes}
+        self._folder: Path | None = None
+
+    def properties(self, family: str) -> Vocabulary:
+        """Only an object can be asked for them, so this defines one, in a circuit that is cleared again."""
+        self.run("new circuit.sample")
+        self.run(f"new {family}.sample")
+        self._context.SetActiveClass(family)
+        self._context.ActiveClass.Name = "sample"
+        names = Vocabulary(self._circuit.ActiveDSSElement.AllPropertyNames)
+        self.run("clear")
+        return names
+
+    def run(self, command: str, folder: Path | None = None) -> str | None:
+        """Returns what the engine has against it, if anything. Files that it names are looked for in the folder."""
         try:
-            # Unlike `compile`, this leaves the engine's output folder where it is.
-            engine.Text.Command = f"redirect {_quoted(file.resolve())}"
-            if not engine.NumCircuits:
-                raise GridworthError(f"Cannot import {file}: it defines no circuit. Give the master file.")
-            return _circuit(engine, file)
-        except dss.DSSException as error:
-            raise GridworthError(f"Cannot import {file}. OpenDSS says: {' '.join(str(error).split())}") from error
-        except UnicodeError as error:
-            raise GridworthError(
-                f"Cannot import {file}: it is not an OpenDSS script, or not saved as UTF-8 or plain ASCII."
-            ) from error
+            if folder is not None and folder != self._folder and "file" in command.lower():
+                self._context.DataPath, self._folder = str(folder.resolve()), folder
+            self._context.Text.Command = command
+        except self._refusal as error:
+            return " ".join(str(error.args[-1]).split())
+        except UnicodeError:
+            return "The command cannot be read."
+        return None
+
+    def values(self, name: str, keys: tuple[str, ...]) -> dict[str, str]:
+        family, _, short_name = name.partition(".")
+        self._context.SetActiveClass(family)
+        self._context.ActiveClass.Name = short_name
+        return {key: self._circuit.ActiveDSSElement.Properties(key).Val for key in keys}
+
+    def wiring(self, name: str) -> tuple[bool, int, tuple[Terminal, ...]]:
+        """Whether the element is enabled, its number of phases, and its terminals."""
+        self._circuit.SetActiveElement(name)
+        element = self._circuit.ActiveCktElement
+        phases, conductors = element.NumPhases, element.NumConductors
+        terminals = []
+        for number, connection in enumerate(element.BusNames, 1):
+            bus, *written = connection.lower().split(".")
+            nodes = [n + 1 if n < phases else 0 for n in range(conductors)]
+            for n, node in enumerate(written[:conductors]):
+                nodes[n] = int(node) if node.strip().isdecimal() else nodes[n]
+            is_open = element.IsOpen(number, 0)
+            opened = frozenset(n for n in range(phases) if is_open and element.IsOpen(number, n + 1))
+            terminals.append(Terminal(bus.strip(), tuple(nodes), opened))
+        return element.Enabled, phases, tuple(terminals)
+
+    def impedances(self, names: list[str]) -> dict[str, NDArray[np.complex128]]:
+        """The ohms between the two terminals of each, conductor by conductor. This closes and enables them all."""
+        for name in names:
+            self._circuit.SetActiveElement(name)
+            element = self._circuit.ActiveCktElement
+            element.Enabled = True
+            element.Close(1, 0)
+            element.Close(2, 0)
+        with suppress(self._refusal):
+            self._circuit.Solution.BuildYMatrix(2, False)
+        found = {}
+        for name in names:
+            with suppress(self._refusal, ValueError):
+                self._circuit.SetActiveElement(name)
+                size = self._circuit.ActiveCktElement.NumConductors
+                admittances = np.asarray(self._circuit.ActiveCktElement.Yprim).view(complex).reshape(2 * size, -1)
+                found[name] = np.linalg.inv(-admittances[:size, size:])
+        return found
+
+    @property
+    def load_multiplier(self) -> float:
+        return float(self._circuit.Solution.LoadMult)
 
 
 @contextmanager
-def _engine(dss: Any) -> Iterator[Any]:
+def private_engine() -> Iterator[Engine]:
     """An engine that leaves the caller's own circuit alone, starts no program and writes to a temporary folder."""
+    dss = library("dss", extra="opendss")
     # These hold for the whole process, so they are put back.
-    before = {name: getattr(dss.DSS, name) for name in _PERMISSIONS}
-    for name in _PERMISSIONS:
+    before = {name: getattr(dss.DSS, name) for name in (*_PERMISSIONS, "AdvancedTypes")}
+    for name in before:
         setattr(dss.DSS, name, False)
-    engine = dss.DSS.NewContext()
+    context = dss.DSS.NewContext()
     try:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as output:
-            engine.DataPath = output
-            yield engine
+            context.DataPath = output
+            yield Engine(dss, context)
     finally:
         for name, allowed in before.items():
             setattr(dss.DSS, name, allowed)
-        engine.ClearAll()
-
-
-def _quoted(path: Path) -> str:
-    return f"'{path}'" if '"' in str(path) else f'"{path}"'
-
-
-def _circuit(engine: Any, file: Path) -> Circuit:
-    circuit = engine.ActiveCircuit
-    codes = {}
-    for family in _CODES:
-        engine.SetActiveClass(family)
-        for name in engine.ActiveClass.AllNames if engine.ActiveClass.Count else ():
-            engine.ActiveClass.Name = name
-            codes[f"{family}.{name}".lower()] = _given(circuit)
-    buses = (circuit.Buses(position) for position in range(circuit.NumBuses))
-    return Circuit(
-        name=circuit.Name,
-        # The engine's iterators skip disabled elements; this list does not.
-        elements=[_element(circuit, name) for name in circuit.AllElementNames],
-        codes=codes,
-        written=written_properties(file),
-        positions={bus.Name.lower(): (bus.x, bus.y) for bus in buses if bus.Coorddefined},
-        load_multiplier=circuit.Solution.LoadMult,
-    )
-
-
-def _given(circuit: Any) -> dict[str, Any]:
-    """The active object's properties that were set, in the order of setting."""
-    return {name.lower(): value for name, value in json.loads(circuit.ActiveDSSElement.ToJSON(0)).items()}
-
-
-def _element(circuit: Any, name: str) -> Element:
-    circuit.SetActiveElement(name)
-    active, family = circuit.ActiveCktElement, name.partition(".")[0].lower()
-    is_wired = family in ("line", "load", "vsource", *TRANSFORMERS, *SERIES_ELEMENTS)
-    return Element(
-        name=name,
-        enabled=active.Enabled,
-        phases=active.NumPhases,
-        terminals=tuple(_terminal(active, *at) for at in enumerate(active.BusNames, 1)) if is_wired else (),
-        given=_given(circuit) if family in _VALUES else {},
-        values={key: active.Properties(key).Val for key in _VALUES.get(family, ())},
-    )
-
-
-def _terminal(active: Any, number: int, connection: str) -> Terminal:
-    bus, *suffixes = connection.lower().split(".")
-    conductors = range(1, active.NumPhases + 1)
-    phases = {int(suffix) for suffix in suffixes if suffix in ("1", "2", "3")} or set(conductors)
-    return Terminal(bus.strip(), frozenset(phases), sum(active.IsOpen(number, phase) for phase in conductors))
+        context.ClearAll()

@@ -1,51 +1,83 @@
 """OpenDSS's sources and loads, and the elements that a study has no place for."""
 
+from collections import Counter, defaultdict
+
+from gridworth.importers.electrical import load_cells, source_cells
 from gridworth.importers.elements import add_load, leave_out_generation
 from gridworth.importers.network import LEFT_OUT, Network, Source
 from gridworth.importers.opendss.circuit import DEVICES, Circuit, Element
+from gridworth.importers.opendss.conductors import Conductors, Wiring, closed_conductors
+from gridworth.importers.opendss.voltages import Voltages, rated_kv
 
-_GENERATION = ("generator", "pvsystem", "storage", "isource", "indmach012")
+_GENERATION = ("generator", "pvsystem", "storage", "isource", "indmach012", "windgen", "generic5")
 _POWER_PROPERTIES = {"kw", "kva", "xfkva", "kwh"}
+_ENGINE_KW = 10
 
 
-def add_injections(circuit: Circuit, network: Network) -> None:
+def add_injections(circuit: Circuit, wiring: Wiring, voltages: Voltages, network: Network) -> None:
+    legs = _further_legs(circuit, wiring, voltages)
     for element in circuit.elements:
         if element.family == "vsource":
-            _add_source(network, element)
+            _add_source(network, element, wiring, voltages)
         elif element.family == "load":
-            _add_load(network, element)
+            _add_load(network, element, wiring, max(circuit.load_multiplier, 1), is_further_leg=element in legs)
         elif element.family in _GENERATION:
             leave_out_generation(network, element.name)
-        elif not element.is_branch and element.family not in DEVICES:
+        elif not (
+            element.is_branch or element.family in DEVICES or (element.family == "regcontrol" and element.enabled)
+        ):
             text = "A study has no place for shunt elements, controls and meters."
             network.tell(LEFT_OUT, text, element.name)
-    network.tell("failure data", "Sources and buses never fail.")
-    multiplier = "" if circuit.load_multiplier == 1 else f" and the LoadMult of {circuit.load_multiplier:g}"
+    network.tell("failure data", "Sources and buses never fail.", weight=0.3)
     text = (
-        f"A load's kW is taken as its average over the year; load shapes{multiplier} are not applied. "
-        "If the file holds peak loads, energy and costs come out too high."
+        "A load's kW is taken both as its peak, at which limits hold, and as its average over the year; load shapes "
+        "are not applied. If it is a peak, energy and costs come out too high: lower average_kw."
     )
     network.tell("loads", text)
+    if circuit.load_multiplier != 1:
+        use = "is applied to the peaks only" if circuit.load_multiplier > 1 else "is not applied"
+        network.tell("loads", f"The LoadMult of {circuit.load_multiplier:g} {use}.")
 
 
-def _is_in_service(element: Element) -> bool:
-    return element.enabled and not element.is_open_at(element.terminals[0])
-
-
-def _add_source(network: Network, element: Element) -> None:
-    if _is_in_service(element):
-        network.sources.append(Source(element.short_name, element.buses[0]))
-    else:
+def _add_source(network: Network, element: Element, wiring: Wiring, voltages: Voltages) -> None:
+    node = wiring.node(closed_conductors(element))
+    if node is None:
         network.tell(LEFT_OUT, "Sources that are out of service are left out.", element.name)
-
-
-def _add_load(network: Network, element: Element) -> None:
-    if not _is_in_service(element):
-        network.tell(LEFT_OUT, "Loads that are out of service are left out.", element.short_name)
         return
-    if not _POWER_PROPERTIES & element.given.keys():
-        text = f"A load with no power in the file has the {element.number('kw'):g} kW that OpenDSS gives it."
-        network.tell("loads", text, element.short_name)
-    customers = int(element.number("numcust"))
-    is_counted = "numcust" in element.given or customers != 1
-    add_load(network, element.short_name, element.buses[0], element.number("kw"), customers if is_counted else None)
+    per_unit = element.number("pu") * rated_kv(element)[0] / (voltages.kv[element.terminals[0].bus] or float("nan"))
+    network.sources.append(Source(element.short_name, node, cells=source_cells(network, element.name, per_unit)))
+
+
+def _add_load(network: Network, element: Element, wiring: Wiring, multiplier: float, *, is_further_leg: bool) -> None:
+    name, conductors, kw = element.short_name, closed_conductors(element), element.number("kw")
+    if not element.enabled or element.is_open_at(element.terminals[0]):
+        network.tell(LEFT_OUT, "Loads that are out of service are left out.", name)
+        return
+    # On a node of its own, a load with no live phase is left out with all others that have no supply.
+    node = wiring.node(conductors & wiring.live) or network.new_node(f"{name} without supply", "")
+    if conductors & wiring.live and not conductors <= wiring.live:
+        network.tell("loads", "A load with supply on only some of its phases needs only those.", name)
+    if not _POWER_PROPERTIES & element.given.keys() and kw == _ENGINE_KW:
+        network.tell("loads", f"A load with no power in the file has the {kw:g} kW that OpenDSS gives it.", name)
+    customers = int(element.number("numcust")) if "numcust" in element.given else None
+    if is_further_leg:
+        customers = 0
+        text = "Loads on the two legs of one split-phase service are one customer, who is counted on the first."
+        network.tell("loads", text, name, weight=0.1)
+    factor = multiplier if element.words("status") == ["variable"] else 1
+    add_load(
+        network, name, node, kw, customers, load_cells(network, name, factor * kw, factor * element.number("kvar"))
+    )
+
+
+def _further_legs(circuit: Circuit, wiring: Wiring, voltages: Voltages) -> set[Element]:
+    """The loads that belong to the customer of an earlier one: the n-th on each leg of a bus are the same house."""
+    seen: dict[str, Counter[Conductors]] = defaultdict(Counter)
+    further = set()
+    for load in circuit.of("load"):
+        bus, legs = load.terminals[0].bus, closed_conductors(load) & wiring.live
+        if bus in voltages.split_phase and legs and "numcust" not in load.given and load.number("kw") >= 0:
+            if seen[bus][legs] < max(seen[bus].values(), default=0):
+                further.add(load)
+            seen[bus][legs] += 1
+    return further

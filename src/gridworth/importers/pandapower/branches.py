@@ -8,7 +8,7 @@ from typing import Any
 from gridworth.importers import typical
 from gridworth.importers.electrical import set_impedance, set_rating, set_voltage
 from gridworth.importers.elements import Terminal, add_line, joins_buses, make_standby
-from gridworth.importers.network import LEFT_OUT, Component, Network
+from gridworth.importers.network import LEFT_OUT, WARNING, Component, Network
 from gridworth.importers.pandapower.tables import Bus, Element, Tables
 from gridworth.importers.pandapower.transformers import Transformers
 
@@ -44,6 +44,20 @@ def add_branches(tables: Tables, network: Network) -> None:
                     open_sides = {side for switch, side in own_switches if not switch.flag("closed", default=True)}
                     make_standby(network, terminals, is_cut_off=len(open_sides) >= len(terminals) - 1)
     switches.add_the_rest()
+    _warn_of_dummy_lengths(tables, network)
+
+
+def _warn_of_dummy_lengths(tables: Tables, network: Network) -> None:
+    """MATPOWER and the like have no lengths, so converters write 1 km, with the whole impedance as that of one km."""
+    lines = tables.elements("line")
+    dummies = [line.name for line in lines if line.number("length_km") == 1 and not line.get("std_type")]
+    if len(dummies) > 1 and 2 * len(dummies) >= len(lines):
+        text = (
+            "Lines of exactly 1 km with no standard type have placeholder lengths, as cases from MATPOWER do. They all "
+            "get the same failure rate, so their ranking shows only where they lie, and the indices and costs are not "
+            "those of a real network. Put the real lengths in length_km."
+        )
+        network.tell(WARNING, text, *dummies, weight=10)
 
 
 def _circuit_suffixes(element: Element) -> list[str]:
@@ -151,4 +165,4 @@ class _Switches:
             "A switch is a breaker if its type begins with CB or a relay acts on it, a fuse if net.protection has one "
             "there, and otherwise a disconnector."
         )
-        self._network.tell("protection", text)
+        self._network.tell("protection", text, weight=0.4)

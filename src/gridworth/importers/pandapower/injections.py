@@ -30,6 +30,7 @@ _LOAD_MVA: dict[str, Callable[[Element], complex]] = {
     "asymmetric_load": lambda load: sum(_mva(load, f"_{phase}", 0) for phase in "abc"),
     "motor": _motor_mva,
 }
+NEEDED_TABLES = (*_IMPORTED, *_LOAD_MVA)
 
 
 def add_injections(tables: Tables, network: Network) -> None:
@@ -37,11 +38,13 @@ def add_injections(tables: Tables, network: Network) -> None:
     _add_loads(tables, network)
     for table, frame in tables.net.items():
         # Every table of equipment has this column, also those that later versions of pandapower add.
-        if table in (*_IMPORTED, *_LOAD_MVA) or "in_service" not in getattr(frame, "columns", ()) or frame.empty:
+        if table in NEEDED_TABLES or "in_service" not in getattr(frame, "columns", ()) or frame.empty:
             continue
         names = [element.name for element in tables.elements(table)]
         if table in _GENERATION:
             leave_out_generation(network, *(f"{name} ({table})" for name in names))
+        elif table == "controller":
+            network.tell(LEFT_OUT, "Of the controllers, only those of tap changers are used.")
         else:
             network.tell(LEFT_OUT, f"A study has no place for the elements of the table '{table}'.", *names)
 
@@ -61,7 +64,7 @@ def _add_sources(tables: Tables, network: Network) -> None:
                 network.sources.append(Source(ids.claim(element.name), bus.node, capacity_kw, cells))
                 if capacity_kw:
                     network.tell("capacities", "A source's max_p_mw is taken as its capacity.", element.name)
-    network.tell("failure data", "Sources and buses never fail.")
+    network.tell("failure data", "Sources and buses never fail.", weight=0.3)
 
 
 def _add_loads(tables: Tables, network: Network) -> None:

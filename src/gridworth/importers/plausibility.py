@@ -1,0 +1,75 @@
+"""Warnings of lengths, rates and results that no distribution network has. Most come from a wrong unit."""
+
+import math
+from statistics import median
+
+from gridworth.importers import typical
+from gridworth.importers.exposure import Exposure
+from gridworth.importers.network import WARNING, Component
+from gridworth.importers.reachability import meshes
+
+# The longest line between two nodes, in km, by the highest voltage in kV.
+_LONGEST_KM = {1.0: 5, 50.0: 100, math.inf: 1000}
+_SHORTEST_MEDIAN_KM = 0.0005
+_MOST_PER_KM = 3
+_MOST_PER_PIECE = 2
+_NOTICEABLE_RATE = 0.02
+_MOST_REPAIR_HOURS = 4380
+_MOST_SAIFI = 50
+
+
+def warn_of_the_implausible(exposure: Exposure) -> None:
+    network = exposure.network
+    lines = [item for item in network.components if item.is_line]
+    for line in lines:
+        _check_length(exposure, line)
+    if (
+        len(lines) > 2
+        and 0 < (usual := median(exposure.number(line, "length_km") for line in lines)) < _SHORTEST_MEDIAN_KM
+    ):
+        network.tell(WARNING, f"Half of the lines are at most {1000 * usual:.2g} m long. Check the unit of length.")
+    for component, rate in exposure.rates.items():
+        km = exposure.number(component, "length_km")
+        if km > 0 and rate > max(_MOST_PER_KM * km, _NOTICEABLE_RATE):
+            text = f"Over {_MOST_PER_KM} failures a km and year is implausible: check the unit that the rate is per."
+            network.tell(WARNING, text, f"{component.id} ({rate / km:,.3g})")
+        elif km == 0 and rate > _MOST_PER_PIECE:
+            text = f"Over {_MOST_PER_PIECE} failures a year is implausible for one piece of equipment."
+            network.tell(WARNING, text, f"{component.id} ({rate:,.3g})")
+        if rate > 0 and exposure.number(component, "repair_hours") > _MOST_REPAIR_HOURS:
+            network.tell(
+                WARNING, "A repair of over half a year is implausible: check that it is in hours.", component.id
+            )
+    if (saifi := sum(exposure.interruptions().values())) > _MOST_SAIFI:
+        text = (
+            f"A customer would be interrupted about {saifi:,.0f} times a year, which is implausible. "
+            "Check the lengths, the failure rates and the protection."
+        )
+        network.tell(WARNING, text)
+    _check_ratings(exposure)
+
+
+def _check_length(exposure: Exposure, line: Component) -> None:
+    kv = exposure.number(line, "voltage_kv") or (1 if line.type in typical.LOW_VOLTAGE_TYPES else 50)
+    longest = next(km for highest, km in _LONGEST_KM.items() if kv <= highest)
+    if (km := exposure.number(line, "length_km")) > longest:
+        text = f"A line of over {longest:,} km is implausible at its voltage: check the unit of length."
+        exposure.network.tell(WARNING, text, f"{line.id} ({km:,.0f} km)")
+
+
+def _check_ratings(exposure: Exposure) -> None:
+    """By active power alone, and only where no loop shares it, so that each one named is truly above its rating."""
+    network = exposure.network
+    shared = meshes(network, [item for item in network.components if not item.normally_open])
+    peaks = exposure.behind(lambda load: kw if isinstance(kw := load.cells.get("peak_kw"), float) else 0.0)
+    for component, kw in peaks.items():
+        from_amperes = (
+            3**0.5 * exposure.number(component, "voltage_kv") * exposure.number(component, "capacity_amperes")
+        )
+        kva = exposure.number(component, "capacity_kva") or from_amperes
+        if 0 < kva < kw / 1.001 and component not in shared:
+            text = (
+                "Some components carry more than their rating in the normal state, with generation left out, so no "
+                "back-feed can pass them. Check the ratings and peak_kw."
+            )
+            network.tell(WARNING, text, f"{component.id} ({kw / kva:.0%})")
