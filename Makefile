@@ -12,6 +12,8 @@ test: .venv/installed-dev
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
+	$(BIN)/oxlint --deny-warnings src
 	$(BIN)/mypy
 
 $(BIN)/python:

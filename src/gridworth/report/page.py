@@ -1,7 +1,9 @@
 """The report as one HTML file that needs no network."""
 
+import base64
 import json
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 from typing import Any
 
 import numpy as np
@@ -20,7 +22,6 @@ from gridworth.report.packing import columns_of, rounded
 from gridworth.report.tables import Table, caveats, first_plan
 from gridworth.study import Study
 
-_SCRIPTS = ("basics.js", "tables.js", "diagram.js", "details.js", "charts.js", "plans.js", "main.js")
 _MOST_ROWS = 3000
 _COLUMNS = {
     "System": None,
@@ -62,10 +63,20 @@ def render_page(model: OutageModel, report: Report, tables: dict[str, Table]) ->
         detailed=data["diagram"]["detailed"],
         style=Markup((assets / "report.css").read_text(encoding="utf-8")),
         plotly=Markup(get_plotlyjs()),
-        script=Markup("\n".join((assets / name).read_text(encoding="utf-8") for name in _SCRIPTS)),
+        import_map=Markup(_import_map(assets)),
         # With no < left in it, no text of the user's can end the element that holds the data.
         data=Markup(json.dumps(data, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")),
     )
+
+
+def _import_map(assets: Traversable) -> str:
+    """Each script under its file's name, as a data address: a page opened from disk may import no other file."""
+    imports = {}
+    for name in sorted(file.name for file in assets.iterdir() if file.name.endswith(".js")):
+        # A data address has no folder that "./" could refer to.
+        source = (assets / name).read_bytes().replace(b' from "./', b' from "')
+        imports[name] = f"data:text/javascript;charset=utf-8;base64,{base64.b64encode(source).decode()}"
+    return json.dumps({"imports": imports})
 
 
 def _number(value: float) -> str:

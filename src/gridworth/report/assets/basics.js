@@ -1,26 +1,25 @@
-"use strict";
 // Users' text reaches the page only as text nodes, or through `literal` where Plotly would read markup.
 
-const data = JSON.parse(document.getElementById("data").textContent);
-const byId = (id) => document.getElementById(id);
+export const data = JSON.parse(document.getElementById("data").textContent);
+export const byId = (id) => document.getElementById(id);
 
 // Okabe and Ito's colours, and five steps of viridis: both stay distinct with any kind of colour blindness.
-const COLOURS = { blue: "#0072b2", sky: "#56b4e9", green: "#009e73", orange: "#e69f00", red: "#d55e00", pink: "#cc79a7", ink: "#1d2733", grey: "#b4bdc8" };
-const CATEGORIES = [COLOURS.blue, COLOURS.orange, COLOURS.green, COLOURS.pink, COLOURS.sky, COLOURS.red, COLOURS.ink];
-const RISING = ["#c2df23", "#52c569", "#1e9b8a", "#38588c", "#440154"];
+export const COLOURS = { blue: "#0072b2", sky: "#56b4e9", green: "#009e73", orange: "#e69f00", red: "#d55e00", pink: "#cc79a7", ink: "#1d2733", grey: "#b4bdc8" };
+export const CATEGORIES = [COLOURS.blue, COLOURS.orange, COLOURS.green, COLOURS.pink, COLOURS.sky, COLOURS.red, COLOURS.ink];
+export const RISING = ["#c2df23", "#52c569", "#1e9b8a", "#38588c", "#440154"];
 
-function element(tag, attributes = {}, ...children) {
+export function element(tag, attributes = {}, ...children) {
   const node = ["g", "path", "title"].includes(tag) ? document.createElementNS(byId("diagram").namespaceURI, tag) : document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
   node.append(...children);
   return node;
 }
 
-function literal(text) {
+export function literal(text) {
   return String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;").replaceAll("%", "&#37;");
 }
 
-function format(value, digits = 4) {
+export function format(value, digits = 4) {
   if (value === null || value === undefined || Number.isNaN(value)) return "–";
   if (typeof value === "boolean") return value ? "yes" : "no";
   if (typeof value !== "number") return value;
@@ -30,8 +29,8 @@ function format(value, digits = 4) {
   return (value + 0).toLocaleString("en-US", options);
 }
 
-function withUnit([title, unit]) {
+export function withUnit([title, unit]) {
   return literal(unit ? `${title} (${unit})` : title);
 }
 
-const range = (count) => Array.from({ length: count }, (_, index) => index);
+export const range = (count) => Array.from({ length: count }, (_, index) => index);

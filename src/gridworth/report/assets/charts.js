@@ -1,6 +1,8 @@
 // The charts that do not depend on the chosen plan.
 
-function chart(id, traces, xTitle, yTitle, { xaxis, yaxis, ...layout } = {}) {
+import { CATEGORIES, COLOURS, byId, data, literal, range, withUnit } from "./basics.js";
+
+export function chart(id, traces, xTitle, yTitle, { xaxis, yaxis, ...layout } = {}) {
   const axis = (text, more) => ({ title: { text, standoff: 10 }, automargin: true, gridcolor: "#e6eaef", zerolinecolor: "#c8d0d9", ticklabelstandoff: 4, exponentformat: "SI", ...more });
   return Plotly.react(byId(id), traces, {
     height: 380,
@@ -20,7 +22,7 @@ function tracesBy(columns, key, make) {
   return [...new Set(columns[key])].map((name) => ({ name: literal(name), ...make((other) => columns[other].filter((_, row) => columns[key][row] === name)) }));
 }
 
-function hazardChart() {
+export function hazardChart() {
   const { columns, headings } = data.tables.Components;
   if (!columns.potential.some((value) => value > 0)) return byId("hazard").remove();
   const symbols = ["circle", "square", "diamond", "triangle-up", "cross", "x", "star"];
@@ -35,7 +37,7 @@ function hazardChart() {
   chart("hazard", traces, withUnit(headings.potential), withUnit(headings.hazard), { xaxis: logarithmic("potential"), yaxis: logarithmic("hazard"), showlegend: true });
 }
 
-function yearCharts() {
+export function yearCharts() {
   const { columns } = data.tables["Simulated years"];
   for (const measure of new Set(columns.measure)) {
     const rows = range(columns.measure.length).filter((row) => columns.measure[row] === measure && columns.upper[row] !== null);
@@ -47,7 +49,7 @@ function yearCharts() {
   }
 }
 
-function scheduleCharts() {
+export function scheduleCharts() {
   const money = literal(data.currency);
   const [actions, years, curves] = ["Schedule", "Schedule by year", "Cost curves"].map((name) => data.tables[name].columns);
   if (actions.month.length) {

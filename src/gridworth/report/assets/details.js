@@ -1,8 +1,12 @@
 // The panel beside the diagram.
 
+import { COLOURS, byId, data, element, format, range } from "./basics.js";
+import { dot, loads, mark, parts, segment } from "./diagram.js";
+import { smallTable } from "./tables.js";
+
 const MOST_LISTED = 200;
 
-function select(part, load) {
+export function select(part, load) {
   const index = Math.max(part, load);
   if (index < 0) mark([]);
   const content = index < 0 ? overview() : !data.diagram.detailed ? aboutFeeder(index) : part >= 0 ? aboutPart(part) : aboutLoad(load);

@@ -1,12 +1,14 @@
 // The network diagram. A symbol is a stroke of no length, so it keeps its size at every zoom.
 
-const { parts, loads } = data.diagram;
+import { COLOURS, RISING, byId, data, element, format, range } from "./basics.js";
+
+export const { parts, loads } = data.diagram;
 const SWITCHES = ["breaker", "recloser", "fuse", "disconnector"];
 const unit = Math.max(0.4, Math.min(1.25, 11 / Math.sqrt(parts.id.length) + 0.25));
 const partNodes = [];
 
-const segment = ([x, y, x2, y2]) => `M${x} ${y}L${x2} ${y2}`;
-const dot = ([x, y]) => `M${x} ${y}h0.001`;
+export const segment = ([x, y, x2, y2]) => `M${x} ${y}L${x2} ${y2}`;
+export const dot = ([x, y]) => `M${x} ${y}h0.001`;
 const middle = ([x, y, x2, y2]) => [(x + x2) / 2, (y + y2) / 2];
 const stroke = (d, width, more = {}) => element("path", { d, "stroke-width": width * unit, ...more });
 
@@ -29,7 +31,8 @@ function drawPart(index) {
   partNodes[index] = element("g", { "data-part": index }, element("title", {}, `${kind} ${parts.id[index]}`), ...shapes);
 }
 
-function drawDiagram() {
+/** `select` gets the component and the load that the user picks, each as a position or -1. */
+export function drawDiagram(select) {
   const { wires, tie_wires: tieWires, sources } = data.diagram;
   const layer = (index) => (parts.normally_open?.[index] ? 3 : parts.kind[index] === "transformer" ? 2 : SWITCHES.includes(parts.kind[index]) ? 0 : 1);
   const order = range(parts.id.length).sort((a, b) => layer(a) - layer(b));
@@ -41,10 +44,10 @@ function drawDiagram() {
   svg.append(element("g", { id: "marks" }));
   for (const at of sources) svg.append(stroke(dot(at), 15 / unit, { stroke: COLOURS.ink, class: "square" }));
   for (const node of [...order.map((index) => partNodes[index]), ...loadNodes]) svg.append(node);
-  enableZoom(svg);
+  enableZoom(svg, select);
 }
 
-function showLegend(title, entries) {
+export function showLegend(title, entries) {
   const swatch = (text, colour, shape = "", border = colour) =>
     element("span", {}, element("i", { class: shape, style: `background:${colour};border-color:${border}` }), text);
   const symbols = [swatch("open tie", "white", "", COLOURS.red), swatch(data.diagram.detailed ? "load" : "its loads", COLOURS.ink, "round")];
@@ -52,11 +55,11 @@ function showLegend(title, entries) {
   byId("legend").replaceChildren(element("b", {}, title), ...entries.map(([text, colour]) => swatch(text, colour)), ...symbols);
 }
 
-function paint(colourOf) {
+export function paint(colourOf) {
   partNodes.forEach((node, index) => node.setAttribute("stroke", colourOf(index)));
 }
 
-function colourByIndex(key) {
+export function colourByIndex(key) {
   const values = parts[key].filter((value) => value > 0).sort((a, b) => a - b);
   const rounded = (share) => Number(values[Math.floor(share * values.length)].toPrecision(2));
   const limits = values.length ? [...new Set([0.3, 0.6, 0.8, 0.93].map(rounded))] : [];
@@ -66,11 +69,11 @@ function colourByIndex(key) {
   showLegend(`${data.currency} ${key === "potential" ? "a year" : "a failure"}`, [["none", COLOURS.grey], ...names.map((name, step) => [name, colours[step]])]);
 }
 
-function mark(halos) {
+export function mark(halos) {
   byId("marks").replaceChildren(...halos.filter(([d]) => d).map(([d, colour]) => stroke(d, 19, { stroke: colour, opacity: 0.75 })));
 }
 
-function enableZoom(svg) {
+function enableZoom(svg, select) {
   const whole = [0, 0, ...data.diagram.size];
   let [view, grip, moved] = [whole, null, false];
   const show = (box) => svg.setAttribute("viewBox", (view = box).join(" "));

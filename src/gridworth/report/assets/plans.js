@@ -1,6 +1,11 @@
 // The front, and all that follows the chosen plan. Row 0 of the plans' table is today, so a plan's id is its row.
 
-const policy = data.policy;
+import { COLOURS, byId, data, element, format, literal, range, withUnit } from "./basics.js";
+import { chart } from "./charts.js";
+import { paint, parts, showLegend } from "./diagram.js";
+import { saveCsv, showTable, smallTable } from "./tables.js";
+
+export const policy = data.policy;
 const plans = data.tables.Plans?.columns;
 let chosenPlan = policy?.first;
 
@@ -25,7 +30,7 @@ function workList(plan) {
   return { headings: policy.headings, columns, rows: rows.length };
 }
 
-function colourByPlan() {
+export function colourByPlan() {
   if (data.diagram.detailed) {
     const [position, colours] = [new Map(policy.ids.map((id, at) => [id, at])), levelColours()];
     paint((part) => (position.has(parts.id[part]) && colours[policy.change_level[changeOf(chosenPlan, position.get(parts.id[part]))]]) || COLOURS.grey);
@@ -82,7 +87,7 @@ function choosePlan(plan) {
   return frontChart();
 }
 
-function showPolicy(recolour) {
+export function showPolicy(recolour) {
   const choose = (plan) => { choosePlan(plan); byId("colour").value = "plan"; recolour(); };
   const labelledFirst = range(plans.id.length).sort((a, b) => (b === 0 || !!plans.labels[b]) - (a === 0 || !!plans.labels[a]));
   byId("plan").append(...labelledFirst.map((plan) => element("option", { value: plan }, planName(plan))));

@@ -1,5 +1,7 @@
 // Tables that sort and filter. Only the visible rows are in the page.
 
+import { element, format, range } from "./basics.js";
+
 const FIRST_ROWS = 15;
 const collator = new Intl.Collator("en", { numeric: true });
 
@@ -15,7 +17,7 @@ function cellText(table, key, row) {
   return format(Math.round(value / place) * place, 8);
 }
 
-function showTable(holder, table) {
+export function showTable(holder, table) {
   const keys = Object.keys(table.columns);
   const count = table.columns[keys[0]].length;
   const isNumber = Object.fromEntries(keys.map((key) => [key, key !== "id" && table.columns[key].some((value) => typeof value === "number")]));
@@ -59,12 +61,12 @@ function showTable(holder, table) {
   fill();
 }
 
-function smallTable(titles, rows) {
+export function smallTable(titles, rows) {
   const line = (tag, cells) => element("tr", {}, ...cells.map((cell, column) => element(tag, column ? { class: "number" } : {}, format(cell, 3))));
   return element("table", {}, titles ? line("th", titles) : "", ...rows.map((row) => line("td", row)));
 }
 
-function saveCsv(table, name) {
+export function saveCsv(table, name) {
   const quoted = (value) => {
     if (typeof value !== "string") return value ?? "";
     return `"${(/^[=+\-@\t\r]/.test(value) ? `'${value}` : value).replaceAll('"', '""')}"`; // no spreadsheet may run it
