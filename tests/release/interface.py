@@ -138,7 +138,9 @@ def record():
 
 if __name__ == "__main__":
     sections = (
-        f"{json.dumps(section)}: {{\n" + ",\n".join(f"{json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items()) + "\n}"
+        f"{json.dumps(section)}: {{\n"
+        + ",\n".join(f"{json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items())
+        + "\n}"
         for section, entries in record().items()
     )
     Path(sys.argv[1]).write_text("{\n" + ",\n".join(sections) + "\n}\n", encoding="utf-8")

@@ -151,3 +151,28 @@ def test_any_text_gives_a_block_or_a_message():
             assert blocks.parse("".join(tokens)).components
         except gw.GridworthError as error:
             assert str(error)  # noqa: PT017
+
+
+def test_the_structure_functions_of_exercise_1_7():
+    vote, strong = blocks.k_out_of_n(2, 1, 2, 3), blocks.parallel(1, blocks.series(2, 3))
+    assert vote.structure_function() == "x[1]*x[2] + x[1]*x[3] + x[2]*x[3] - 2*x[1]*x[2]*x[3]"
+    assert strong.structure_function() == "x[1] + x[2]*x[3] - x[1]*x[2]*x[3]"
+
+
+@pytest.mark.parametrize("form", ["multiplied out", "paths", "cuts"])
+def test_the_structure_function_holds_in_every_state(form, monkeypatch):
+    paths = [[0, 1], [2, 3], [0, 4, 3], [2, 4, 1]] if form != "paths" else [[0, 1], [2, 3, 4]]
+    if form != "multiplied out":
+        monkeypatch.setattr("gridworth.toolbox.blocks.expression.multiplied_out", lambda paths, names: None)
+    text = blocks.from_paths(paths).structure_function()
+    assert text.startswith({"multiplied out": "x", "paths": "1 - ", "cuts": "(1 - "}[form])
+    for state in np.ndindex(2, 2, 2, 2, 2):
+        assert eval(text, {"x": state}) == any(all(state[member] for member in path) for path in paths)
+
+
+def test_a_structure_nested_thousands_deep_is_solved(command, tmp_path):
+    (tmp_path / "parts.csv").write_text("id,reliability,failure_rate\nA,0.9,1/150\nB,0.8,1/150\n")
+    structure = "series(A,parallel(B," * 2000 + "A" + "))" * 2000
+    result = command("blocks", tmp_path / "parts.csv", "--structure", structure, "--json").json
+    assert (result["reliability"], result["mean_time_to_failure"]) == pytest.approx((0.9, 150))
+    assert result["structure_function"] == "x[A]"

@@ -173,3 +173,12 @@ def test_a_workbook(tmp_path):
 def test_an_alternative_spelt_in_two_ways_gets_a_note(slip):
     (note,) = life_cycle_cost(items(("cable", "", 9), (slip, "", 1), ("line", "", 5)), rate=0, years=1).notes
     assert f"'cable', '{slip}' count as different alternatives" in note
+
+
+def test_a_row_of_totals_is_not_paid_again(command, tmp_path):
+    rows = "repair,parts,60\nrepair,labour,40\nrepair,Total,100\nreplace,Total overhaul,150\nwait,Total,120\n"
+    (tmp_path / "flows.csv").write_text("alternative,item,amount\n" + rows)
+    finished = command("lcc", tmp_path / "flows.csv", "--rate", "5%", "--years", "10", "--json")
+    values = {row["id"]: row["present_value"] for row in finished.json["alternatives"]}
+    assert (values, finished.json["cheapest"]) == ({"repair": 100, "replace": 150, "wait": 120}, "repair")
+    assert "row 4" in finished.err

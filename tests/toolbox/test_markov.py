@@ -215,3 +215,12 @@ def test_command_needs_a_start_for_a_time(command, file):
 
 def test_a_state_spelt_in_two_ways_gets_a_note():
     assert "'up', 'Up' count as different states" in chain([*UP_DOWN, ("Up", "down", 1, 0)]).steady_state().notes[0]
+
+
+def test_the_chance_of_each_end_with_rates_typed_as_fractions(command, tmp_path):
+    """From new, 2/3 go on to worn; from there 1/4 are mended. So p = 1/3 + (2/3)(1/4)p for the early end."""
+    rows = "from,to,rate\nnew,worn,1/150\nnew,broken,1/300\nworn,new,1/30\nworn,scrapped,1/10\n"
+    (tmp_path / "chain.csv").write_text(rows)
+    ends = command("markov", tmp_path / "chain.csv", "--start", "new", "--json").json["absorption"]["ends"]
+    assert {end["id"]: end["probability"] for end in ends} == pytest.approx({"broken": 0.4, "scrapped": 0.6})
+    assert "Chance of ending in each" in command("markov", tmp_path / "chain.csv", "--start", "new").out

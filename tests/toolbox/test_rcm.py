@@ -164,3 +164,21 @@ def test_command(command, tmp_path):
         before = kept.read_bytes()
         assert command(*arguments, "-o", kept).status == 2
         assert kept.read_bytes() == before
+
+
+def test_a_worksheet_with_no_network(command, tmp_path):
+    (tmp_path / "modes.csv").write_text(
+        "id,applies_to,predictable,detectable,safety,failure_rate,corrective_cost,hours,cost_per_hour,rate_factor,cost_per_year\n"
+        "Worn chain,drive,yes,yes,,1/2,400,2,100,0.2,150\n"
+        "Puncture,tyre,no,no,,2,50,1,80,0.5,200\n"
+        "Snapped wire,brake,yes,no,yes,,,,,,\n"
+    )
+    result = command("rcm", "--failure-modes", tmp_path / "modes.csv", "--json").json
+    keys = ("id", "failure_class", "yearly_cost", "saving", "measure", "reason")
+    assert [tuple(mode[key] for key in keys) for mode in result["modes"]] == [
+        ("drive", "1A", 300, 240, "condition-based", "the task pays"),
+        ("tyre", "2B", 260, 130, "corrective", "the task does not pay"),
+        ("brake", "1B", None, None, "periodic", "safety"),
+    ]
+    assert "Snapped wire" in result["notes"][0]
+    assert command("rcm").status == 2

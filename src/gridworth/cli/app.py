@@ -27,7 +27,7 @@ _ORDER = """
     assess restore rank simulate connectivity bottlenecks
     optimize schedule invest
     history calibrate lifetimes
-    blocks markov lcc compare spares rcm regulation
+    blocks markov lcc compare spares loading rcm regulation
 """
 
 

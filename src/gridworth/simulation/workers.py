@@ -45,8 +45,10 @@ def on_cluster(job: Job, chunks: Chunks, address: str) -> Generator[Tally, None,
             warnings.filterwarnings("ignore", "Sending large graph")
             parcel = client.submit(bytes, pickle.dumps(job), pure=False)
 
+        task = _task_for(__version__)
+
         def submit(index: int, years: int) -> Any:
-            return client.submit(_run_parcel, parcel, __version__, index, years, pure=False, priority=-index)
+            return client.submit(task, parcel, index, years, pure=False, priority=-index)
 
         try:
             for future in _ahead(chunks, submit, lambda: 2 * sum(client.nthreads().values())):
@@ -54,13 +56,31 @@ def on_cluster(job: Job, chunks: Chunks, address: str) -> Generator[Tally, None,
         except (OSError, KilledWorker, CancelledError) as error:
             raise GridworthError(f"The cluster at {address} failed in mid-run: {error}") from None
         except ImportError as error:
-            raise GridworthError(f"A worker at {address} cannot run Gridworth: {error}. Install it there.") from None
+            raise GridworthError(f"{error} Install Gridworth {__version__} on every worker of {address}.") from None
 
 
-def _run_parcel(parcel: bytes, version: str, index: int, years: int) -> Tally:
-    if version != __version__:
-        raise GridworthError(f"A worker has Gridworth {__version__}, not {version}. Install the same everywhere.")
-    return run_chunk(pickle.loads(parcel), index, years)
+def _task_for(version: str) -> Callable[[bytes, int, int], Any]:
+    """The task checks its worker each time, as one may join late.
+
+    Being local, it is sent as code and not by name, so it loads on a worker with any version of Gridworth, or none.
+    """
+
+    def task(parcel: bytes, index: int, years: int) -> Any:
+        from distributed import get_worker
+
+        worker = get_worker()
+        name = worker.address if worker.name == worker.address else f"'{worker.name}' at {worker.address}"
+        try:
+            from gridworth import __version__ as installed
+        except ImportError as error:
+            raise ImportError(f"The worker {name} cannot import Gridworth: {error}.") from None
+        if installed != version:
+            raise ImportError(f"The worker {name} has Gridworth {installed}, not {version}.")
+        from gridworth.simulation.chunks import run_chunk
+
+        return run_chunk(pickle.loads(parcel), index, years)
+
+    return task
 
 
 def _wait_for(client: Any, future: Any, address: str) -> Tally:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from gridworth.arrays import Floats, Ints
 from gridworth.flat import starts_of
@@ -61,6 +61,21 @@ class Flow:
         self._check_effort()
         self.total = delivered / _UNITS_PER_KW
         self.unmet = float(demand.sum() - delivered) / _UNITS_PER_KW
+
+    def short(self) -> tuple[Flags, Flags]:
+        """Whether more power at each vertex's entrance, and at its exit, would reach a load that lacks some.
+
+        The vertices at whose exit alone it would are full, and with the full sources they form a minimum cut.
+        """
+        arcs, size = self._arcs, len(self._piece)
+        ends, room = len(arcs.seen), np.flatnonzero(arcs.flow < arcs.capacity)
+        sinks = np.arange(2 * size + 1, ends, 2)
+        # Backwards along the arcs with room, from one more end that leads to all the sinks.
+        tail, head = np.append(arcs.head[room], np.full(len(sinks), ends)), np.append(arcs.head[room ^ 1], sinks)
+        graph = coo_array((np.ones(len(tail)), (tail, head)), (ends + 1, ends + 1)).tocsr()
+        reached = np.zeros(ends + 1, bool)
+        reached[breadth_first_order(graph, ends, return_predecessors=False)] = True
+        return reached[: 2 * size : 2], reached[1 : 2 * size : 2]
 
     def losses(self, vertices: Flags) -> Floats:
         """What the outage of each of these vertices removes; 0 for the others."""

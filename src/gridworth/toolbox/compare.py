@@ -9,12 +9,13 @@ import pandas as pd
 from gridworth.errors import GridworthError
 from gridworth.reliability import assess
 from gridworth.study import Study
+from gridworth.study.costs import prices_interruptions
 from gridworth.study.periods import mean_factor
 from gridworth.tables.findings import Suggester, quoted
 from gridworth.tables.reading import Source
 from gridworth.toolbox._numbers import checked
 from gridworth.toolbox._words import listed
-from gridworth.toolbox._yearly import planned_cost, prices_interruptions
+from gridworth.toolbox._yearly import planned_cost
 from gridworth.toolbox.lcc.flows import LONGEST_HORIZON, item_notes, read_items
 from gridworth.toolbox.lcc.valuation import LifeCycleCost, checked_rates, value_items
 

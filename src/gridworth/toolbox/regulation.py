@@ -81,7 +81,8 @@ def _cost(name: str, given: float | Study, order: int) -> tuple[float, tuple[str
         return checked(name, given), ()
     # Imported here, so that plain figures do not wait for the kernels.
     from gridworth.reliability import assess
-    from gridworth.toolbox._yearly import planned_cost, prices_interruptions
+    from gridworth.study.costs import prices_interruptions
+    from gridworth.toolbox._yearly import planned_cost
 
     if not prices_interruptions(given):
         raise GridworthError(

@@ -1,11 +1,12 @@
 """`gridworth blocks`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from gridworth.cli.options import TOOLBOX, JsonOption, TopOption
-from gridworth.cli.output import print_figures, print_json, print_table, warn
+from gridworth.cli.options import TOOLBOX, JsonOption, TopOption, check_outputs, output_option
+from gridworth.cli.output import print_figures, print_json, print_table, save_table, warn
 from gridworth.errors import GridworthError
 
 
@@ -15,12 +16,15 @@ def blocks(
     path: Annotated[list[str] | None, typer.Option(metavar="A,B", help="Or a path; repeat it for each.")] = None,
     cut: Annotated[list[str] | None, typer.Option(metavar="A,B", help="Or a cut; repeat it for each.")] = None,
     time: Annotated[list[float] | None, typer.Option(help="Give the survival at this time; may be repeated.")] = None,
+    expression: Annotated[bool, typer.Option("--expression", help="Also print the structure function.")] = False,
+    output: Annotated[Path | None, output_option("Also write the importance table to this CSV file.")] = None,
     top: TopOption = 20,
     as_json: JsonOption = False,
 ) -> None:
     """Solve a block diagram: reliability, lifetime, minimal paths and cuts, and importance."""
     if sum(map(bool, (structure, path, cut))) != 1:
         raise GridworthError("Describe the diagram in one way: with --structure, with --path or with --cut.")
+    check_outputs(output, inputs=[file])
     import pandas as pd
 
     from gridworth.toolbox.blocks import analyse, parse
@@ -29,10 +33,13 @@ def blocks(
     text = structure or f"{outer}({','.join(f'{inner}({names})' for names in path or cut or ())})"
     result = analyse(parse(text), file, times=time or ())
     warn(result.notes)
+    save_table(result.components, output)
     if as_json:
         print_json(result)
         return
     print_figures({name: getattr(result, name) for name in ("reliability", "mean_time_to_failure")}, "The structure")
+    if expression and result.structure_function:
+        print(f"Structure function\n{result.structure_function}\n")
     print_table(result.components, "Importance", top)
     if time:
         print_table(result.survival, "Survival")

@@ -1,13 +1,23 @@
 """`gridworth compare`."""
 
 import os
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from gridworth.cli.commands.lcc import OtherRatesOption, RateOption, print_life_cycle_cost
-from gridworth.cli.options import TOOLBOX, JsonOption, OrderOption, TopOption, open_study, parse_share
-from gridworth.cli.output import print_json, print_table, progress_bar, warn
+from gridworth.cli.options import (
+    TOOLBOX,
+    JsonOption,
+    OrderOption,
+    TopOption,
+    check_outputs,
+    open_study,
+    output_option,
+    parse_share,
+)
+from gridworth.cli.output import print_json, print_table, progress_bar, save_table, warn
 from gridworth.errors import GridworthError
 
 if TYPE_CHECKING:
@@ -33,6 +43,7 @@ def compare(
     saifi_cost: Annotated[float, typer.Option(help="A yearly cost per interruption of SAIFI.")] = 0.0,
     other_rates: OtherRatesOption = None,
     order: OrderOption = 2,
+    output: Annotated[Path | None, output_option("Also write the variants to this CSV file.")] = None,
     top: TopOption = 30,
     as_json: JsonOption = False,
 ) -> None:
@@ -40,6 +51,8 @@ def compare(
     from gridworth.toolbox.compare import compare
 
     variants = _open_variants(studies)
+    for study in variants.values():
+        check_outputs(output, study=study, inputs=[cash_flows])
     with progress_bar("Assessing") as progress:
         result = compare(
             variants,
@@ -54,6 +67,7 @@ def compare(
             progress=progress,
         )
     warn(result.notes)
+    save_table(result.variants.merge(result.alternatives, on="id"), output)
     if as_json:
         print_json(result)
         return

@@ -1,11 +1,12 @@
 """`gridworth lcc`."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gridworth.cli.options import TOOLBOX, JsonOption, TopOption, parse_share
-from gridworth.cli.output import print_json, print_table, warn
+from gridworth.cli.options import TOOLBOX, JsonOption, TopOption, check_outputs, output_option, parse_share
+from gridworth.cli.output import print_json, print_table, save_table, warn
 
 if TYPE_CHECKING:
     from gridworth.toolbox.lcc import LifeCycleCost
@@ -30,14 +31,17 @@ def lcc(
         float | None, typer.Option(metavar="N", help="The horizon; by default, when all life_years end together.")
     ] = None,
     other_rates: OtherRatesOption = None,
+    output: Annotated[Path | None, output_option("Also write the alternatives to this CSV file.")] = None,
     top: TopOption = 30,
     as_json: JsonOption = False,
 ) -> None:
     """Compare alternatives by the present value of their costs."""
+    check_outputs(output, inputs=[file])
     from gridworth.toolbox.lcc import life_cycle_cost
 
     result = life_cycle_cost(file, rate=rate, years=years, other_rates=other_rates or None)
     warn(result.notes)
+    save_table(result.alternatives, output)
     if as_json:
         print_json(result)
     else:

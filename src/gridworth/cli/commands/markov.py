@@ -1,11 +1,12 @@
 """`gridworth markov`."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gridworth.cli.options import TOOLBOX, JsonOption, TopOption
-from gridworth.cli.output import print_figures, print_json, print_table, warn
+from gridworth.cli.options import TOOLBOX, JsonOption, TopOption, check_outputs, output_option
+from gridworth.cli.output import print_figures, print_json, print_table, save_table, warn
 from gridworth.errors import GridworthError
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ def markov(
     until: Annotated[
         list[str] | None, typer.Option(metavar="STATE", help="Give the mean time to reach one of these. Repeatable.")
     ] = None,
+    output: Annotated[Path | None, output_option("Also write the steady state to this CSV file.")] = None,
     top: TopOption = 30,
     as_json: JsonOption = False,
 ) -> None:
@@ -36,11 +38,14 @@ def markov(
 
     if start is None and (time or until):
         raise GridworthError("--time and --until count from a state. Name it with --start.")
+    check_outputs(output, inputs=[file, state_costs])
     chain = Chain(file, state_costs=state_costs, discrete=discrete)
     steady = chain.steady_state(start=start, group=group or None)
     transient = chain.transient(time, start=start) if time and start is not None else None
-    absorption = chain.absorption(start=start, until=until) if until and start is not None else None
+    ends = until or chain.absorbing_states
+    absorption = chain.absorption(start=start, until=ends) if ends and start is not None else None
     warn(dict.fromkeys(steady.notes + (absorption.notes if absorption else ())))
+    save_table(steady.states, output)
     if as_json:
         print_json(vars(steady) | {"transient": transient, "absorption": absorption})
     else:
@@ -58,6 +63,8 @@ def _print(steady: "SteadyState", transient: "Transient | None", absorption: "Ab
     if absorption is not None:
         figures = {name: getattr(absorption, name) for name in ("mean_time", "mean_cost", "probability")}
         print_figures(figures, "Until absorption")
+        if len(absorption.ends) > 1:
+            print_table(absorption.ends, "Chance of ending in each", top)
 
 
 def register(app: typer.Typer) -> None:

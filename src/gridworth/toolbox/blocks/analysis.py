@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,13 +14,15 @@ from gridworth.tables.reading import Source
 from gridworth.tables.schema import Column, Table
 from gridworth.toolbox.blocks.block import Block
 
+T = TypeVar("T")
+
 COMPONENTS = Table(
     "blocks",
     "The components of a block diagram.",
     (
         Column("id", "text", "The name that the structure uses.", required=True),
         Column("reliability", "number", "The probability that it works.", minimum=0, maximum=1),
-        Column("failure_rate", "number", "One over its mean life.", minimum=0),
+        Column("failure_rate", "number", "One over its mean life.", minimum=0, unit=""),
         Column("shape", "number", "The Weibull shape of its life.", default=1, minimum=0.3, maximum=20),
     ),
     key=("id",),
@@ -29,7 +32,7 @@ COMPONENTS = Table(
 
 @dataclass(frozen=True, eq=False)
 class BlockAnalysis(Result):
-    """A figure is NaN where the table lacks the column that it needs. Paths or cuts are None if they are too many."""
+    """A figure is NaN where the table lacks the column that it needs. What is too long to write out is None."""
 
     reliability: float
     unreliability: float
@@ -39,6 +42,7 @@ class BlockAnalysis(Result):
     minimal_paths: list[tuple[str, ...]] | None
     minimal_cuts: list[tuple[str, ...]] | None
     notes: tuple[str, ...]
+    structure_function: str | None = None
 
 
 def analyse(block: Block, components: Source, *, times: Sequence[float] = ()) -> BlockAnalysis:
@@ -59,9 +63,9 @@ def analyse(block: Block, components: Source, *, times: Sequence[float] = ()) ->
     works, rates, shapes = (dict(zip(sheet["id"], sheet[name].tolist(), strict=True)) for name in (*given, "shape"))
     notes = [f"Not in the structure: {', '.join(sheet['id'][~used])}."] if not used.all() else []
 
-    def listed(sets: Callable[[], list[tuple[str, ...]]]) -> list[tuple[str, ...]] | None:
+    def listed(write: Callable[[], T]) -> T | None:
         try:
-            return sets()
+            return write()
         except GridworthError as error:
             notes.append(str(error))
             return None
@@ -77,5 +81,6 @@ def analyse(block: Block, components: Source, *, times: Sequence[float] = ()) ->
         survival=pd.DataFrame({"time": times, "survival": block.survival(times, rates, shapes) if len(times) else []}),
         minimal_paths=listed(block.minimal_paths),
         minimal_cuts=listed(block.minimal_cuts),
+        structure_function=listed(block.structure_function),
         notes=tuple(notes),
     )

@@ -19,6 +19,7 @@ from gridworth.structure.modules import Structure, split_into_modules
 from gridworth.structure.supply_graph import Supply, find_loads
 from gridworth.study import Study
 from gridworth.toolbox._numbers import checked
+from gridworth.toolbox.blocks import expression
 from gridworth.toolbox.blocks.lifetimes import Lifetimes
 
 MOST_SETS = 1_000_000
@@ -45,6 +46,23 @@ class Block:
 
     def minimal_cuts(self) -> list[tuple[str, ...]]:
         return self._minimal(FAILS, "cuts")
+
+    def structure_function(self) -> str:
+        """The function as text, such as `x[A] + x[B] - x[A]*x[B]`, where x[A] is 1 while A works.
+
+        It is multiplied out if that takes at most 1,000 terms, and reliabilities may then stand for the x. Otherwise it
+        is a product over the minimal cuts or paths, whichever are fewer.
+        """
+        paths, cuts = (MinimalSets(self._structure, side).count for side in (WORKS, FAILS))
+        if min(paths, cuts) > expression.MOST_TERMS:
+            raise GridworthError(
+                f"The structure function has over {expression.MOST_TERMS:,} factors, too many to write."
+            )
+        if paths <= expression.MOST_TERMS and (
+            text := expression.multiplied_out(self.minimal_paths(), self.components)
+        ):
+            return text
+        return expression.by_paths(self.minimal_paths()) if paths < cuts else expression.by_cuts(self.minimal_cuts())
 
     def reliability(self, reliabilities: Values) -> float:
         return float(self._solved(reliabilities)[WORKS])

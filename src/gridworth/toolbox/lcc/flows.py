@@ -36,6 +36,8 @@ ITEMS = Table(
         Column("life_years", "number", "The alternative starts again after this time.", minimum=0.01),
     ),
     required=True,
+    totals="item",
+    totals_within="alternative",
 )
 
 
@@ -123,7 +125,7 @@ def item_notes(items: pd.DataFrame, years: float) -> Iterator[str]:
             (first == last) & ((every != 1) | (items["growth"] != 0)),
             "These have an interval or growth but no later last_year, so they are paid once: {}.",
         ),
-        (items["growth"] >= 1, "These grow by 100 % a year or more: {}. For 5 %, write 0.05 or 5%."),
+        (items["growth"] >= 0.3, "These grow by 30 % a year or more: {}. For 5 %, write 0.05 or 5%."),
         (items.duplicated(), "These rows repeat an earlier one exactly, and each counts: {}."),
     )
     for where, message in doubts:

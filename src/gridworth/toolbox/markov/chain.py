@@ -49,6 +49,11 @@ class Chain:
         """The states, in the order in which the table first names them."""
         return tuple(self._states)
 
+    @property
+    def absorbing_states(self) -> tuple[str, ...]:
+        """The states that no transition leaves."""
+        return tuple(self._states[self._rates.sum(axis=1) == 0])
+
     def matrix(self) -> pd.DataFrame:
         """The rate matrix Q, or the transition matrix P of a discrete chain. It is dense, so meant for small chains."""
         matrix = self._rates.toarray()
@@ -108,12 +113,13 @@ class Chain:
         classes = closed_classes(stopped)
         time, entry = passage(stopped, classes, self._position(start))
         states = self._by_state(mean_time=time, probability=np.where(ends, entry, 0.0))
+        notes, chances = self._table_notes(), states.loc[ends, ["id", "probability"]].reset_index(drop=True)
         astray = (entry > 0) & ~ends
         if not astray.any():
-            return Absorption(float(time.sum()), float(time @ self._cost_rate), 1.0, states, self._table_notes())
+            return Absorption(float(time.sum()), float(time @ self._cost_rate), 1.0, states, notes, chances)
         states.loc[np.isin(classes, classes[astray]), "mean_time"] = math.inf
         note = f"There is no mean time: the chain can go to {listed(self._states[astray])}, and never get to an end."
-        return Absorption(math.inf, math.nan, float(entry[ends].sum()), states, (*self._table_notes(), note))
+        return Absorption(math.inf, math.nan, float(entry[ends].sum()), states, (*notes, note), chances)
 
     def _by_state(self, **columns: Floats) -> pd.DataFrame:
         return pd.DataFrame({"id": self._states, **columns})
@@ -175,7 +181,7 @@ class Chain:
         if (exits == 0).any():
             notes.append(
                 f"No transition leaves {listed(self._states[exits == 0])}. "
-                "For the mean time to get there, use --start and --until."
+                "--start gives the mean time to get there, and the chance of each end."
             )
         if classes.max() > 0:
             notes.append("The chain can end in several ways. The figures are means over them, from the given start.")

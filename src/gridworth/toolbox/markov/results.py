@@ -37,7 +37,8 @@ class Absorption(Result):
     """The way from a start to an end.
 
     `states` has id, mean_time (spent there on the way) and probability (that the way ends there). The overall
-    `mean_time` is infinite, and `mean_cost` NaN, unless the `probability` of reaching an end is 1.
+    `mean_time` is infinite, and `mean_cost` NaN, unless the `probability` of reaching an end is 1. `ends` has the id
+    and probability of the ends alone.
     """
 
     mean_time: float
@@ -45,3 +46,4 @@ class Absorption(Result):
     probability: float
     states: pd.DataFrame
     notes: tuple[str, ...]
+    ends: pd.DataFrame

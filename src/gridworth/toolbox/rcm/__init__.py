@@ -1,4 +1,4 @@
-"""Reliability-centred maintenance: a study's failure modes, what they cost, and what to do about each."""
+"""Reliability-centred maintenance: the failure modes of a study or a table, their cost, and what to do."""
 
 from gridworth.toolbox.rcm.sheet import Worksheet, worksheet
 

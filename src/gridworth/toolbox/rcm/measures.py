@@ -11,7 +11,7 @@ def with_measures(modes: pd.DataFrame) -> pd.DataFrame:
     predictable, detectable, safety = (modes[name].to_numpy(bool) for name in ("predictable", "detectable", "safety"))
     saving = (modes["yearly_cost"] * (1 - modes["rate_factor"])).to_numpy()
     priced, pays = ~np.isnan(saving), saving > modes["task_cost"].to_numpy()
-    harmless = ((modes["yearly_cost"] == 0) & ~(modes["loads"] > 0) & (modes["customers"] == 0)).to_numpy()
+    harmless = ((modes["yearly_cost"] == 0) & ~(modes["loads"] > 0) & ~(modes["customers"] > 0)).to_numpy()
     prevention = np.select([detectable, predictable], ["condition-based", "periodic"], "redesign")
     rules = [  # the first that holds decides
         (safety, prevention, "safety"),

@@ -85,7 +85,6 @@ def _check_targets(sheet: Sheet, study: Study) -> None:
 def _check_rows(sheet: Sheet) -> None:
     given = sheet.frame.notna()
     splits, adds = given["share"].to_numpy(), (given["failure_rate"] | given["failure_rate_per_km"]).to_numpy()
-    helps, costs = given["rate_factor"].to_numpy(), (given["cost_per_year"] | given["cost_per_km_year"]).to_numpy()
     sheet.refuse(
         splits == adds,
         "share",
@@ -96,6 +95,12 @@ def _check_rows(sheet: Sheet) -> None:
         "interrupts",
         "The study's failures all take the component out. For one that does not, give a failure_rate, not a share.",
     )
+    check_tasks(sheet, (given["cost_per_year"] | given["cost_per_km_year"]).to_numpy())
+
+
+def check_tasks(sheet: Sheet, costs: NDArray[np.bool_]) -> None:
+    """A task needs both its effect and its cost. `costs` tells which rows give one."""
+    helps = ~np.isnan(sheet["rate_factor"])
     sheet.refuse(
         costs & ~helps, "rate_factor", "The task has a cost, so give the share of the failures that it leaves."
     )

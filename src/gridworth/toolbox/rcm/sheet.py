@@ -6,15 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from gridworth.errors import GridworthError
 from gridworth.network.outages.build import build_model
 from gridworth.results import Result
 from gridworth.study import Study
+from gridworth.study.costs import prices_interruptions
 from gridworth.study.periods import mean_factor
 from gridworth.tables.reading import Source
-from gridworth.toolbox._yearly import prices_interruptions
+from gridworth.toolbox._words import listed
 from gridworth.toolbox.rcm.effects import cause_effects
 from gridworth.toolbox.rcm.measures import level_tasks, with_measures
 from gridworth.toolbox.rcm.own_modes import SHARE_ROUNDING, read_own_modes
+from gridworth.toolbox.rcm.standalone import standalone_modes
 from gridworth.toolbox.rcm.study_modes import study_modes
 
 _FAILURE = ["id", "kind", "function", "failure", "failure_rate"]
@@ -41,8 +44,13 @@ class Worksheet(Result):
     notes: tuple[str, ...]
 
 
-def worksheet(study: Study, *, failure_modes: Source | None = None, order: int = 2) -> Worksheet:
-    """The failure modes of a study, with those of the table `failure_modes`, and the measure against each."""
+def worksheet(study: Study | None = None, *, failure_modes: Source | None = None, order: int = 2) -> Worksheet:
+    """The failure modes of a study, with those of the table `failure_modes`, and the measure against each.
+
+    With no study, the table gives each failure's rate and costs itself.
+    """
+    if study is None:
+        return _without_network(failure_modes)
     own, own_notes = (None, ()) if failure_modes is None else read_own_modes(failure_modes, study)
     model = build_model(study, order)
     modes = study_modes(study, model.causes)
@@ -57,10 +65,23 @@ def worksheet(study: Study, *, failure_modes: Source | None = None, order: int =
     modes["yearly_cost"] = modes["interruption_cost"] + modes["corrective_cost"]
 
     tasks, other_levels = level_tasks(study)
-    modes = with_measures(_with_best_level(modes, tasks))
+    modes = _with_best_level(modes, tasks)
+    return _decided(modes, (*model.notes, *own_notes, *_notes(study, modes, other_levels)))
+
+
+def _without_network(failure_modes: Source | None) -> Worksheet:
+    if failure_modes is None:
+        raise GridworthError("Give a study, a table of failure modes with --failure-modes, or both.")
+    modes = standalone_modes(failure_modes)
+    unpriced = modes["failure"][modes["yearly_cost"].isna()]
+    note = f"These lack a failure_rate or any cost, so their class alone decides the measure: {listed(unpriced)}."
+    return _decided(modes, (note,) if len(unpriced) else ())
+
+
+def _decided(modes: pd.DataFrame, notes: tuple[str, ...]) -> Worksheet:
+    modes = with_measures(modes)
     modes = modes.sort_values("yearly_cost", ascending=False, kind="stable", ignore_index=True)
     measures = modes.groupby("measure").agg(modes=("id", "size"), yearly_cost=("yearly_cost", "sum"))
-    notes = (*model.notes, *own_notes, *_notes(study, modes, other_levels))
     return Worksheet(modes[_COLUMNS], measures.rename_axis("id").reset_index(), notes)
 
 
