@@ -1,6 +1,7 @@
 """Checks of the offers. Reading a study only warns of them, as an older one may have such a table of its own."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from gridworth.study.checks.draft import Draft
 from gridworth.study.resolved import Resolved
 from gridworth.study.schema import KINDS, SWITCHES
 from gridworth.tables.findings import Findings, Message, Suggester, quoted
+
+if TYPE_CHECKING:
+    from gridworth.study.study import Study
 
 Fault = tuple[Array, str, Message]  # a mask of rows, a column, and what is wrong there
 _TABLE = "investments"
@@ -22,9 +26,9 @@ def check(draft: Draft) -> None:
             draft.warning(_TABLE, where, column, message)
 
 
-def refuse_bad_offers(study: Resolved) -> None:
+def refuse_bad_offers(checked: "Study") -> None:
     """Raises `InputError` with all that reading only warned of."""
-    findings = Findings()
+    findings, study = Findings(), checked._resolved
     for where, column, message in _faults(study) if study.size(_TABLE) else ():
         findings.add_rows(_TABLE, study.tables[_TABLE].rows, np.flatnonzero(where), column, message, "error")
     if findings.problems:

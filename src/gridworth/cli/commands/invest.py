@@ -1,0 +1,130 @@
+"""`gridworth invest`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gridworth.cli.options import (
+    PLANNING,
+    Amount,
+    GapOption,
+    JsonOption,
+    OrderOption,
+    OutputOption,
+    OverwriteOption,
+    StudyArgument,
+    TimeLimitOption,
+    TopOption,
+    WriteStudyOption,
+    amount_option,
+    check_outputs,
+    open_study,
+)
+from gridworth.cli.output import print_json, print_table, progress_bar, save_table, warn
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from gridworth.planning.investments import Investment
+
+_FIGURES = ["investment_cost", "interruption_cost", "total_cost", "saifi", "saidi"]
+_ACCOUNTS = ["cost", "saving", "saving_alone", "payback_years", "net_present_value", "customers_gaining"]
+
+
+def invest(
+    study: StudyArgument,
+    budget: Annotated[Amount, amount_option("The least interruption cost for this sum, paid once.")] = None,
+    scale: Annotated[
+        float | None, typer.Option(help="Minimise this × interruption cost + all other yearly costs; 1 for their sum.")
+    ] = None,
+    target_saidi: Annotated[Amount, amount_option("The least investment for this SAIDI.")] = None,
+    target_saifi: Annotated[Amount, amount_option("The least investment for this SAIFI.")] = None,
+    open_points: Annotated[
+        bool, typer.Option("--open-points", help="First move the normally open points, which costs nothing.")
+    ] = False,
+    plan: Annotated[
+        str | None, typer.Option(metavar="ID", help="The plan of the front to list or write; least-total by default.")
+    ] = None,
+    output: OutputOption = None,
+    write_study: WriteStudyOption = None,
+    overwrite: OverwriteOption = False,
+    max_plans: Annotated[int | None, typer.Option(help="How many plans of the front to list at most.")] = None,
+    gap: GapOption = None,
+    time_limit: TimeLimitOption = None,
+    order: OrderOption = 2,
+    top: TopOption = 20,
+    as_json: JsonOption = False,
+) -> None:
+    """Choose among switches, remote control, reclosers, ties and cabling: for a budget, a target, or the front."""
+    opened = open_study(study)
+    check_outputs(output, study=opened, write_study=write_study, overwrite=overwrite)
+    import gridworth as gw
+
+    with progress_bar("Searching") as progress:
+        result = gw.invest(
+            opened,
+            budget=budget,
+            scale=scale,
+            target_saidi=target_saidi,
+            target_saifi=target_saifi,
+            open_points=open_points,
+            order=order,
+            max_plans=max_plans,
+            gap=gap,
+            time_limit=time_limit,
+            progress=progress,
+        )
+    warn(result.notes)
+    chosen, is_front = result.plan_id(plan), len(result.plans) > 1
+    if is_front and plan is None and (output or write_study):
+        warn([f"Writing plan {chosen}, which has the least total cost. --plan ID writes another."])
+    if write_study:
+        gw.write_study(result.to_study(chosen), write_study, overwrite=overwrite)
+    if output:
+        work_list = result.work_list(chosen, time_limit)
+        save_table(work_list.assign(loads_gaining=work_list["loads_gaining"].map(", ".join)), output)
+    if as_json:
+        print_json(result)
+        return
+    if len(result.open_points):
+        print_table(result.open_points, "Open points to move, in this order", top)
+    if is_front and plan is None:
+        _print_front(result, top)
+    else:
+        _print_plan(result, chosen, result.work_list(chosen, time_limit), top)
+
+
+def _print_front(result: "Investment", top: int) -> None:
+    import numpy as np
+
+    plans, best = result.plans, result.plan_id()
+    rows = np.linspace(0, len(plans) - 1, min(top or len(plans), len(plans))).round().astype(int)
+    shown = plans.assign(investments=plans["investments"].map(len)).iloc[np.union1d(rows, [best])]
+    print_table(shown[["id", *_FIGURES, "investments", "gap"]], f"{len(shown):,} of {len(plans):,} plans")
+    print(f"Plan {best} has the least total cost a year of these. --plan ID lists a plan's investments.")
+
+
+def _print_plan(result: "Investment", chosen: int, work_list: "pd.DataFrame", top: int) -> None:
+    import pandas as pd
+
+    from gridworth.cli.output import format_value
+
+    plan = result.plans.iloc[chosen]
+    figures = {"": list(result.today), "today": list(result.today.values())}
+    print_table(pd.DataFrame(figures | {"plan": [plan[name] for name in result.today]}), "Paid once, and then a year")
+    if len(work_list):
+        ties = work_list["from"].astype(str) + " to " + work_list["to"].astype(str)
+        places = work_list.assign(component=work_list["component"].fillna(ties), at=work_list["at"].fillna(""))
+        print_table(
+            places[["investment", "component", "at", *_ACCOUNTS]], "Investments, and what they save a year", top
+        )
+    else:
+        print("Invest in nothing.")
+    if plan["status"] == "optimal":
+        print("No plan is better.")
+    elif plan["bound"] == plan["bound"]:
+        print(f"No plan comes below {format_value(plan['bound'])}, which leaves a gap of {100 * plan['gap']:.2g} %.")
+
+
+def register(app: typer.Typer) -> None:
+    app.command(rich_help_panel=PLANNING)(invest)

@@ -1,0 +1,142 @@
+"""From a goal to plans with their proof: the tree model first, and then the full model where they differ."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from gridworth.errors import GridworthError
+from gridworth.planning.deadline import Deadline
+from gridworth.planning.investments.closing import close
+from gridworth.planning.investments.full_model import FullModel, Outcome
+from gridworth.planning.investments.improving import improve, is_small
+from gridworth.planning.investments.offers import Plan
+from gridworth.planning.investments.tree.relaxation import Relaxation
+from gridworth.planning.investments.tree.sifting import SPENT, VALUE
+from gridworth.planning.proof import Proof, prove
+
+Progress = Callable[[float], None]
+
+_LARGE_GAP = 0.005  # at which the search of a large network stops, unless the user says otherwise
+_SMALL_GAP = 0.001  # below which only a short proof is worth the wait
+_ROUGH_FRONT = 16  # plans, where each needs an integer program
+
+
+def best_plan(full: FullModel, gap: float | None, deadline: Deadline, progress: Progress) -> tuple[Outcome, Proof]:
+    goal, offers = full.goal, full.offers
+    baseline = goal.objective(full.today.spent, full.today.value)
+    if not len(offers) or (goal.kind == "target" and goal.allows(0.0, full.today.value)):
+        _check_reached(full, full.today.value)
+        return full.today, prove(baseline, baseline, baseline)
+    relaxation = Relaxation(offers, goal, deadline.part(0.7), lambda share: progress(0.5 * share))
+    solution = relaxation.best(_SMALL_GAP / 10 if gap is None else gap / 2)
+    bound = solution.bound + full.fixed_value if solution else -math.inf
+    for _ in range(5):
+        if solution is None:
+            break
+        found = _assess(full, solution.plan)
+        if goal.kind != "target" or goal.allows(found.spent, found.value) or not deadline.left:
+            break
+        # The full model loses more than the tree model, so ask that one for as much more.
+        solution = relaxation.again(solution.value - (found.value - goal.limit))
+    least_value = -math.inf
+    if not goal.allows(full.best().spent, full.best().value) and (utmost := relaxation.utmost()):
+        _assess(full, utmost.plan)
+        least_value = utmost.bound if relaxation.is_bound else -math.inf
+        if least_value > goal.limit * (1 + 1e-9):
+            _check_reached(full, least_value)
+
+    def proof() -> Proof:
+        best = full.best()
+        objective = goal.objective(best.spent, best.value) if goal.allows(best.spent, best.value) else math.inf
+        proven = prove(objective, bound if relaxation.is_bound else math.nan, baseline, deadline)
+        return proven if objective < math.inf else proven._replace(gap=math.nan)
+
+    enough = gap if gap is not None else 0.0 if is_small(offers) else _LARGE_GAP
+    closed = not proof().gap <= enough and close(full, relaxation, 0.05, deadline)
+    if not closed and not proof().gap <= enough:
+        improve(full, relaxation.alternatives(12), deadline, lambda share: progress(0.5 + 0.5 * share))
+        closed = not proof().gap <= max(enough, _SMALL_GAP) and close(full, relaxation, 1.0, deadline)
+    _check_reached(full, math.inf if closed else least_value)
+    best = full.best()
+    objective = goal.objective(best.spent, best.value)
+    return best, prove(objective, objective, baseline) if closed else proof()
+
+
+def front(
+    full: FullModel, most: int, deadline: Deadline, progress: Progress
+) -> tuple[list[tuple[Outcome, Proof]], bool]:
+    """The plans that no cheaper one matches, each proven for a budget of its own cost; and whether these are all."""
+    relaxation = Relaxation(full.offers, full.goal, deadline.part(0.7), lambda share: progress(0.5 * share))
+    if (labels := relaxation.front) is not None:
+        spent, value = labels.figures[:, SPENT], labels.figures[:, VALUE]
+        rows = _spread(spent, value, most)
+        plans, is_whole = labels.plans(rows), len(rows) == len(labels)
+    else:
+        solutions = relaxation.some_of_front(min(most, _ROUGH_FRONT))
+        plans, is_whole = [solution.plan for solution in solutions], False
+        spent, value = np.array([(one.spent, one.bound) for one in solutions]).reshape(-1, 2).T
+    for done, plan in enumerate(plans):
+        if deadline.is_up():
+            is_whole = False
+            break
+        _assess(full, plan)
+        progress(0.5 + 0.5 * done / len(plans))
+
+    def proven(closed: bool) -> list[tuple[Outcome, Proof]]:
+        found: list[tuple[Outcome, Proof]] = []
+        for one in sorted(full.known.values(), key=lambda one: (float(f"{one.spent:.11e}"), one.value, len(one.plan))):
+            if found and one.value >= found[-1][0].value * (1 - 1e-11):
+                continue
+            # A whole front bounds each budget by its last plan within it; a rough one, by any bound for a larger one.
+            known = (
+                value[spent <= one.spent * (1 + 1e-11)].min()
+                if labels is not None
+                else value[spent >= one.spent * (1 - 1e-11)].max(initial=-math.inf)
+            )
+            bound = one.value if closed else float(known) if relaxation.is_bound else math.nan
+            if not one.spent and all(offer.cost > 0 for offer in full.offers.all):
+                bound = one.value
+            found.append((one, prove(one.value, bound, full.today.value, deadline)))
+        return found
+
+    found = proven(closed=False)
+    gaps = np.array([proof.gap for _, proof in found])
+    if is_whole and not ((gaps == 0).all() and len(found) == len(plans)):
+        is_whole = close(full, relaxation, 0.2 if (gaps <= _SMALL_GAP).all() else 1.0, deadline)
+        found = proven(is_whole)
+    rows = _spread(*np.array([(one.spent, one.value) for one, _ in found]).T, most)
+    return [found[row] for row in np.sort(rows)], is_whole and len(rows) == len(found)
+
+
+def _spread(spent: np.ndarray, value: np.ndarray, most: int) -> np.ndarray:
+    """Up to `most` rows, evenly along the curve, in an order that covers it roughly first."""
+    rows = np.arange(len(spent))
+    if len(spent) > most:
+        along = (spent - spent[0]) / (np.ptp(spent) or 1) + (value[0] - value) / (np.ptp(value) or 1)
+        rows = np.unique(np.searchsorted(along, np.linspace(0, along[-1], most)).clip(0, len(spent) - 1))
+    position = np.arange(len(rows))
+    return rows[
+        np.argsort(np.where(position % (len(rows) - 1 or 1), -(position & -position), -len(rows)), kind="stable")
+    ]
+
+
+def _assess(full: FullModel, plan: Plan) -> Outcome:
+    """Feeders that were solved apart do not see a station's new devices, and solvers round: mend both."""
+    offers = full.offers
+    while too_many := offers.too_many_devices(plan):
+        plan -= {too_many[-1]}
+    while full.goal.kind == "budget" and not full.goal.allows(offers.cost(plan), 0.0):
+        plan -= {min((offer for offer in plan if offers[offer].cost), key=lambda offer: offers[offer].cost)}
+    return full.outcome(plan)
+
+
+def _check_reached(full: FullModel, least_value: float) -> None:
+    goal, best = full.goal, full.best()
+    if goal.allows(best.spent, best.value):
+        return
+    verdict = "No plan reaches" if least_value > goal.limit else "The search found no plan that reaches"
+    raise GridworthError(
+        f"{verdict} a {goal.measure.upper()} of {goal.limit:g}. Today it is {full.today.value:.6g}, and the best plan "
+        f"found gives {best.value:.6g} for {best.spent:,.0f}. Raise the target, or add offers."
+    )
