@@ -83,6 +83,7 @@ def test_published_optima(reference_data, name):
     study, published = gw.read_study(folder), pd.read_csv(folder / "_optima.csv")
     spent, value = tree_model(study, "interruption_cost").front.figures[:, :2].T
     found = value[np.searchsorted(spent, published["breakers"], side="right") - 1]
-    assert found == pytest.approx(published["eens_kwh"].to_numpy(), rel=1e-7, abs=0.006)
+    assert found[0] == pytest.approx(published["eens_kwh"][0], abs=0.05)  # printed with one decimal
+    assert found[1:] == pytest.approx(published["eens_kwh"][1:].to_numpy(), rel=1e-7, abs=0.006)
     plan = gw.invest(study, budget=7, order=1).plans.iloc[0]
     assert (plan["eens_kwh"], plan["gap"]) == pytest.approx((published["eens_kwh"][7], 0), abs=0.006)

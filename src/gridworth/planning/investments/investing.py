@@ -123,14 +123,14 @@ def _notes(full: FullModel, found: list[tuple[Outcome, Proof]], open_points: boo
         yield "The plans use placeholder offers, whose prices are made up. Put in your own before you decide anything."
     limit = offers.study.settings["max_devices_in_series"]
     if over := sum(most > limit for most in offers.limits.values()):
-        yield f"Loads at {over:,} nodes have more than {limit:g} protective devices above them already, and get no more."
+        yield f"Loads at {over:,} nodes are behind more than {limit:g} protective devices already, and get no more."
     if not offers.limits and any(offers[position].devices > 0 for position in last.plan):
         yield "Any number of protective devices is taken to coordinate. The setting max_devices_in_series limits them."
     if full.assessment_today.planned is not None:
         yield "Planned outages are not counted, though new switches and ties may shorten them too."
     if open_points:
         yield (
-            "The open points were moved for reliability alone. Check losses, voltages and protection before moving them."
+            "The open points are chosen for reliability alone. Check losses, voltages and protection first."
             if moved
             else "No open point gains by being moved."
         )
