@@ -12,10 +12,25 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from benchmarks.networks import paired_feeders, radial
 from gridworth.study import Study, read_study, write_study
+from gridworth.tables.reading import read_table
+from gridworth.tables.schema import Column, Table
+
+LOG = Table(
+    "log",
+    "Outages.",
+    (
+        Column("start", "date", "When.", required=True),
+        Column("duration_hours", "number", "How long."),
+        Column("customers", "whole", "How many."),
+        Column("feeder", "text", "Where."),
+    ),
+)
+DATE_FORM = "%m/%d/%Y %I:%M %p"
 
 
 def _write(components, path):
@@ -26,6 +41,29 @@ def _read_with_pandas(path):
     if path.is_dir():
         return [pd.read_csv(file, low_memory=False) for file in path.iterdir()]
     return pd.read_excel(path, sheet_name=None, engine="calamine")
+
+
+def _write_log(rows, path):
+    draw = np.random.default_rng(0)
+    start = pd.Timestamp("2005-01-01") + pd.to_timedelta(draw.integers(0, 10**7, rows), "min")
+    columns = {"Duration (min)": draw.integers(1, 900, rows), "customers": draw.integers(1, 3000, rows)}
+    pd.DataFrame({"start": start, **columns, "feeder": "F1"}).to_csv(path, index=False, date_format=DATE_FORM)
+
+
+def _read_log_with_pandas(path):
+    return pd.to_datetime(pd.read_csv(path)["start"], format=DATE_FORM)
+
+
+def log(rows=1_000_000):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "log.csv")
+        _apart(_write_log, rows, path)
+        seconds, peak = _apart(read_table, path, LOG)
+        baseline, _ = _apart(_read_log_with_pandas, path)
+    print(
+        f"A log of {rows:,} rows: read in {seconds:.1f} s and {peak:.0f} MB, "
+        f"{seconds / baseline:.1f} times pandas that is told the form of the dates"
+    )
 
 
 def _measure(function, *arguments):
@@ -52,6 +90,7 @@ def main():
             f"{components:,} components, {name}: read and checked in {seconds:.1f} s and {peak:.0f} MB, "
             f"{seconds / baseline:.1f} times pandas; made and written in {writing:.1f} s"
         )
+    log()
     tables = radial(10_000)
     seconds = min(timeit.repeat(lambda: Study(**tables), timer=time.process_time, number=1, repeat=10))
     print(f"{sum(map(len, tables.values())):,} rows in frames: checked in {1000 * seconds:.1f} ms")

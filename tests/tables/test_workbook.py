@@ -155,3 +155,10 @@ def test_a_file_that_is_no_workbook_is_refused(tmp_path, damage, said):
 def test_a_sheet_that_is_cut_short_is_refused(tmp_path):
     path = rewritten(saved(workbook(), tmp_path), {COMPONENTS: lambda xml: xml[: xml.index(b'<row r="5"')]})
     assert "damaged" in only_problem(path).message
+
+
+def test_the_parts_and_the_nesting_are_limited(tmp_path, monkeypatch):
+    nested = {"xl/workbook.xml": lambda xml: xml.replace(b"<sheets>", b"<a>" * 5000 + b"</a>" * 5000 + b"<sheets>")}
+    assert "nested" in only_problem(rewritten(saved(workbook(), tmp_path), nested)).message
+    monkeypatch.setattr(limits, "MOST_PARTS", 5)
+    assert "the limit is 5" in only_problem(saved(workbook(), tmp_path)).message

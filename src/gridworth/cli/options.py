@@ -134,11 +134,11 @@ def check_outputs(
         if any(_same(Path(os.path.realpath(path)).parent, folder) for folder in folders):
             raise GridworthError(f"Cannot write {path}: it would lie among the study's tables. Choose another folder.")
     if write_study is not None:
-        from gridworth.study.saving.writing import _target
+        from gridworth.study.saving.writing import check_target
 
         if study and study.path and _same(write_study, study.path):
             raise GridworthError(f"Cannot write {write_study}: it is the study that is read. Choose another place.")
-        _target(write_study, overwrite)
+        check_target(write_study, overwrite)
 
 
 def check_csv_output(output: Path | None, study: "Study", *inputs: Path | None) -> None:

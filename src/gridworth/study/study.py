@@ -10,6 +10,7 @@ import pandas as pd
 
 from gridworth.arrays import Array, objects, read_only, to_frame
 from gridworth.errors import InputError, Problem, did_you_mean
+from gridworth.study.checks.node_names import loose_ends
 from gridworth.study.loading.assembly import assemble
 from gridworth.study.resolved import Resolved
 from gridworth.study.schema import TABLES
@@ -114,8 +115,16 @@ def from_raw(raw: Mapping[str, RawTable | None], findings: Findings, name: str, 
     return study
 
 
+def all_warnings(study: Study) -> tuple[Problem, ...]:
+    """Those of reading, and those that only `check` gives."""
+    return study.warnings + loose_ends(study._resolved)
+
+
 def _as_raw(table: ParsedTable) -> RawTable:
-    return RawTable(list(table.values), list(table.values.values()), table.rows)
+    table = table if table.whole is None else table.whole
+    # Flags stay numbers, which are quicker to read again than words.
+    columns = table.as_saved() if table.kept else table.values
+    return RawTable(list(columns), list(columns.values()), table.rows, origins=table.origins)
 
 
 def _raw_tables(frames: Mapping[str, Any], findings: Findings) -> dict[str, RawTable | None]:
@@ -140,10 +149,7 @@ class _GivenTables(Mapping[str, pd.DataFrame]):
         self._tables = {name: table for name, table in tables.items() if table.values}
 
     def __getitem__(self, name: str) -> pd.DataFrame:
-        table = self._tables[name]
-        flags = {column.name for column in table.schema.columns if column.holds == "flag"}
-        columns = {key: _flag_words(values) if key in flags else values for key, values in table.values.items()}
-        return to_frame(columns, copy=True)
+        return to_frame(self._tables[name].as_saved(), copy=True)
 
     def __contains__(self, name: object) -> bool:
         return name in self._tables
@@ -153,8 +159,3 @@ class _GivenTables(Mapping[str, pd.DataFrame]):
 
     def __len__(self) -> int:
         return len(self._tables)
-
-
-def _flag_words(values: Array) -> Array:
-    words: Array = objects(["no", "yes", ""])[np.nan_to_num(values, nan=2).astype(int)]
-    return words

@@ -16,6 +16,7 @@ from gridworth.tables.untyped import folded
 
 _LONGEST = 100
 _WORD_START = re.compile(r"[\s_,(\[{/%]+|(?<=[a-z])(?=[A-Z])")
+_POINT_IN_TIME = re.compile("year|yr|month|week|day", re.IGNORECASE)
 _BRACKETED = re.compile(r"(.*?)\s*[(\[{](.+)[)\]}]\s*", re.DOTALL)
 # What stands in the place of a unit where there is none.
 _NO_UNIT = re.compile(r"[-–—1#]?|text|id|name|yes/no|y/n|true/false|1/0|0/1|date|[ymdhs]{2,4}([-/.: ][ymdhs]{2,4})*")
@@ -118,7 +119,8 @@ class Headings:
         if note and says_no_unit(note) and folded(stem) in self._aliases:
             return Match(self._aliases[folded(stem)])
         for stem, unit in splits(heading):
-            if match := _best([each for each in self._stems.get(folded(stem), ()) if each.holds in NUMERIC], unit):
+            columns = [each for each in self._stems.get(folded(stem), ()) if _may_follow(unit, each)]
+            if match := _best(columns, unit):
                 return match
         return None
 
@@ -154,6 +156,18 @@ class Headings:
         same = [column.name for column in fitting if scale_for(unit, column) == 1]
         others = [f"{split_name(column.name)[0]} ({unit.strip('()[]')})" for column in fitting]
         return did_you_mean(heading[:50], same) or did_you_mean(heading[:50], filter(str.isprintable, others))
+
+
+def _may_follow(unit: str, column: Column) -> bool:
+    """Out of brackets, `Repair year` and `Failure rate factor` are other things, and not a name with its unit."""
+    parsed = parse_unit(unit)
+    if column.holds not in NUMERIC or parsed is None:
+        return False
+    if parsed.above == ("time",) and parsed.size > 168 * unit_of(column).size:
+        return False
+    return (
+        unit[0] in "([{" or "%" in unit or (bool(parsed.above or parsed.below) and not _POINT_IN_TIME.fullmatch(unit))
+    )
 
 
 def _best(columns: Iterable[Column], unit: str) -> Match | None:

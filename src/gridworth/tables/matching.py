@@ -36,14 +36,20 @@ def recognise(raw: RawTable, table: Table, findings: Findings) -> dict[str, Foun
     """The columns in their order, by the schema's name or else by their heading. A name goes before a guess."""
     headings = Headings(table)
     matches = [_match(raw, position, headings, findings) for position in range(len(raw.headers))]
+    words = set(map(folded, raw.headers))
+    for position, word in enumerate(map(folded, raw.headers)):
+        # Beside `repair max`, `repair min` is no number of minutes.
+        if word.endswith("min") and f"{word[:-3]}max" in words:
+            matches[position] = None
     exact = {match.column.name for match in matches if match and match.is_exact}
     found: dict[str, Found] = {}
     for position, (heading, cells, match) in enumerate(zip(raw.headers, raw.columns, matches, strict=True)):
         name = match.column.name if match else ""
         if match and name not in found and (match.is_exact or name not in exact):
             found[name] = Found(heading, position, cells, match.column, match.scale, not match.is_exact)
-        elif match and match.is_exact and not match.column.lenient:
+        elif match and match.is_exact and (table.lenient or not match.column.lenient):
             findings.add(table.name, raw.header_row, name, "Two columns have this name. Remove or rename one.")
+            found[f"{heading} ({column_letter(position)})"] = Found("", position, cells)
         elif heading:
             if not match and position in raw.units:
                 heading = f"{heading} ({raw.units[position]})"

@@ -113,5 +113,6 @@ def read_sheet(workbook: Workbook, table: Table, findings: Findings, mapping: Ta
         shown, fix = " and ".join(map(quoted, best)), f"Name only one of them '{table.name}', or name it in a mapping."
         raise refusal(table.name, f"The sheets {shown} could each be the table. {fix}")
     raw, own = candidates[best[0]]
+    raw.sheet = best[0]
     findings.problems += own.problems
     return raw

@@ -36,7 +36,7 @@ class Column:
     choices: tuple[str, ...] = ()
     default_setting: str | None = None  # the setting that a blank cell takes
     aliases: tuple[str, ...] = ()  # other headings that are taken for it, where its own name is absent
-    synonyms: tuple[tuple[str, str], ...] = ()  # for a choice: a word that people type, and the choice that it means
+    synonyms: tuple[tuple[str, str], ...] = ()  # a word that people type, and the choice, or yes or no, that it means
     unit: str | None = None  # where the name does not tell it; "" for a number that no unit converts
     lenient: bool = False  # a cell that cannot be read is kept, warned of and not used
     # For columns of components only:

@@ -31,7 +31,7 @@ class ParsedTable:
     kept: dict[str, Array] = field(default_factory=dict)  # by lenient column, the cells that could not be read
     duplicates: Array | None = None  # the rows whose key stands in an earlier row
     origins: Array | None = None
-    whole: RawTable | None = None  # of a lenient table with rows that are not used: all of it, as it was given
+    whole: "ParsedTable | None" = None  # of a lenient table with rows that are not used: all of it, as it was given
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -42,7 +42,7 @@ class ParsedTable:
     def as_saved(self) -> dict[str, Array]:
         """The given columns with flags as words, and with the cells and rows that are kept but not used."""
         if self.whole is not None:
-            return dict(zip(self.whole.headers, self.whole.columns, strict=True))
+            return self.whole.as_saved()
         columns = dict(self.values)
         for column in self.schema.columns:
             if column.holds == "flag" and column.name in columns:
@@ -99,7 +99,8 @@ def parse_table(
     parsed = ParsedTable(table, raw.rows, origins=raw.origins)
     found = recognise(raw, table, findings)
     join_times(found, raw, table, findings)
-    report_unused(found, raw, table, findings)
+    if not raw.is_reported:
+        report_unused(found, raw, table, findings)
     notation = replace(notation, date_order=raw.date_order or _date_order(found))
     doubtful = [each for each in found.values() if each.is_doubtful(table)]
     wider = notation
@@ -131,13 +132,13 @@ def _parse_column(parsed: ParsedTable, found: Found, column: Column, notation: N
     values, faults = read_column(found.cells, column, notation)
     parsed.values[column.name] = read_only(values)
     for mask, message in faults:
-        if not found.is_doubtful(parsed.schema):
-            parsed.report(findings, mask, column.name, message)
-            continue
-        parsed.report(findings, mask, column.name, followed_by(message, NOT_USED), "warning")
-        if found.is_inferred:  # its cells are in another unit, so they cannot stand in our column
-            parsed.values[found.heading] = read_only(found.cells.copy())
+        if found.is_doubtful(parsed.schema):
+            parsed.report(findings, mask, column.name, followed_by(message, NOT_USED), "warning")
         else:
+            parsed.report(findings, mask, column.name, message)
+        if found.is_inferred and not parsed.schema.lenient:  # in another unit, its cells cannot stand in our column
+            parsed.values[found.heading] = read_only(found.cells.copy())
+        elif column.lenient:
             kept = parsed.kept.setdefault(column.name, filled(len(parsed), "", object))
             kept[mask] = found.cells[mask]
     for mask, message in suspicious_cells(found.cells, values, column, parsed.schema, notation):

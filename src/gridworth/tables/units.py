@@ -70,7 +70,7 @@ _KNOWN = {
     for words, size in sizes.items()
     for word in words.split()
 }
-_TOKEN = re.compile(r"(?P<word>[^\W\d_]+\$?|[km]?[€$£¥]|%)(?P<inverse>\^?-1)?|(?P<count>10*(?!\d))|(?P<other>[^\s_])")
+_TOKEN = re.compile(r"(?P<word>[km]?[€$£¥]|[^\W\d_]+\$?|%)(?P<inverse>\^?-1)?|(?P<count>10*(?!\d))|(?P<other>[^\s_])")
 _IN_NAME = re.compile(r"(?:^|_)((?:(?:per|km|kw|kwh|kva|kv|amperes|ohm|hours|minutes|years|months)(?:_|$))+(?:year)?)$")
 _MONEY = re.compile(r"cost|amount|budget|price")
 _YEARLY = re.compile(r"(failure|temporary|planned)_rate|preventive_cost|yearly_")

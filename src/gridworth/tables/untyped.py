@@ -20,7 +20,9 @@ class RawTable:
     header_row: int = 1
     separator: str = ""  # of a CSV file
     units: dict[int, str] = field(default_factory=dict)  # by position, from a row of units or a mapping
+    sheet: str = ""  # of a workbook
     is_mapped: bool = False
+    is_reported: bool = False  # its unknown columns have been warned of
     decimal: str = ""  # the decimal mark and the order of dates, where a mapping states them
     date_order: str = ""
     origins: Array | None = None  # the sheet or file of each row, where a mapping took rows from elsewhere
@@ -28,6 +30,7 @@ class RawTable:
     def keep_rows(self, keep: Array) -> None:
         if not keep.all():
             self.columns, self.rows = [column[keep] for column in self.columns], self.rows[keep]
+            self.origins = None if self.origins is None else self.origins[keep]
 
 
 @dataclass(frozen=True)

@@ -1,20 +1,33 @@
 """`gridworth check`."""
 
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
-from gridworth.cli.options import STUDIES, JsonOption, StudyArgument, open_study
-from gridworth.cli.output import print_figures, print_json
+from gridworth.cli.options import STUDIES, JsonOption, StudyArgument
+from gridworth.cli.output import print_figures, print_json, warn
+
+MappingOption = Annotated[
+    Path | None,
+    typer.Option("--mapping", metavar="FILE", help="A TOML file with the source's headings, codes and units."),
+]
 
 
-def check(location: StudyArgument, as_json: JsonOption = False) -> None:
+def check(location: StudyArgument, mapping: MappingOption = None, as_json: JsonOption = False) -> None:
     """List every problem in a study. Errors end with exit status 2; warnings do not."""
-    study = open_study(location)
+    from gridworth.study import read_study
+    from gridworth.study.study import all_warnings
+
+    study = read_study(location, mapping=mapping)
+    warnings = all_warnings(study)
+    warn(warnings)
     rows = {name: len(frame) for name, frame in study.tables.items() if len(frame)}
     if as_json:
-        print_json({"problems": study.warnings, "rows": rows})
+        print_json({"problems": warnings, "rows": rows})
         return
     print_figures(rows, "Rows read")
-    count = len(study.warnings)
+    count = len(warnings)
     print(f"No errors, {count} warning{'s' * (count > 1)}." if count else "No problems.")
 
 

@@ -33,6 +33,9 @@ class Draft(Resolved):
     def setting_error(self, name: str, message: str) -> None:
         self._report_setting(name, message, "error")
 
+    def setting_warning(self, name: str, message: str) -> None:
+        self._report_setting(name, message, "warning")
+
     def is_sound(self, table: str, column: str, *, whole_column: bool = False) -> bool:
         """Whether no cell of the column has an error; with `whole_column`, whether not all have."""
         parsed = self.tables[table]

@@ -6,6 +6,7 @@ from scipy.sparse.csgraph import connected_components
 
 from gridworth.arrays import Array, positions_in
 from gridworth.study.checks.draft import Draft
+from gridworth.study.checks.node_names import loose_nodes, near_twins, nearly_the_same, report_idle_ties, report_twins
 from gridworth.study.schema import SWITCHES
 from gridworth.tables.findings import Suggester, quoted
 
@@ -99,16 +100,34 @@ def _fed(draft: Draft, island: Array) -> Array:
 def _check_supply(draft: Draft) -> None:
     is_tie = draft.column("components", "normally_open") & draft.is_kind(SWITCHES)
     island = _islands(draft, ~is_tie)
-    supplied = _fed(draft, island)
+    supplied, twins = _fed(draft, island), near_twins(draft.topology)
+    report_twins(draft, twins)
+    report_idle_ties(draft, is_tie, island, twins)
     if supplied.all():
         return
     wide_island = _islands(draft, np.ones_like(is_tie)) if is_tie.any() else island
     reachable = _fed(draft, wide_island)
     names, node = draft.topology.node_names, draft.topology.load_node
 
+    gaps = {
+        island[dark]: (dark, other)
+        for pair in twins.items()
+        for dark, other in (pair, pair[::-1])
+        if island[dark] != island[other]
+    }
+    loose = loose_nodes(draft.topology)
+    suggest = Suggester(names[loose & supplied])
+
     def message(at: int) -> str:
-        if reachable[node[at]]:
+        if island[node[at]] in gaps:
+            cause = f"{nearly_the_same(draft.topology, *gaps[island[node[at]]])} If they are one, spell them alike."
+        elif reachable[node[at]]:
             cause = "Every path to it has a normally open switch; close one."
+            for end in names[loose & (island == island[node[at]])][:1]:
+                cause = (
+                    f"Its part of the network has a loose end at {quoted(end)}, which may be misspelt.{suggest(end)} "
+                    "Every other path to it has a normally open switch."
+                )
         else:
             cause = "Look for a missing component or a misspelt node."
         return f"Node {quoted(names[node[at]])} has no supply in the normal state. {cause}"
@@ -124,8 +143,7 @@ def _report_islands(draft: Draft, island: Array, reachable: Array) -> None:
     stranded = np.flatnonzero(~reachable[start])
     _, first, counts = np.unique(island[start[stranded]], return_index=True, return_counts=True)
     sizes = dict(zip(stranded[first].tolist(), counts.tolist(), strict=True))
-    ends = np.concatenate([start, topology.to_node, topology.load_node])
-    loose = np.bincount(ends[ends >= 0], minlength=len(names)) == 1
+    loose = loose_nodes(topology)
     suggest = Suggester(names[reachable])
 
     def message(at: int) -> str:

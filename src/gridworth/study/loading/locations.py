@@ -15,6 +15,7 @@ EXAMPLE_PREFIX = "example:"
 OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
 NETWORK_SUFFIXES = (".json", ".dss")
 _TABLE_SUFFIXES = TEXT_SUFFIXES + WORKBOOK_SUFFIXES
+_WAYS_TO_START = "'gridworth new PATH' writes a study to start from, and --mapping lets 'convert' read your own files."
 _NOTES = ("readme", "notes", "about")
 _NOT_FOR_US = (".", "~", "_", "#")  # hidden files, a spreadsheet's lock files, and what the user has set aside
 
@@ -75,6 +76,15 @@ def table_files(folder: Path) -> dict[str, list[Path]]:
     return found
 
 
+def table_like_files(folder: Path) -> list[str]:
+    return [name for name in _file_names(folder) if _split(name)[1] in _TABLE_SUFFIXES]
+
+
+def is_aside(name: str) -> bool:
+    """Whether the name of a file or a sheet says that it is no table."""
+    return folded(_split(name)[0]) in _NOTES or name.startswith(_NOT_FOR_US)
+
+
 def is_csv(path: Path) -> bool:
     return _split(path.name)[1] == ".csv"
 
@@ -110,7 +120,7 @@ def report_other_files(folder: Path, found: Collection[str], findings: Findings)
 
 
 def report_unread(what: str, name: str, stem: str, absent: Iterable[str], findings: Findings) -> None:
-    if folded(stem) not in _NOTES and not name.startswith(_NOT_FOR_US):
+    if not is_aside(name):
         hint = did_you_mean(stem, absent) or " Start its name with _ if that is as meant."
         message = f"The {what} {quoted(name)} is not named as a table of a study, so it is not read.{hint}"
         findings.add(None, None, None, message, "warning")
@@ -123,6 +133,6 @@ def no_tables_in(folder: Path) -> InputError:
             for name in _file_names(folder)
             if _split(name)[1] in WORKBOOK_SUFFIXES or os.path.isfile(folder / name / "components.csv")
         ]
-    hint = f"Did you mean {folder / inside[0]}?" if inside else "'gridworth new PATH' writes a study to start from."
+    hint = f"Did you mean {folder / inside[0]}?" if inside else _WAYS_TO_START
     needed = ", ".join(f"{table.name}.csv" for table in TABLES.values() if table.required)
     return refusal(None, f"The folder {folder} holds no study, which needs {needed}. {hint}")

@@ -8,24 +8,30 @@ import pandas as pd
 
 from gridworth.errors import InputError, Problem
 from gridworth.study.loading import locations
+from gridworth.study.loading.mapped import read_mapped
 from gridworth.study.schema import TABLES
-from gridworth.study.study import Study, from_raw
+from gridworth.study.study import Study, all_warnings, from_raw
 from gridworth.tables import paths
 from gridworth.tables.findings import Findings
 from gridworth.tables.formats.workbook_reader import Workbook
 from gridworth.tables.layout import from_grid
+from gridworth.tables.mapping.file import MappingSource, read_mapping
 from gridworth.tables.reading import read_file
 from gridworth.tables.untyped import RawTable, from_frame
 
 
-def read_study(location: str | os.PathLike[str]) -> Study:
+def read_study(location: str | os.PathLike[str], *, mapping: MappingSource | None = None) -> Study:
     """Read and check a folder of CSV files, an .xlsx workbook or `example:NAME`.
 
-    Raises `InputError` with every problem. Warnings are in the study's `warnings`.
+    `mapping`, the path of a TOML file or a dict, names the sheets, headings, codes and units of a spreadsheet of your
+    own. Raises `InputError` with every problem. Warnings are in the study's `warnings`.
     """
     path, findings = locations.locate(location), Findings()
     paths.require(path, None)
     whole = Path(os.path.abspath(path))
+    if mapping is not None:
+        raw = read_mapped(path, read_mapping(mapping), findings)
+        return from_raw(raw, findings, whole.name if path.is_dir() else whole.stem, whole)
     if path.is_dir():
         return from_raw(_read_folder(path, findings), findings, whole.name, whole)
     if path.suffix.lower() not in paths.WORKBOOK_SUFFIXES:
@@ -33,10 +39,10 @@ def read_study(location: str | os.PathLike[str]) -> Study:
     return from_raw(_read_workbook(path, findings), findings, whole.stem, whole)
 
 
-def check(location: str | os.PathLike[str]) -> tuple[Problem, ...]:
+def check(location: str | os.PathLike[str], *, mapping: MappingSource | None = None) -> tuple[Problem, ...]:
     """Every problem of the study at `location`, errors first. It can be used if none has the severity "error"."""
     try:
-        return read_study(location).warnings
+        return all_warnings(read_study(location, mapping=mapping))
     except InputError as error:
         return error.problems
 

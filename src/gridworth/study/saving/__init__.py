@@ -1,1 +1,4 @@
-"""From a Study to a folder of CSV files or a workbook. Read `writing.py` first."""
+"""From a Study to a folder of CSV files or a workbook, whole or not at all. Read `writing.py` first.
+
+`spelling.py` turns values into cells, `workbook_writer.py` lays out the sheets, and `starter.py` is `gridworth new`.
+"""

@@ -44,6 +44,14 @@ def write_workbook(pages: Sequence[Page], path: Path) -> None:
         raise error.args[0] from error  # the OSError that it wraps
 
 
+def write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> None:
+    """XlsxWriter 3.2.0 takes text in <r> and </r> for its own markup. In pieces, it is escaped."""
+    if text.startswith("<r>") and text.endswith("</r>"):
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], *style)
+    else:
+        sheet.write_string(row, column, text, *style)
+
+
 def _check_fit(page: Page) -> None:
     name, fix = page.table.name, "Write the study as a folder of CSV files."
     if len(page) >= SHEET_ROWS:
@@ -64,7 +72,7 @@ def _write_header(sheet: Any, page: Page, styles: dict[str, Any]) -> None:
         # Formatted as text, a column keeps 007 and 1-2 as they are typed.
         style = styles["text"] if column and column.holds == "text" else None
         sheet.set_column(position, position, min(max(longest + 3, 12), 80), style)
-        sheet.write_string(0, position, header, styles["header"])
+        write_text(sheet, 0, position, header, styles["header"])
         if column:
             about = f"{page.table.name}: {page.table.meaning}\n\n" if position == 0 else ""
             _add_note(sheet, 0, position, f"{about}{header}: {note_on(column, page.table)}")
@@ -106,4 +114,4 @@ def _write_rows(sheet: Any, page: Page) -> None:
             if not isinstance(cell, str):
                 sheet.write_number(row, position, _Exact(cell))
             elif cell:
-                sheet.write_string(row, position, cell)
+                write_text(sheet, row, position, cell)

@@ -11,7 +11,9 @@ import pandas as pd
 from gridworth.errors import GridworthError
 from gridworth.files import scratch_folder, whole_file
 from gridworth.study.loading import locations
+from gridworth.study.loading.new_tables import is_ours
 from gridworth.study.saving.spelling import Page, spell
+from gridworth.study.schema import TABLES
 from gridworth.study.study import Study
 from gridworth.tables.paths import TEXT_SUFFIXES
 from gridworth.tables.values.cells import as_text
@@ -39,7 +41,7 @@ def write_tables(
     comments: Callable[[str], Sequence[str]] = lambda table: (),
 ) -> None:
     """`comments` gives the lines that go above the header of each CSV file."""
-    target = _target(path, overwrite)
+    target = check_target(path, overwrite)
     pages = [spell(name, frame, guard_formulas=not is_workbook(target)) for name, frame in tables.items()]
     if is_workbook(target):
         from gridworth.study.saving.workbook_writer import write_workbook
@@ -59,7 +61,8 @@ def write_tables(
             written.rename(target)
 
 
-def _target(path: str | os.PathLike[str], overwrite: bool) -> Path:
+def check_target(path: str | os.PathLike[str], overwrite: bool) -> Path:
+    """Where the study would go, if it may be written there."""
     choices = "Give a folder for CSV files, or a name that ends in .xlsx."
     if not os.fspath(path) or os.fspath(path).startswith(locations.EXAMPLE_PREFIX):
         raise GridworthError(f"Cannot write a study to '{path}'. {choices}")
@@ -98,6 +101,9 @@ def _exchange(folder: Path, written: Path, aside: Path) -> None:
         # A file that a CSV file hides was not part of the study, and stays if it remains hidden.
         exported = [path for path in paths if locations.is_csv(path)]
         stale = exported if exported and (written / f"{table}.csv").exists() else paths
+        if TABLES[table].lenient:  # such a file may be the user's own, from before the table had a meaning
+            is_replaced = (written / f"{table}.csv").exists()
+            stale = exported if is_replaced else [path for path in paths if is_ours(path, TABLES[table])]
         moves += [(path, aside / path.name) for path in stale if not path.is_dir()]
     moves += [(path, folder / path.name) for path in sorted(written.iterdir())]
     done = []

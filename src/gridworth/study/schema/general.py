@@ -3,6 +3,7 @@
 from gridworth.study.schema.base import Topic
 from gridworth.tables.schema import Column, Table
 
+# It rises only when a name changes its meaning. An older release warns of a new name, and keeps it.
 FORMAT_VERSION = 1
 
 SETTINGS = Table(

@@ -21,6 +21,8 @@ A study is a folder with one CSV file for each table, or one `.xlsx` workbook wi
 - Columns may stand in any order, and one that is not required may be left out.
 - A blank cell takes the value of the row's `type`, then the default.
 - Rates are per year, times are in hours and lengths are in km. All costs are in one currency.
+- A study may hold columns, settings and tables of its own. If a later release takes one of their names, what cannot be
+  read there is kept, warned of and not used.
 - This is `format_version` {FORMAT_VERSION}. Later releases read it too. A study of a newer version is refused.
 """
 

@@ -7,10 +7,12 @@ it allocates the whole rectangle that the cells span, which one stray cell can m
 import io
 import posixpath
 import re
+from collections import deque
 from collections.abc import Iterator
-from xml.etree.ElementTree import Element, fromstring, iterparse
+from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
+from gridworth.tables import limits
 from gridworth.tables.untyped import Unreadable
 
 _ROW = re.compile(rb"<(?:\w+:)?row\s[^>]*?\br=[\"'](\d+)[^>]*(?<!/)>")
@@ -25,13 +27,13 @@ _NOT_CALCULATED = Unreadable(
 
 def sheet_parts(archive: ZipFile) -> tuple[dict[str, str], bool]:
     """Where each worksheet is in the archive, and whether the workbook says that it awaits calculation."""
-    relations = fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    relations = _tree(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {
         link.attrib["Id"]: posixpath.normpath(posixpath.join("/xl", link.attrib["Target"])).lstrip("/")
         for link in relations
         if link.attrib["Type"].endswith("/worksheet")
     }
-    workbook = fromstring(archive.read("xl/workbook.xml"))
+    workbook = _tree(archive.read("xl/workbook.xml"))
     parts = {
         sheet.attrib["name"]: targets[value]
         for sheet in workbook.iterfind("{*}sheets/{*}sheet")
@@ -39,6 +41,24 @@ def sheet_parts(archive: ZipFile) -> tuple[dict[str, str], bool]:
         if key.endswith("}id") and value in targets
     }
     return parts, any(options.get("fullCalcOnLoad") in ("1", "true") for options in workbook.iterfind("{*}calcPr"))
+
+
+def _elements(xml: bytes) -> Iterator[Element]:
+    """Each element as it ends."""
+    if b"<!DOCTYPE" in xml or b"<\0!\0D\0O\0C" in xml:  # no workbook has one, and its entities can fill any memory
+        raise ValueError("a document type")
+    depth = 0
+    for event, element in iterparse(io.BytesIO(xml), ("start", "end")):
+        depth += 1 if event == "start" else -1
+        if depth > limits.MOST_NESTING:
+            limits.check_most(None, "The workbook's XML is nested {} deep or more", depth, limits.MOST_NESTING)
+        if event == "end":
+            yield element
+
+
+def _tree(xml: bytes) -> Element:
+    limits.check_most(None, "The workbook's list of sheets takes {} bytes", len(xml), limits.MOST_INDEX_BYTES)
+    return deque(_elements(xml), maxlen=1)[0]
 
 
 def extent(xml: bytes) -> tuple[int, int]:
@@ -62,7 +82,7 @@ def unreadable_cells(xml: bytes, *, awaits_calculation: bool) -> Iterator[tuple[
     if not any(pattern.search(xml) for pattern in _FORMULA_OR_ERROR):
         return
     row = 0
-    for _, element in iterparse(io.BytesIO(xml)):
+    for element in _elements(xml):
         if element.tag.rpartition("}")[2] != "row":
             continue
         row, column = int(element.get("r", row + 1)), 0

@@ -9,10 +9,11 @@ import numpy as np
 from python_calamine import CalamineWorkbook
 
 from gridworth.errors import InputError
+from gridworth.tables import limits
 from gridworth.tables.findings import quoted, refusal
 from gridworth.tables.formats.sheet_xml import extent, sheet_parts, unreadable_cells
 from gridworth.tables.layout import Grid
-from gridworth.tables.limits import check_bytes, check_extent
+from gridworth.tables.limits import check_bytes, check_extent, check_most
 
 ZIP_START = b"PK\x03\x04"
 OLD_OFFICE_START = b"\xd0\xcf\x11\xe0"  # of an .xls file, and of an .xlsx file that has a password
@@ -30,6 +31,7 @@ class Workbook:
             raise refusal(table, f"The workbook {self._shown} {message}")
         with self._reading(table):
             self._archive = ZipFile(io.BytesIO(data))
+            check_most(table, "The workbook holds {} files", len(self._archive.infolist()), limits.MOST_PARTS)
             unpacked = sum(part.file_size for part in self._archive.infolist())
             check_bytes(table, f"Unpacked, the workbook {self._shown}", unpacked)
             # This also proves the declared sizes, which python-calamine would read past.
@@ -64,7 +66,10 @@ class Workbook:
             for row, column, fault in faults:
                 cells[row, column] = fault
             # A cell that is merged down several rows shows its value for each of them.
-            for (top, left), (bottom, _) in content.merged_cell_ranges or ():
+            merged = content.merged_cell_ranges or ()
+            covered = sum(max(min(bottom, height) - top, 0) for (top, _), (bottom, _) in merged)
+            check_most(table, "The sheet's merged cells cover {} cells", covered, limits.MOST_CELLS)
+            for (top, left), (bottom, _) in merged:
                 if top < height and left < width:
                     cells[top : bottom + 1, left] = cells[top, left]
             return Grid(list(cells.T))

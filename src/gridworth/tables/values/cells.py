@@ -25,7 +25,7 @@ Fault = tuple[Array, Callable[[int], str]]  # a mask of cells, and the message f
 
 _YES = ("yes", "y", "true", "t", "1", "1.0", "x", "✓", "✔", "ja", "oui", "wahr", "sant", "sann", "vrai")
 _NO = ("no", "n", "false", "f", "0", "0.0", "nej", "nei", "nein", "non", "falsch", "falskt", "usann", "faux")
-_FLAGS = dict.fromkeys(_YES, 1.0) | dict.fromkeys(_NO, 0.0)
+FLAGS = dict.fromkeys(_YES, 1.0) | dict.fromkeys(_NO, 0.0)
 _INFINITE = ("never", "no limit", "no_limit", "unlimited", "inf", "infinity", "∞")
 _ERROR_VALUES = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!")
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
@@ -83,10 +83,12 @@ def read_choice(cell: Any, column: Column, notation: Notation) -> str:
 
 
 def read_flag(cell: Any, column: Column, notation: Notation) -> float:
-    try:
-        return _FLAGS[as_text(cell).casefold()]
-    except KeyError:
-        raise CellError("is neither yes nor no. Write one of the two.") from None
+    word = as_text(cell).casefold()
+    if word not in FLAGS:
+        word = next((meaning for own, meaning in column.synonyms if own.casefold() == word.replace("_", " ")), word)
+    if word not in FLAGS:
+        raise CellError("is neither yes nor no. Write one of the two.")
+    return FLAGS[word]
 
 
 def read_number(cell: Any, column: Column, notation: Notation) -> float:

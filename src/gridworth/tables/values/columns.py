@@ -16,6 +16,7 @@ from gridworth.tables.untyped import Unreadable
 from gridworth.tables.values import cells
 from gridworth.tables.values.cells import Fault
 from gridworth.tables.values.dates import read_dates
+from gridworth.tables.values.flags import settle_twofold
 from gridworth.tables.values.notation import CellError, Notation
 
 _READERS: dict[str, Callable[[Any, Column, Notation], Any]] = {
@@ -47,6 +48,8 @@ def read_column(raw: Array, column: Column, notation: Notation) -> tuple[Array, 
     values = _read_clean(raw, column, notation)
     if values is None:
         values = _read_distinct(raw, column, notation, faults)
+    if column.holds == "flag" and column.synonyms and raw.dtype == object:
+        faults += settle_twofold(raw, values, column)
     if column.holds in NUMERIC:
         for mask, reason in _range_faults(values, column):
             if mask.any():

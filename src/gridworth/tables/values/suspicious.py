@@ -12,6 +12,7 @@ from gridworth.tables.findings import quoted
 from gridworth.tables.schema import NUMERIC, Column, Table
 from gridworth.tables.values.cells import Fault, as_text
 from gridworth.tables.values.date_forms import MONTHS
+from gridworth.tables.values.flags import unsettled_twofold
 from gridworth.tables.values.notation import Notation
 
 ROUNDED_NUMBER = re.compile(r"\d[.,]\d+E\+\d+")
@@ -26,6 +27,8 @@ def suspicious_cells(cells: Array, values: Array, column: Column, table: Table, 
         yield from _changed_names(cells, values, notation, is_name=bool(table.key) or column.name == "component")
     elif column.holds == "date":
         yield from _swapped_dates(cells, values)
+    elif column.holds == "flag" and column.synonyms:
+        yield from unsettled_twofold(cells, values, column)
     elif column.holds in NUMERIC:
         yield from _doubtful_numbers(cells, values, column, notation)
 
