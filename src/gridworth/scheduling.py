@@ -4,3 +4,4 @@ from gridworth.planning.schedule import Schedule, Sweep, schedule, sweep
 from gridworth.records import Calibration, calibrate
 
 __all__ = ["Calibration", "Schedule", "Sweep", "calibrate", "schedule", "sweep"]
+__path__: list[str] = []  # lets released_paths.py supply the released submodules

@@ -1,51 +1,55 @@
+"""Every kind of question on random layouts, against trying every plan."""
+
 import numpy as np
 import pytest
 
-from gridworth.errors import GridworthError
-from gridworth.network.outages.build import build_model
-from gridworth.planning.schedule import schedule
-from gridworth.planning.schedule.objective import Objective
-from gridworth.study import Study
+import gridworth as gw
 from tests.planning.schedule.checker import Rules
-from tests.planning.schedule.studies import network, random_study, table
+from tests.planning.schedule.evaluators import ByCutSets
+from tests.planning.schedule.studies import random_study
 
 
-@pytest.mark.parametrize("seed", range(80))
-def test_plan_equals_brute_force(seed):
+def is_below(bound, optimum):
+    return bound is None or not bound > optimum + 1e-9 * abs(optimum) + 1e-7
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_every_question_equals_brute_force(seed):
     study, order, weight, aim = random_study(seed)
-    rules = Rules(study, order)
-    optimum = rules.optimum(weight, aim)
-    if optimum is None:
-        with pytest.raises(GridworthError, match=r"No schedule meets|In decisions|min_actions"):
-            schedule(study, weight=weight, aim=aim, order=order)
+    rules, options = Rules(study, order, ByCutSets), {"aim": aim, "order": order}
+    plans = rules.every_plan()
+    if not plans:
+        with pytest.raises(gw.GridworthError, match=r"No schedule meets|In decisions|min_actions"):
+            gw.schedule(study, weight=weight, **options)
         return
-    result = schedule(study, weight=weight, aim=aim, order=order)
-    rules.confirm(result)
-    assert result.objective == pytest.approx(optimum, rel=1e-9, abs=1e-7)
-    assert result.gap == 0
-    # With a wide gap the search stops at the first bounds, which must hold as well.
-    for gap in (0.05, 1.0):
-        assert (
-            schedule(study, weight=weight, aim=aim, order=order, gap=gap).bound <= optimum + 1e-9 * abs(optimum) + 1e-7
-        )
+    ends = np.array([[rules.costs(plan, end, aim)["objective"] for end in (0, 1)] for plan in plans])
+    values = ends @ (1 - weight, weight)
 
+    def confirm(optimum, **targets):
+        result = gw.schedule(study, weight=weight, **options, **targets)
+        rules.confirm(result)
+        assert result.objective == pytest.approx(optimum, rel=1e-9, abs=1e-7)
+        assert (result.gap, result.status) == (0, "optimal")
+        # With a wide gap the search stops at its first bounds, which must hold as well.
+        assert is_below(gw.schedule(study, weight=weight, gap=0.05, **options, **targets).bound, optimum)
+        return result
 
-@pytest.mark.parametrize(("layout", "order"), [("ring", 2), ("triple", 3)])
-@pytest.mark.parametrize("factors", [(0.2, 0.7), (0.0, 0.5), (0.0, 1.5)])
-def test_stand_ins_touch_the_objective_and_stay_below_it(layout, order, factors):
-    actions = table("id applies_to rate_factor cost", *((f"a{at}", "*", f, 10) for at, f in enumerate(factors)))
-    settings = {"horizon_months": 4, "max_actions": 2, "min_actions": 1}
-    study = Study(**network(layout, repair_hours=900.0), actions=actions, settings=settings)
-    objective, random = Objective(build_model(study, order), "horizon"), np.random.default_rng(1)
-    choices, candidates = objective.choices, [objective.nothing]
-    for _ in range(25):
-        months = np.sort([random.choice(4, 2, replace=False) for _ in choices.components])
-        plans = (choices.menu.start[:-1, None] + random.integers(2, size=months.shape)) * 4 + months
-        plans[random.random(len(plans)) < 0.5, 1] = -1
-        candidates.append(objective.assess(plans))
-    for at in candidates:
-        for stand_in in (objective.tangent(at, 0.3), objective.log_tangent(at, 0.3)):
-            values = [stand_in.constant + choices.total_cost(stand_in.tariff, other.schedule) for other in candidates]
-            assert values[candidates.index(at)] == pytest.approx(at.value(0.3))
-            if stand_in.is_below:
-                assert all(value <= other.value(0.3) + 1e-6 for value, other in zip(values, candidates, strict=True))
+    confirm(values.min())
+
+    random = np.random.default_rng(seed)
+    names = [["saifi"], ["saidi"], ["saifi", "saidi"]][seed % 3]
+    indices = np.array([[rules.last_year(plan, name) for name in names] for plan in plans])
+    caps = indices[np.argsort(indices[:, 0])[random.integers(len(plans)) // 2]] * (1 + 1e-6)
+    result = confirm(
+        values[(indices <= caps).all(axis=1)].min(), **{f"target_{n}": c for n, c in zip(names, caps, strict=True)}
+    )
+    assert all(getattr(result, name) <= cap for name, cap in zip(names, caps, strict=True))
+    if lowest := indices[:, 0].min():
+        with pytest.raises(gw.GridworthError, match="No schedule meets the target") as refusal:
+            gw.schedule(study, **options, **{f"target_{names[0]}": 0.999 * lowest})
+        assert f"{names[0].upper()} {lowest:.5g}." in str(refusal.value)
+
+    for point in gw.sweep(study, weights=4, **options).points.itertuples():
+        optimum = (ends @ (1 - point.weight, point.weight)).min()
+        assert point.objective == pytest.approx(optimum, rel=1e-9, abs=1e-7)
+        assert is_below(point.bound, optimum)

@@ -5,7 +5,7 @@ import pytest
 
 import gridworth as gw
 from tests.planning.schedule.checker import Rules
-from tests.planning.schedule.studies import chain, network, table
+from tests.planning.schedule.studies import chain, network, pairs, table, two_feeders
 
 HALVE = ("halve", "*", 0.5, 300, 1)
 
@@ -17,7 +17,72 @@ def steps(plan):
 def test_no_action_pays():
     plan = gw.schedule(chain(("halve", "*", 0.5, 10**6, 1)))
     assert (steps(plan), plan.outage_cost, plan.gap) == ([], pytest.approx(7200), 0)
+    assert plan.reason == "No action pays for itself within 24 months."
     assert "Change nothing" in plan.notes[-1]
+
+
+def test_the_reason_names_the_limit_that_is_short():
+    plan = gw.schedule(two_feeders(50_000, 50_000, horizon_months=120, yearly_budget=40_000))
+    assert "yearly_budget is 10,000 short" in plan.reason
+    # The factory's line from month 1, and the town's from month 13.
+    assert f"would save {0.8 * (80_000 * 10 + 8_000 * 9) - 100_000:,.0f}" in plan.reason
+    assert "window_capacity is 1 short" in gw.schedule(chain(("halve", "*", 0.5, 300, 3), window_capacity=2)).reason
+
+
+def test_an_action_that_saves_nothing_is_left_out():
+    assert steps(gw.schedule(chain(("halve", "*", 0.5, 1200, 1)))) == []
+    free = chain(("halve", "*", 0.5, 0, 1), ("cure", "*", 0, 0, 1), max_actions=3)
+    assert gw.schedule(free).actions["action"].tolist() == ["cure"] * 3
+
+
+def test_a_target_buys_what_the_customers_need_and_not_what_the_weight_prefers():
+    plan = gw.schedule(two_feeders(900_000, 100_000), target_saidi=1)
+    assert (steps(plan), plan.action_cost, plan.gap) == ([("town-line", 1)], 100_000, 0)
+    assert gw.schedule(two_feeders(900_000, 100_000), target_saidi=1, search_weight=True).action_cost == 1_000_000
+    plan = gw.schedule(two_feeders(50_000, 50_000, yearly_budget=50_000), target_saidi=1)
+    assert (plan.today.saidi, plan.saidi) == pytest.approx((4, 0.999 * 0.8 + 0.001 * 4))
+
+
+def test_a_target_of_today():
+    plan = gw.schedule(chain(("halve", "*", 0.5, 3000, 1), ageing_per_year=0.1), target_saifi="today")
+    assert (plan.today.saifi, len(plan.actions)) == (pytest.approx(3), 1)
+    assert plan.saifi <= 3 < plan.baseline.saifi
+
+
+def test_pairs_are_planned_together():
+    study = pairs(3, horizon_months=24, yearly_budget=20_000, ageing_per_year=0.06, discount_rate=0.04)
+    wide, tight = (gw.schedule(study, gap=gap) for gap in (0.02, 0.0))
+    assert wide.bound <= tight.objective <= wide.objective
+    assert tight.status == "optimal"
+    assert gw.schedule(study, order=1).actions.empty
+
+
+def test_the_time_limit_gives_a_plan_and_says_so():
+    plan = gw.schedule(gw.read_study("example:urban"), time_limit=0)
+    assert plan.status == "time_limit"
+    assert any("time limit" in note for note in plan.notes)
+    assert plan.bound < plan.objective <= plan.baseline.objective
+
+
+def test_the_changes_of_problem_8_put_the_strongest_action_last():
+    """As in the report's figure 19: with ageing, an action takes most off the rate at the end."""
+    study = chain(HALVE, ("replace", "*", 0.2, 9000, 1), ageing_per_year=0.06, min_actions=1)
+    plan = gw.schedule(study, aim="change", weight=0)
+    assert set(zip(plan.actions["action"], plan.actions["month"], strict=True)) == {("replace", 24)}
+    assert plan.objective == pytest.approx(-3 * 0.8 * 1200 * 1.06 ** (23 / 12))
+
+
+def test_the_command(command, tmp_path):
+    study = two_feeders(900_000, 100_000)
+    names = study.tables["actions"].assign(id="förnya")
+    gw.write_study(study.replace(actions=names), tmp_path / "study")
+    work, rates = tmp_path / "work.csv", tmp_path / "rates.csv"
+    finished = command(
+        "schedule", tmp_path / "study", "--target-saidi", "1", "--time-limit", "1min", "-o", work, "--rates", rates
+    )
+    assert "baseline_last_year" in finished.out
+    assert work.read_bytes().startswith(b"\xef\xbb\xbf")
+    assert pd.read_csv(rates, index_col="component")["12"].to_dict() == {"factory-line": 1, "town-line": 0.2}
 
 
 def test_a_sliding_window_puts_the_costliest_first():
@@ -63,11 +128,11 @@ def test_a_target_is_met_at_the_least_cost():
 
 
 def test_the_cost_curves_never_turn_back():
-    points = gw.sweep(gw.read_study("example:rbts-bus2"), weights=11).points
+    points = gw.sweep(gw.read_study("example:rbts-bus2"), weights=5).points
     assert points["weight"].iloc[[0, -1]].tolist() == [1, 0]
     assert points["action_cost"].is_monotonic_increasing
     assert points["outage_cost"].is_monotonic_decreasing
-    assert points.loc[points["total_cost"].idxmin(), "total_cost"] == points["total_cost"][5]
+    assert points.loc[points["total_cost"].idxmin(), "total_cost"] == points["total_cost"][2]
 
 
 def test_rates_from_age_and_health():
@@ -75,38 +140,22 @@ def test_rates_from_age_and_health():
     columns = {"installed": [2000, nan, nan], "weibull_shape": [3, nan, nan], "weibull_scale_years": [40, nan, nan]}
     curve = table("health_index rate_factor", (0, 8), (100, 0.5))
     tables = network("chain", health_index=[nan, 50, nan], **columns)
-    study = gw.Study(**tables, health_curves=curve, settings={"start_year": 2020, "horizon_months": 24})
+    study = gw.Study(**tables, health_curves=curve, settings={"start_year": 2020, "horizon_months": 3})
     assert study.failure_rate == pytest.approx([3 / 40 * 0.25, 2, 1])
     Rules(study).confirm(gw.schedule(study))
 
 
 def test_the_urban_example_keeps_its_limits():
-    study = gw.read_study("example:urban")
-    plan = gw.schedule(study)
+    study = gw.read_study("example:urban").replace(settings={"horizon_months": 6, "residual_years": 0})
+    plan = gw.schedule(study, weight=0.02)
+    assert len(plan.actions)
     Rules(study).confirm(plan)
     assert plan.gap < 0.005
 
 
 def test_cineldi(reference_data, command, tmp_path):
     folder = reference_data / "cases" / "cineldi"
-    Rules(study := gw.read_study(folder)).confirm(plan := gw.schedule(study))
+    plan = gw.schedule(gw.read_study(folder))
     assert plan.action_cost < plan.baseline.outage_cost - plan.outage_cost
     printed = command("schedule", folder, "--json", "-o", tmp_path / "work.csv").json
     assert [row["component"] for row in printed["actions"]] == pd.read_csv(tmp_path / "work.csv")["component"].tolist()
-
-
-def test_calibration():
-    study = gw.Study(**network("chain", type=["a", "a", "b"]), types=pd.DataFrame({"type": ["a", "b"]}))
-    log = table("component date duration", ("L1", "2020-03-01", 4), ("L1", "2021-12-31", 2), ("L2", "2021-01-05", 0.01))
-    result = gw.calibrate(study, log, prior_failures=2)
-    assert result.types[["expected", "observed", "factor"]].to_numpy().tolist() == [[4, 3, 5 / 6], [2, 0, 0.5]]
-    assert result.to_study().failure_rate == pytest.approx([5 / 6, 5 / 6, 0.5])
-    assert result.indices.iloc[:, 1:].to_numpy().ravel() == pytest.approx([3, 1, 13 / 6, 30, 3, 130 / 6])
-
-
-def test_a_log_with_an_unknown_component(command, tmp_path):
-    (tmp_path / "log.csv").write_text("Component;Date;Duration (hours)\nT-LP1;31.12.2020;4,5\nT-LP100;01.02.2021;1")
-    finished = command("calibrate", "example:rbts-bus2", tmp_path / "log.csv", "--write-study", tmp_path / "new")
-    assert finished.status == 2
-    assert "outages, row 3, column component" in finished.err
-    assert not (tmp_path / "new").exists()

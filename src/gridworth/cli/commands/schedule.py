@@ -7,14 +7,20 @@ import typer
 
 from gridworth.cli.options import (
     PLANNING,
+    Amount,
+    GapOption,
     JsonOption,
     OrderOption,
     StudyArgument,
+    TimeLimitOption,
     TopOption,
-    check_csv_output,
+    amount_option,
+    check_outputs,
     open_study,
+    output_option,
+    share_option,
 )
-from gridworth.cli.output import print_figures, print_json, print_table, progress_bar, warn
+from gridworth.cli.output import print_figures, print_json, print_table, progress_bar, save_table, warn
 from gridworth.errors import GridworthError
 
 if TYPE_CHECKING:
@@ -24,6 +30,11 @@ _YEAR_COLUMNS = ["year", "actions", "action_cost"] + [
     prefix + name for name in ("outage_cost", "saifi", "saidi") for prefix in ("", "baseline_")
 ]
 _SWEEP_COLUMNS = ["weight", "actions", "action_cost", "outage_cost", "total_cost", "saifi", "saidi", "gap"]
+_MONITORING_COLUMNS = ["component", "action", "rate_factor", "cost", "cost_per_year", "net_saving_per_year", "month"]
+_AIM = (
+    "'horizon' counts the outage cost of all months; 'end', a year at the last month's rates; "
+    "'change', the step in yearly cost that each action makes."
+)
 
 
 def register(app: typer.Typer) -> None:
@@ -34,63 +45,86 @@ def schedule(
     study: StudyArgument,
     weight: Annotated[
         float | None,
-        typer.Option(help="Weight of action cost against outage cost, 0 to 1. The default, 0.5, minimises their sum."),
+        share_option("Weight of action cost against outage cost, 0 to 1. The default, 0.5, minimises their sum."),
     ] = None,
-    aim: Annotated[
-        str,
-        typer.Option(help="'horizon' counts the outage cost of all months; 'end', a year at the last month's rates."),
-    ] = "horizon",
-    target_saifi: Annotated[
-        float | None, typer.Option(help="Find the weight that meets this in the last year.")
+    aim: Annotated[str, typer.Option(help=_AIM)] = "horizon",
+    target_saifi: Annotated[Amount, amount_option("The best plan with at most this SAIFI in the last year.")] = None,
+    target_saidi: Annotated[Amount, amount_option("The same for SAIDI, in hours.")] = None,
+    search_weight: Annotated[
+        bool, typer.Option("--search-weight", help="Meet the targets by lowering the weight, as Shayesteh does.")
+    ] = False,
+    plan: Annotated[
+        str | None, typer.Option(metavar="LABEL", help="Start from this policy plan, such as least_total_cost.")
     ] = None,
-    target_saidi: Annotated[float | None, typer.Option(help="The same for SAIDI, in hours.")] = None,
     sweep: Annotated[bool, typer.Option("--sweep", help="Give the cost curves, from weight 1 to weight 0.")] = False,
     weights: Annotated[int | None, typer.Option(help="How many weights to sweep; 51 unless given.")] = None,
-    gap: Annotated[float | None, typer.Option(help="Stop when at most this share of the saving may be missed.")] = None,
+    gap: GapOption = None,
+    time_limit: TimeLimitOption = None,
     order: OrderOption = 2,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="Also write the work list, or the sweep, to this CSV file.")
+    output: Annotated[Path | None, output_option("Also write the work list, or the sweep, to this CSV file.")] = None,
+    rates: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write each component's failure rate by month to this CSV file.")
     ] = None,
     top: TopOption = 30,
     as_json: JsonOption = False,
 ) -> None:
     """Plan which action to do to which component, in which month."""
-    from gridworth.files import write_csv
     from gridworth.planning import schedule as scheduling
 
     sweep = sweep or weights is not None
-    if sweep and (weight, target_saifi, target_saidi) != (None, None, None):
+    if sweep and ((weight, target_saifi, target_saidi) != (None, None, None) or search_weight):
         raise GridworthError("A sweep tries every weight, so it takes neither --weight nor a target.")
+    if sweep and rates:
+        raise GridworthError("--rates is for one schedule. Give its --weight in place of the sweep.")
     opened = open_study(study)
-    check_csv_output(output, opened)
-    result: scheduling.Schedule | scheduling.Sweep
-    with progress_bar("Sweeping weights" if sweep else "Scheduling") as progress:
-        if sweep:
+    check_outputs(output, rates, study=opened)
+    if sweep:
+        with progress_bar("Sweeping weights") as progress:
             count = 51 if weights is None else weights
-            result = scheduling.sweep(opened, weights=count, aim=aim, order=order, gap=gap, progress=progress)
-        else:
-            result = scheduling.schedule(
+            curves = scheduling.sweep(
                 opened,
-                weight=weight,
+                weights=count,
                 aim=aim,
-                target_saifi=target_saifi,
-                target_saidi=target_saidi,
+                plan=plan,
                 order=order,
                 gap=gap,
+                time_limit=time_limit,
                 progress=progress,
             )
+        warn(curves.notes)
+        save_table(curves.points, output)
+        if as_json:
+            print_json(curves)
+        else:
+            print_table(curves.points[_SWEEP_COLUMNS], "Cost curves (discounted; SAIFI and SAIDI of the last year)")
+        return
+    with progress_bar("Scheduling") as progress:
+        result = scheduling.schedule(
+            opened,
+            weight=weight,
+            aim=aim,
+            target_saifi=target_saifi,
+            target_saidi=target_saidi,
+            search_weight=search_weight,
+            plan=plan,
+            order=order,
+            gap=gap,
+            time_limit=time_limit,
+            progress=progress,
+        )
     warn(result.notes)
-    if output:
-        write_csv(result.points if isinstance(result, scheduling.Sweep) else result.actions, output)
+    save_table(result.actions, output)
+    if rates:
+        save_table(result.failure_rates(), rates)
     if as_json:
         print_json(result)
-    elif isinstance(result, scheduling.Sweep):
-        print_table(result.points[_SWEEP_COLUMNS], "Cost curves (discounted; SAIFI and SAIDI of the last year)")
     else:
         _print_schedule(result, opened.settings["currency"], top)
 
 
 def _print_schedule(result: "Schedule", currency: str, top: int) -> None:
+    import pandas as pd
+
     figures = {
         "action_cost": result.action_cost,
         "outage_cost": result.outage_cost,
@@ -98,9 +132,19 @@ def _print_schedule(result: "Schedule", currency: str, top: int) -> None:
         **({"end_outage_cost": result.end_outage_cost} if result.aim == "end" else {}),
         **({"residual_value": result.residual_value} if result.residual_value else {}),
         "net_saving": result.baseline.outage_cost - result.outage_cost - result.action_cost + result.residual_value,
-        **{name: getattr(result, name) for name in ("weight", "objective", "bound", "gap")},
+        **{name: getattr(result, name) for name in ("weight", "objective", "bound", "gap", "status")},
     }
     print_figures(figures, f"Whole horizon (discounted{f', {currency}' if currency else ''}; baseline: doing nothing)")
-    print_table(result.years[_YEAR_COLUMNS], "By year (not discounted)")
+    parts = {"corrective_cost": result.corrective_cost, "interruption_cost": result.interruption_cost}
+    print_figures(
+        parts | ({"of_which_from_work": result.work_outage_cost} if result.work_outage_cost else {}), "Outage cost"
+    )
+    indices = [(name, result.today[name], getattr(result, name), result.baseline[name]) for name in ("saifi", "saidi")]
+    print_table(pd.DataFrame(indices, columns=["index", "today", "last_year", "baseline_last_year"]), "Reliability")
+    works = bool(result.actions["outage_hours"].any())
+    print_table(result.years[_YEAR_COLUMNS + ["work_saidi"] * works], "By year (not discounted)")
+    if len(result.monitoring):
+        print_table(result.monitoring[_MONITORING_COLUMNS], "Monitoring, at today's rates", top)
     if len(result.actions):
-        print_table(result.actions[["month", "year", "component", "action", "cost", "pinned"]], "Work list", top)
+        more = [name for name in ("cost_per_year", "outage_hours") if result.actions[name].any()]
+        print_table(result.actions[["month", "year", "component", "action", "cost", *more, "pinned"]], "Work list", top)

@@ -1,263 +1,132 @@
-"""Kernels that find the best plans for one component, by dynamic programming over what has been done to it so far.
+"""The best plans of each component at given prices, by dynamic programming over `histories`."""
 
-A plan is a row of codes, option × months + month, in order of time and padded with -1. Months count from 0 here.
-"""
-
-import heapq
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gridworth.arrays import Floats, Ints
-from gridworth.jit import kernel, step
+from gridworth.planning.schedule.choices import FOR_EVER, Flags
+from gridworth.planning.schedule.histories import Family, Shape
+from gridworth.planning.schedule.timeline import WORK_RATE, Timeline
+from gridworth.planning.schedule.walk import Walk
 
-Flags = NDArray[np.bool_]
+# What the rates of some slots cost in each month.
+Charge = Callable[[Ints, Floats], Floats]
+# For each family, [member, entry]: the cost of doing nothing, then what each step adds in each of its months.
+Steps = list[Floats]
 
-WAIT = -1
-
-
-class Histories(NamedTuple):
-    """Every multiset of options that a component can have had. The first within[k] use the first k options."""
-
-    within: Ints
-    following: Ints  # [history, option]: the history after one more action, or -1 past max_actions
-    parent: Ints
-    last: Ints  # the option that leads here from the parent
-    size: Ints
-    leading: Ints  # how many of the first options are all in it
+_MOST_ENTRIES, _MOST_EVALUATIONS = 6e7, 1e9
+_CHUNK = 500_000
 
 
-class Menu(NamedTuple):
-    """Component i has the options start[i]:start[i + 1]. It must take the first required[i] of them."""
-
-    start: Ints
-    required: Ints
-    forced: Flags  # [component, month]: a pin makes it act then
-    factor: Floats
-    capacity: Floats
-    cost: Floats
-    fewest: int
-    most: int
-    histories: Histories
+class Offers(NamedTuple):
+    least: Floats  # for each component; infinite if it has no plan
+    owner: Ints
+    plans: Ints
+    excess: Floats  # over the component's least
+    left_out: Floats  # for each component, the least excess of a plan that is not here
 
 
-class Limits(NamedTuple):
-    window: int
-    capacity: float
-    budget: float
+class Planner:
+    def __init__(self, timeline: Timeline) -> None:
+        self.timeline, self.choices = timeline, timeline.choices
+        choices, members = self.choices, dict[tuple[Shape, ...], list[int]]()
+        flags = (choices.age_factor < 1, choices.lasts < FOR_EVER, choices.required, choices.dated, choices.once)
+        shapes = [Shape(*row) for row in np.column_stack(flags).tolist()]
+        for component, (first, end) in enumerate(zip(choices.start[:-1], choices.start[1:], strict=True)):
+            members.setdefault(tuple(shapes[first:end]), []).append(component)
+        self.families = [Family(choices, np.array(own), key) for key, own in members.items()]
+        self.stride = self._thin_out()
 
+        def having(options: Flags) -> Flags:
+            return np.bincount(choices.owner[options], minlength=len(choices.components)) > 0
 
-class Tariff(NamedTuple):
-    """A plan costs the prices of its actions, and in each month the hazard times the product of the factors so far."""
+        # Where steps only estimate a plan's cost, and where that estimate may be too high.
+        self.estimated = having(flags[0] | flags[1]) & (choices.most > 2)
+        odd = having((choices.factor > 1) | (choices.temporary_factor > 1) | (flags[1] & (choices.repair_factor != 1)))
+        self.is_below = not (self.estimated & (odd | timeline.worsens_by_renewal)).any()
 
-    price: Floats  # [option, month]; infinite where the action is not allowed
-    hazard: Floats  # [component, month]
+    def linear(self, tariff: Floats) -> Charge:
+        return lambda slot, rate: (
+            (tariff[slot[..., 0]] if slot.shape[-1] == 1 else tariff[slot, self.timeline.month]) * rate
+        )
 
+    def steps(
+        self, charge: Charge, in_steps: bool = False, only: Flags | None = None, into: Steps | None = None
+    ) -> Steps:
+        """For the components of `only`, written over those of `into`; the others' are 0 without it."""
+        found = into or [np.zeros((len(family.members), family.size)) for family in self.families]
+        for family, table in zip(self.families, found, strict=True):
+            rows = np.arange(len(table)) if only is None else np.flatnonzero(only[family.members])
+            widest = max(map(family.depth, family.stops)) * len(self.timeline.month)
+            chunk = max(1, _CHUNK // (widest * (self.choices.months if family.renewals else 1)))
+            for first in range(0, len(rows), chunk):
+                part = rows[first : first + chunk]
+                table[part] = self._steps_of(family, part, charge, in_steps)
+        return found
 
-class Tolls(NamedTuple):
-    """What a unit of capacity and of money is charged in each month, for the sake of the limits."""
+    def offers(self, steps: Steps, price: Floats, most: int = 1, slack: float = np.inf) -> Offers:
+        """Each component's `most` best plans among those within `slack` of its best. `price` is [option, month]."""
+        count = len(self.choices.components)
+        least, left_out = np.empty(count), np.empty(count)
+        found = [(np.zeros(0, np.int64), self.choices.nothing[:0], np.zeros(0))]
+        for family, table in zip(self.families, steps, strict=True):
+            walk = Walk(family, table, price, self.choices.months)
+            least[family.members] = table[:, 0] + walk.to_go[0][:, 0]
+            member, plans, excess, left_out[family.members] = walk.best(most, slack, found[0][1].shape[1])
+            found.append((family.members[member], plans, excess))
+        owner, plans, excess = (np.concatenate(side) for side in zip(*found, strict=True))
+        return Offers(least, owner, plans, excess, left_out)
 
-    capacity: Floats
-    money: Floats
+    def _steps_of(self, family: Family, rows: Ints, charge: Charge, in_steps: bool) -> Floats:
+        timeline, lasts = self.timeline, self.choices.lasts
+        owner, first = family.members[rows, None, None], family.first[rows, None, None, None]
+        table = np.empty((len(rows), family.size))
 
+        def monthly(options: list[int], months: list[Ints], endless: bool = False) -> Floats:
+            """[member, month of the stop, month of the step, month]."""
+            begun = np.stack(np.broadcast_arrays(*months), axis=-1) if months else np.zeros(0, np.int64)
+            layers = timeline.course(owner, first + np.array(options, np.int64), begun, endless)
+            return np.asarray(sum(charge(*layer) for layer in layers))
 
-class Tables(NamedTuple):
-    """The work space for one component."""
+        for at, stop in enumerate(family.stops):
+            if at and not stop.steps:
+                continue
+            options = list(stop.held)
+            if stop.timed >= 0:
+                options.remove(stop.timed)
+            options = [option for option in options if not family.shapes[option].wears_off]
+            months = [np.zeros((1, 1), np.int64)] * len(options)
+            if stop.timed >= 0:
+                options, months = [*options, stop.timed], [*months, family.when[stop.timed][:, None]]
+            before = monthly(options, months)
+            if not at:
+                table[:, 0] = 0.0 if in_steps else before.sum(axis=(1, 2, 3))
+            for option, _ in stop.steps:
+                when, own, renews = family.when[option], first + option, family.shapes[option].renews
+                change = (
+                    monthly([*options, option], [*months, when[None] if renews else np.zeros((1, 1), np.int64)], True)
+                    - before
+                )
+                total = np.concatenate([np.zeros_like(change[..., :1]), np.cumsum(change, axis=-1)], axis=-1)
+                begin = when[None, None, :, None]
+                end = np.minimum(begin + (1 if in_steps else lasts[own]), change.shape[-1])
+                added = np.take_along_axis(total, end, -1) - np.take_along_axis(total, begin, -1)
+                if self.choices.hours[own].any():
+                    work = charge(timeline.work[own], np.full((*own.shape[:-1], len(timeline.month)), WORK_RATE))
+                    added = added + work[:, :, 0, when, None]
+                shape = (len(rows), family.depth(stop), len(when))
+                table[:, family.place[at, option]] = np.broadcast_to(added[..., 0], shape).reshape(len(rows), -1)
+        return table
 
-    price: Floats  # [option, month], with tolls
-    factor: Floats  # of each history
-    before: Floats  # [history, month]: the least cost from here on, before the month's decision
-    after: Floats  # and after it
-
-
-def work_space(menu: Menu) -> Tables:
-    (histories, options), months = menu.histories.following.shape, menu.forced.shape[1]
-    return Tables(
-        np.empty((options, months)),
-        np.empty(histories),
-        np.empty((histories, months + 1)),
-        np.empty((histories, months)),
-    )
-
-
-@step
-def _add_tolls(menu: Menu, tariff: Tariff, tolls: Tolls, component: int, tables: Tables) -> None:
-    first = menu.start[component]
-    for option in range(first, menu.start[component + 1]):
-        for month in range(len(tolls.money)):
-            toll = menu.capacity[option] * tolls.capacity[month] + menu.cost[option] * tolls.money[month]
-            tables.price[option - first, month] = tariff.price[option, month] + toll
-
-
-@step
-def _fill(menu: Menu, tariff: Tariff, component: int, tables: Tables) -> None:
-    histories, first, months = menu.histories, menu.start[component], menu.forced.shape[1]
-    options = menu.start[component + 1] - first
-    price, factor, before, after = tables
-    factor[0] = 1.0
-    for history in range(1, histories.within[options]):
-        factor[history] = factor[histories.parent[history]] * menu.factor[first + histories.last[history]]
-    for history in range(histories.within[options] - 1, -1, -1):
-        for month in range(months):
-            before[history, month] = np.inf
-        for option in range(options if histories.size[history] < menu.most else 0):
-            following = histories.following[history, option]
-            for month in range(months):
-                before[history, month] = min(before[history, month], price[option, month] + after[following, month])
-        complete = histories.size[history] >= menu.fewest and histories.leading[history] >= menu.required[component]
-        value = before[history, months] = 0.0 if complete else np.inf
-        for month in range(months - 1, -1, -1):
-            value += factor[history] * tariff.hazard[component, month]
-            after[history, month] = value
-            value = before[history, month] if menu.forced[component, month] else min(value, before[history, month])
-            before[history, month] = value
-
-
-@kernel
-def best_plans(
-    menu: Menu, tariff: Tariff, tolls: Tolls, tables: Tables, slack: float, most: int
-) -> tuple[Floats, Ints, Ints, Floats, float]:
-    """For each component, its `most` best plans among those within `slack` of the very best, best first.
-
-    Returns each component's least cost; the plans' components, the plans, and their excess over that least cost; and
-    the least excess of any plan left out.
-    Each plan follows the best decisions from where it turns off an earlier plan, so one costs one walk over the months.
-    """
-    components, months = menu.forced.shape
-    least, left_out = np.empty(components), np.inf
-    owner, plans = np.empty(components * most, np.int64), np.empty((components * most, menu.most), np.int64)
-    excesses, found = np.empty(components * most), 0
-    for component in range(components):
-        _add_tolls(menu, tariff, tolls, component, tables)
-        _fill(menu, tariff, component, tables)
-        least[component], first, end = tables.before[0, 0], menu.start[component], found + most
-        turns = [(0.0, -1, -1, WAIT, 0)]
-        while len(turns) and found < end and least[component] < np.inf:
-            excess, earlier, turn_month, turn, history = heapq.heappop(turns)
-            owner[found], excesses[found] = component, excess
-            for slot in range(menu.most):
-                plans[found, slot] = plans[earlier, slot] if slot < menu.histories.size[history] else -1
-            for month in range(max(turn_month, 0), months):
-                chosen = turn if month == turn_month else WAIT - 1
-                options = menu.start[component + 1] - first if menu.histories.size[history] < menu.most else 0
-                for option in range(0 if menu.forced[component, month] else WAIT, options):
-                    if month == turn_month:
-                        break
-                    more = _value(menu, tables, history, month, option) - tables.before[history, month]
-                    if more == 0 and chosen < WAIT:
-                        chosen = option
-                    elif excess + more <= slack and more < np.inf and found + 1 < end:
-                        heapq.heappush(turns, (excess + more, found, month, option, history))
-                    else:
-                        left_out = min(left_out, excess + more)
-                if chosen > WAIT:
-                    plans[found, menu.histories.size[history]] = (first + chosen) * months + month
-                    history = menu.histories.following[history, chosen]
-            found += 1
-        if len(turns):
-            left_out = min(left_out, turns[0][0])
-    return least, owner[:found], plans[:found], excesses[:found], left_out
-
-
-@step
-def _value(menu: Menu, tables: Tables, history: int, month: int, option: int) -> float:
-    if option == WAIT:
-        return float(tables.after[history, month])
-    return float(tables.price[option, month] + tables.after[menu.histories.following[history, option], month])
-
-
-@kernel
-def replan(
-    menu: Menu,
-    tariff: Tariff,
-    tolls: Tolls,
-    tables: Tables,
-    limits: Limits,
-    order: Ints,
-    plans: Ints,
-    placed: Flags,
-) -> None:
-    """Give each component of `order` in turn a plan that fits beside the others', where that is no worse than its own.
-
-    Changes `plans` and `placed`. A component that is not placed has an empty plan, which does not count as its own.
-    """
-    months = menu.forced.shape[1]
-    used = (np.zeros(months - limits.window + 1), np.zeros((months + 11) // 12))
-    for component in range(len(plans)):
-        _book(menu, limits, used, plans[component], 1.0)
-    trial = np.empty(menu.most, np.int64)
-    for component in order:
-        _book(menu, limits, used, plans[component], -1.0)
-        _add_tolls(menu, tariff, tolls, component, tables)
-        own = _cost(menu, tariff, tables, component, plans[component]) if placed[component] else np.inf
-        first = menu.start[component]
-        for option in range(first, menu.start[component + 1]):
-            for month in range(months):
-                if not _fits(menu, limits, used, option, month):
-                    tables.price[option - first, month] = np.inf
-        _fill(menu, tariff, component, tables)
-        if _walk(menu, tables, limits, used, component, trial) and _cost(menu, tariff, tables, component, trial) <= own:
-            placed[component] = True
-            for slot in range(menu.most):
-                plans[component, slot] = trial[slot]
-        _book(menu, limits, used, plans[component], 1.0)
-
-
-@step
-def _walk(menu: Menu, tables: Tables, limits: Limits, used: tuple[Floats, Floats], component: int, plan: Ints) -> bool:
-    """Follow the best decisions that still fit. Of equal plans it takes the earlier, and no useless action."""
-    first, months, history = menu.start[component], menu.forced.shape[1], 0
-    for slot in range(menu.most):
-        plan[slot] = -1
-    complete = True
-    for month in range(months):
-        chosen, best = WAIT, np.inf if menu.forced[component, month] else tables.after[history, month]
-        needed = menu.forced[component, month] or tables.before[history, months] > 0
-        for option in range(menu.start[component + 1] - first if menu.histories.size[history] < menu.most else 0):
-            value = _value(menu, tables, history, month, option)
-            gains = tables.after[menu.histories.following[history, option], month] < tables.after[history, month]
-            better = value < best or (value == best and chosen == WAIT and (needed or gains))
-            if better and value < np.inf and _fits(menu, limits, used, first + option, month):
-                chosen, best = option, value
-        complete = complete and best < np.inf
-        if chosen > WAIT:
-            slot = menu.histories.size[history]
-            plan[slot] = (first + chosen) * months + month
-            _book(menu, limits, used, plan[slot : slot + 1], 1.0)
-            history = menu.histories.following[history, chosen]
-    _book(menu, limits, used, plan, -1.0)
-    return complete
-
-
-@step
-def _cost(menu: Menu, tariff: Tariff, tables: Tables, component: int, plan: Ints) -> float:
-    months, slot, factor, total = menu.forced.shape[1], 0, 1.0, 0.0
-    for month in range(months):
-        if slot < menu.most and plan[slot] >= 0 and plan[slot] % months == month:
-            option = plan[slot] // months
-            total += tables.price[option - menu.start[component], month]
-            factor *= menu.factor[option]
-            slot += 1
-        total += factor * tariff.hazard[component, month]
-    return total
-
-
-@step
-def _fits(menu: Menu, limits: Limits, used: tuple[Floats, Floats], option: int, month: int) -> bool:
-    windows, years = used
-    for window in range(max(0, month - limits.window + 1), min(month + 1, len(windows))):
-        if windows[window] + menu.capacity[option] > limits.capacity:
-            return False
-    return bool(years[month // 12] + menu.cost[option] <= limits.budget)
-
-
-@step
-def _book(menu: Menu, limits: Limits, used: tuple[Floats, Floats], plan: Ints, sign: float) -> None:
-    windows, years = used
-    for code in plan:
-        if code >= 0:
-            option, month = divmod(code, menu.forced.shape[1])
-            years[month // 12] += sign * menu.cost[option]
-            for window in range(max(0, month - limits.window + 1), min(month + 1, len(windows))):
-                windows[window] += sign * menu.capacity[option]
+    def _thin_out(self) -> int:
+        """Where there are too many steps, first the options whose month matters get fewer months, and then all."""
+        for timed, plain in ((1, 1), (2, 1), (3, 1), (4, 1), (6, 1), (12, 1), (12, 3), (12, 6), (12, 12), (24, 24)):
+            for family in self.families:
+                family.thin(timed, plain)
+            entries = sum(len(family.members) * family.size for family in self.families)
+            renewals = sum(len(family.members) * family.renewals for family in self.families)
+            if entries <= _MOST_ENTRIES and renewals * self.choices.months <= _MOST_EVALUATIONS:
+                break
+        return timed

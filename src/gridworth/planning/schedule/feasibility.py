@@ -1,126 +1,142 @@
 """A first schedule that keeps every limit, or the reason why there is none."""
 
-import copy
 import math
 
-import highspy
 import numpy as np
 from scipy import sparse
 
-from gridworth.arrays import Ints
+from gridworth.arrays import Floats, Ints
 from gridworth.errors import GridworthError
-from gridworth.planning.highs import add_rows, new_solver
-from gridworth.planning.schedule.choices import ROUNDING, Choices
-from gridworth.planning.schedule.component_plans import Tariff
+from gridworth.planning.deadline import Deadline
+from gridworth.planning.highs import add_rows, is_infeasible, new_solver, solve
+from gridworth.planning.schedule.component_plans import Planner, Steps
+from gridworth.planning.schedule.improvement import place
+from gridworth.planning.schedule.limits import ROUNDING, Limits
 
-_SECONDS_TO_DECIDE = 30.0
+_MANY = 500  # components, which take many rounds to place if all want the first free month
+_LEAST_SECONDS = 5.0  # with no first schedule there is nothing to give, so it gets these whatever the time limit
 
 
 class _UndecidedError(Exception):
     """The search gave up, with neither a schedule nor a proof that there is none."""
 
 
-def first_schedule(choices: Choices) -> Ints:
+def first_schedule(limits: Limits, planner: Planner, deadline: Deadline) -> Ints:
     """Does only what pins and min_actions demand. Raises `GridworthError` with the limits that conflict."""
-    settings = choices.study.settings
-    capacity, budget = settings["window_capacity"], settings["yearly_budget"]
-    crew = f"window_capacity ({capacity:,.10g} in any {choices.limits.window} months)"
-    money = f"yearly_budget ({budget:,.10g})"
-    pins = choices.menu.required.any() or choices.menu.forced.any()
-    demands = [f"min_actions ({choices.menu.fewest})"] * (choices.menu.fewest > 0) + ["the pins in decisions"] * int(
-        pins
-    )
-    demand = " and ".join(demands)
-    both = " and ".join(text for text, limit in ((crew, capacity), (money, budget)) if limit < math.inf)
+    choices, settings = limits.choices, limits.choices.study.settings
+    capacity, budget, backups = settings["window_capacity"], settings["yearly_budget"], limits.backups
+    demands = ((f"min_actions ({choices.fewest})", choices.fewest), ("the pins in decisions", choices.required.any()))
+    demand = " and ".join(text for text, holds in demands if holds)
+    none = sparse.csr_array(backups.shape, dtype=bool)
+    alone = {
+        f"window_capacity ({capacity:,.10g} in any {limits.window} months)": capacity < math.inf
+        and (none, capacity, math.inf),
+        f"yearly_budget ({budget:,.10g})": budget < math.inf and (none, math.inf, budget),
+        "the rule that backups are never out in the same month": backups.nnz > 0 and (backups, math.inf, math.inf),
+    }
+    single = {name: terms for name, terms in alone.items() if terms}
+    together, deadline = " and ".join(single), Deadline(max(deadline.left, _LEAST_SECONDS))
     try:
-        schedule, reason = _search(choices)
+        schedule, reason = _search(limits, planner, deadline)
         if schedule is not None:
             return schedule
-        for name, limits in (
-            ("what decisions forbids", (math.inf, math.inf)),
-            (crew, (capacity, math.inf)),
-            (money, (math.inf, budget)),
-        ):
-            alone = copy.copy(choices)
-            alone.set_limits(*limits)
-            schedule, detail = _search(alone)
+        for name, terms in (
+            {"what decisions forbids and the actions' months": (none, math.inf, math.inf)} | single
+        ).items():
+            schedule, detail = _search(Limits(choices, *terms), planner, deadline)
             if schedule is None:
                 raise GridworthError(f"No schedule meets {demand} within {name}{detail}. Ease one of them.")
     except _UndecidedError:
         raise GridworthError(
-            f"No schedule was found that meets {demand} within {both}, though one may exist. Ease one of them."
+            f"No schedule was found in time that meets {demand} within {together}, though one may exist. "
+            "Ease one of them, or raise the time limit."
         ) from None
-    raise GridworthError(f"No schedule meets {demand} within both {both}{reason}; either alone can be kept. Ease one.")
+    raise GridworthError(
+        f"No schedule meets {demand} within {together} together{reason}; each alone can be kept. Ease one."
+    )
 
 
-def _search(choices: Choices) -> tuple[Ints | None, str]:
+def _search(limits: Limits, planner: Planner, deadline: Deadline) -> tuple[Ints | None, str]:
     """A schedule; or None and, where there is a simple one, the reason as the end of a sentence."""
+    choices = limits.choices
     bound = np.flatnonzero(choices.duty)
     if not len(bound):
         return choices.nothing, ""
-    if reason := _plain_conflict(choices):
+    free = [np.zeros((len(family.members), family.size)) for family in planner.families]
+    if reason := _plain_conflict(limits, planner, free):
         return None, f": {reason}"
-    menu, limits = choices.menu, choices.limits
     windows, years = choices.months / limits.window, choices.months / 12
-    crew, money = menu.capacity / (limits.capacity * windows or 1), menu.cost / (limits.budget * years or 1)
-    freedom = np.bincount(choices.owner, choices.open.sum(axis=1)) * ~menu.forced.any(axis=1)
-    for share in (crew + money, crew, money):
-        least = np.minimum.reduceat(share, menu.start[:-1])
-        order = bound[np.lexsort((-least[bound], freedom[bound], menu.required[bound] == 0, freedom[bound] > 0))]
-        schedule, placed = choices.nothing, choices.duty == 0
-        choices.replan(_tariff(choices, share), np.zeros(choices.rows.shape[0]), order, schedule, placed)
-        if placed.all():
+    crew, money = choices.capacity / (limits.capacity * windows or 1), choices.cost / (limits.budget * years or 1)
+    freedom = np.minimum.reduceat(np.where(choices.required, limits.open.sum(axis=1), 10**6), choices.start[:-1])
+    for share, spread in ((crew + money, len(bound) > _MANY), (crew + money, False), (crew, False), (money, False)):
+        least = np.minimum.reduceat(share, choices.start[:-1])
+        price = share[:, None] + 1e-12 * (1 + spread * np.random.default_rng(0).random(limits.open.shape))
+        order = bound[np.lexsort((-least[bound], freedom[bound]))]
+        if (schedule := place(limits, planner, free, price, choices.nothing, order)) is not None:
             return schedule, ""
-    return _integer_program(choices), ""
+    return _integer_program(limits, deadline), ""
 
 
-def _tariff(choices: Choices, amounts: np.ndarray) -> Tariff:
-    return Tariff(np.where(choices.open, amounts[:, None], np.inf), np.zeros(choices.menu.forced.shape))
+def _plain_conflict(limits: Limits, planner: Planner, free: Steps) -> str:
+    choices = limits.choices
 
+    def least(amounts: Floats) -> Floats:
+        return planner.offers(free, np.where(limits.open, amounts[:, None], np.inf)).least
 
-def _plain_conflict(choices: Choices) -> str:
-    menu, limits, zero = choices.menu, choices.limits, np.zeros(choices.rows.shape[0])
-    offers = choices.best(_tariff(choices, menu.cost), zero)
-    for position in np.setdiff1d(np.arange(len(choices.components)), offers.owner)[:1]:
+    costs = least(choices.cost)
+    for position in np.flatnonzero(np.isinf(costs))[:1] if planner.stride == 1 else ():
         return f"{choices.name(position)} cannot get the actions that it must have"
-    option, month = np.nonzero(choices.pinned)
-    crew, money = np.bincount(month, menu.capacity[option], choices.months), np.bincount(month // 12, menu.cost[option])
+    option, month = np.nonzero(choices.allowed & choices.dated[:, None])
+    crew, money = (
+        np.bincount(month, choices.capacity[option], choices.months),
+        np.bincount(month // 12, choices.cost[option]),
+    )
     in_window = np.convolve(crew, np.ones(limits.window), "valid")
-    for first in np.flatnonzero(in_window > limits.capacity)[:1]:
+    for first in np.flatnonzero(in_window > limits.capacity * ROUNDING)[:1]:
         return f"the pins of months {first + 1} to {first + limits.window} take {in_window[first]:,.10g}"
-    for year in np.flatnonzero(money > limits.budget)[:1]:
+    for year in np.flatnonzero(money > limits.budget * ROUNDING)[:1]:
         return f"the pins of year {year + 1} cost {money[year]:,.10g}"
-    least = choices.best(_tariff(choices, menu.capacity), zero).bound
+    out = np.zeros((len(choices.components), choices.months), bool)
+    out[choices.owner[option[choices.hours[option] > 0]], month[choices.hours[option] > 0]] = True
+    for one, when in np.argwhere(out & (limits.backups @ out))[:1]:
+        other = next(at for at in limits.backups[[one]].indices if out[at, when])
+        return f"{choices.name(one)} and {choices.name(other)} are both pinned to month {when + 1}"
     for verb, needed, limit, length in (
-        ("take", least, limits.capacity, limits.window),
-        ("cost", offers.bound, limits.budget, 12),
+        ("take", least(choices.capacity).sum(), limits.capacity, limits.window),
+        ("cost", costs.sum(), limits.budget, 12),
     ):
-        if needed > (total := limit * math.ceil(choices.months / length)):
-            return f"the actions {verb} at least {needed:,.10g}, and the horizon has room for {total / ROUNDING:,.10g}"
+        if planner.stride == 1 and needed > (total := limit * math.ceil(choices.months / length)) * ROUNDING:
+            return f"the actions {verb} at least {needed:,.10g}, and the horizon has room for {total:,.10g}"
     return ""
 
 
-def _integer_program(choices: Choices) -> Ints | None:
+def _integer_program(limits: Limits, deadline: Deadline) -> Ints | None:
     """Decides the hard cases, with a variable for each option and month."""
-    months = choices.months
-    option, month = np.nonzero(choices.open & (choices.duty > 0)[choices.owner, None])
+    choices, months = limits.choices, limits.choices.months
+    option, month = np.nonzero(limits.open & (choices.duty > 0)[choices.owner, None])
     owner, count, components = choices.owner[option], len(option), len(choices.components)
-    solver = new_solver(time_limit=_SECONDS_TO_DECIDE, mip_feasibility_tolerance=1e-9)
-    solver.addCols(count, np.zeros(count), choices.pinned[option, month].astype(float), np.ones(count), 0, [], [], [])
+    solver = new_solver(mip_feasibility_tolerance=1e-9)
+    solver.addCols(count, np.zeros(count), np.zeros(count), np.ones(count), 0, [], [], [])
     solver.changeColsIntegrality(count, np.arange(count), np.ones(count, np.uint8))
 
-    def constrain(row: Ints, lower: np.ndarray, upper: np.ndarray) -> None:
-        add_rows(solver, lower, upper, sparse.csr_array((np.ones(count), (row, np.arange(count))), (len(lower), count)))
+    def sums(row: Ints, rows: int, counted: Floats | float = 1.0) -> sparse.csr_array:
+        return sparse.csr_array((np.ones(count) * counted, (row, np.arange(count))), (rows, count))
 
-    constrain(owner, choices.duty, choices.duty)
-    constrain(option, choices.required.astype(float), np.full(len(choices.owner), np.inf))
-    constrain(owner * months + month, np.zeros(components * months), np.ones(components * months))
-    usage = choices.usage((option * months + month)[:, None]).tocsr()
-    add_rows(solver, np.full(usage.shape[0], -np.inf), np.ones(usage.shape[0]), usage)
-    solver.run()
-    if solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
-        return None
-    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+    def at_most_one(matrix: sparse.csr_array) -> None:
+        add_rows(solver, np.full(matrix.shape[0], -np.inf), np.ones(matrix.shape[0]), matrix)
+
+    add_rows(solver, 1.0 * choices.duty, 1.0 * choices.duty, sums(owner, components))
+    add_rows(solver, 1.0 * choices.required, np.where(choices.once, 1, np.inf), sums(option, len(choices.owner)))
+    at_most_one(sums(owner * months + month, components * months))
+    at_most_one(limits.usage((option * months + month)[:, None]))
+    out = sums(owner * months + month, components * months, 1.0 * (choices.hours[option] > 0))
+    one, other = (
+        (side[:, None] * months + np.arange(months)).ravel() for side in sparse.triu(limits.backups).nonzero()
+    )
+    at_most_one(out[one] + out[other])
+    if not solve(solver, deadline, integer=True):
+        if is_infeasible(solver):
+            return None
         raise _UndecidedError
     taken = np.flatnonzero(np.array(solver.getSolution().col_value) > 0.5)
     taken = taken[np.lexsort((month[taken], owner[taken]))]

@@ -1,11 +1,4 @@
-"""A schedule's objective in the full model, and tariffs that stand in for it around one schedule.
-
-The outage cost is a sum of products of factors, with no negative coefficient. Two kinds of tariff follow from that,
-and each stays below the true objective for every schedule, so that its bound is a bound of the full model:
-
-- The tangent at factors that no schedule exceeds. Lowering one rate only lessens what lowering another can gain.
-- The tangent in the logarithms of the factors, at any schedule. A product is the exponential of a sum: convex.
-"""
+"""What a schedule costs and does, in the full model."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,12 +7,29 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth.arrays import Floats, Ints
+from gridworth.network.outages.causes import CauseKind
 from gridworth.network.outages.model import OutageModel
+from gridworth.planning.questions import keeps_to
+from gridworth.planning.schedule.backups import find_backups
 from gridworth.planning.schedule.choices import Choices
-from gridworth.planning.schedule.component_plans import Tariff
-from gridworth.planning.schedule.timeline import Outlook, Timeline
+from gridworth.planning.schedule.coefficients import find_coefficients
+from gridworth.planning.schedule.limits import Limits
+from gridworth.planning.schedule.measures import Measure
+from gridworth.planning.schedule.timeline import Timeline
+from gridworth.planning.schedule.work_model import build_work_model, needs_work_model
+from gridworth.reliability.worth import SUMMED
+from gridworth.study.periods import mean_factor
 
-AIMS = ("horizon", "end")
+AIMS = ("horizon", "end", "change")
+_GROWING = ("eens_kwh", "interruption_cost")
+
+
+class Goal(NamedTuple):
+    """The least (1 - weight) × measures[0] + weight × action cost, with each further measure within its cap."""
+
+    measures: tuple[Measure, ...]
+    weight: float
+    caps: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,95 +37,89 @@ class Candidate:
     """A schedule with what the full model says of it, at no particular weight."""
 
     schedule: Ints
-    factors: Floats
-    outlook: Outlook
-    action_cost: float
-    counted_outage_cost: float  # the part of the objective that 1 - ω multiplies
+    action_cost: float  # discounted, with the running costs of the residual years
+    figures: tuple[float, ...]  # of the goal's measures
 
     def value(self, weight: float) -> float:
-        return (1 - weight) * self.counted_outage_cost + weight * self.action_cost
+        return (1 - weight) * self.figures[0] + weight * self.action_cost
 
-    def summary(self) -> "Candidate":
-        """Without the large arrays that only the search needs."""
-        return replace(self, factors=np.empty(0), outlook=self.outlook._replace(slopes=np.empty(0)))
-
-
-class StandIn(NamedTuple):
-    """The objective is about `constant` plus the tariff's cost; and never less, if `is_below`."""
-
-    tariff: Tariff
-    constant: float
-    is_below: bool
-
-    def averaged_with(self, other: "StandIn") -> "StandIn":
-        """Two tangents err most at different schedules, so their mean can give a better bound than either."""
-        tariff = Tariff(*((own + theirs) / 2 for own, theirs in zip(self.tariff, other.tariff, strict=True)))
-        return StandIn(tariff, (self.constant + other.constant) / 2, self.is_below and other.is_below)
+    def meets(self, goal: Goal) -> bool:
+        return all(map(keeps_to, self.figures[1:], goal.caps))
 
 
 class Objective:
     def __init__(self, model: OutageModel, aim: str) -> None:
-        settings = model.study.settings
-        self.aim, self.order = aim, model.order
-        self.choices = Choices(model.study)
-        self.timeline = Timeline(model, self.choices.components)
-        months = self.choices.months
+        study, settings = model.study, model.study.settings
+        self.aim, self.order, self.notes = aim, model.order, model.notes
+        self.choices = choices = Choices(study)
+        model = build_work_model(choices, model.order) if needs_work_model(choices) else model
+        self.timeline = timeline = Timeline(model, choices)
+        self.limits = Limits(
+            choices, find_backups(choices, model), settings["window_capacity"], settings["yearly_budget"]
+        )
+        self._terms = find_coefficients(model, timeline.cause, timeline.hours)
+        self._is_work = np.append(timeline.kind == CauseKind.PLANNED, False)
+        per_failure = study.column("components", "corrective_cost") * mean_factor(study)
+        failing = np.flatnonzero(timeline.kind == CauseKind.PERMANENT)
+        self.per_failure = np.zeros(timeline.none + 1)
+        self.per_failure[failing] = per_failure[timeline.cause[failing]]
+
+        months = choices.months
         discount = (1 + settings["discount_rate"]) ** -(np.arange(months + 12 * settings["residual_years"]) / 12)
         self.discount: Floats = discount[:months]
         self.residual_weight = float(discount[months:].sum() / 12)
-        is_last = np.arange(months) == months - 1
-        # What a year's outage cost at each month's rates counts for.
-        self.month_weight = self.discount * (1 / 12 if aim == "horizon" else is_last) + self.residual_weight * is_last
-        self.untouched = self.timeline.outlook(self.choices.factors(self.choices.nothing))
-        self.nothing = self.assess(self.choices.nothing)
+        self.price = choices.prices(self.discount, discount)
+        # What a year's outage cost at each month's rates counts for: within the horizon, and in the residual years.
+        self._within = np.where(timeline.month < months, discount[timeline.month] / 12, 0.0)
+        self._after = np.bincount(
+            np.minimum(np.arange(months, len(discount)), timeline.month[-1]),
+            discount[months:] / 12,
+            len(timeline.month),
+        )
+        at_end = np.where(timeline.month == months - 1, self.discount[-1], 0.0)
+        self.month_weight: Floats = (at_end if aim == "end" else self._within) + self._after
 
-    def assess(self, schedule: Ints) -> Candidate:
-        factors = self.choices.factors(schedule)
-        outlook = self.untouched if (factors == 1).all() else self.timeline.outlook(factors)
-        _, option, month = self.choices.actions(schedule)
-        counted = self.month_weight @ outlook.cost - self.residual_weight * self.untouched.cost[-1]
-        action_cost = self.choices.menu.cost[option] @ self.discount[month]
-        return Candidate(schedule, factors, outlook, float(action_cost), float(counted))
+    def index(self, name: str, failures: Floats, work: Floats) -> Measure:
+        """One of `SUMMED`, with each month's failures and work weighed as given."""
+        terms, column = self._terms, SUMMED.index(name)
+        weights = np.array([failures, work]) * (self.timeline.load_growth if name in _GROWING else 1.0)
+        linear = np.append(terms.alone[:, column], 0.0)[:, None] * weights[self._is_work.astype(int)]
+        weighing = self._is_work[terms.slots].any(axis=1).astype(np.int64)
+        measure = Measure(self.timeline, 0.0, linear, terms.slots, terms.together[:, column], weighing, weights)
+        return measure.only((measure.coefficient != 0) & weights.any(axis=1)[weighing])
+
+    def outage_cost(self, failures: Floats, work: Floats) -> Measure:
+        cost = self.index("interruption_cost", failures, work)
+        return replace(cost, linear=cost.linear + self.per_failure[:, None] * failures)
 
     @cached_property
-    def own_slopes(self) -> Floats:
-        """The part of each component's slopes that does not depend on the others' factors."""
-        return self.timeline.outlook(np.zeros_like(self.nothing.factors)).slopes
+    def counted_cost(self) -> Measure:
+        """The part of the objective that 1 - weight multiplies. Work happens once, so it counts alike for every aim."""
+        if self.aim == "change":
+            cost = self.outage_cost(12 * self._within, self._within)
+            hazards = cost.by_month(self.timeline.untouched)[1]
+            hazards[self.timeline.owner < 0] = 0.0
+            return replace(cost.only(np.zeros(len(cost.slots), bool)), linear=hazards, in_steps=True)
+        return replace(
+            self.outage_cost(self.month_weight, self._within), constant=-self.residual_cost(self.timeline.untouched)
+        )
 
-    @cached_property
-    def interacting(self) -> Ints:
-        """The components whose hazard index depends on what is done to others."""
-        return np.flatnonzero((self.untouched.slopes > self.own_slopes * (1 + 1e-13)).any(axis=1))
+    def residual_cost(self, rates: Floats) -> float:
+        if not self.residual_weight:
+            return 0.0
+        return float(self.outage_cost(self._after, 0 * self._after).by_month(rates)[0].sum())
 
-    @cached_property
-    def log_factor(self) -> Floats:
-        """Of each option. For a factor of 0, a number so low that the tangent of any product with it is below 0."""
-        factor = self.choices.menu.factor
-        logs = np.log(np.where(factor > 0, factor, 1.0))
-        spread = self.choices.menu.most * (logs.max(initial=0) - logs.min(initial=0))
-        return np.where(factor > 0, logs, -1 - self.order * spread)
+    def last_year(self, name: str) -> Measure:
+        """The index in the last row of `Schedule.years`."""
+        month, months = self.timeline.month, self.choices.months
+        counted = (month >= (months - 1) // 12 * 12) & (month < months)
+        return self.index(name, counted / counted.sum(), 0.0 * counted)
 
-    def tangent(self, at: Candidate, weight: float) -> StandIn:
-        """The report's linear problem, with the hazard indices that `at` gives."""
-        hazard = (1 - weight) * self.month_weight * at.outlook.slopes
-        constant = (1 - weight) * at.counted_outage_cost - (hazard * at.factors).sum()
-        is_highest = (at.factors == 1).all() and (self.choices.menu.factor <= 1).all()
-        is_exact = weight == 1 or not len(self.interacting)
-        return StandIn(Tariff(self._prices(weight), hazard), float(constant), bool(is_highest or is_exact))
+    def action_costs(self, plans: Ints) -> Floats:
+        plan, option, month = self.choices.actions(plans)
+        return np.bincount(plan, self.price[option, month], len(plans)).astype(float)
 
-    def log_tangent(self, at: Candidate, weight: float) -> StandIn:
-        worth = (1 - weight) * self.month_weight
-        hazard, (level, slopes) = worth * self.own_slopes, self.shared_cost(at.factors, at.outlook)
-        remaining = np.cumsum((worth * slopes)[:, ::-1], axis=1)[:, ::-1]
-        price = self._prices(weight) + self.log_factor[:, None] * remaining[self.choices.owner]
-        constant = worth @ level - (1 - weight) * self.residual_weight * self.untouched.cost[-1]
-        return StandIn(Tariff(price, hazard), float(constant), True)
-
-    def shared_cost(self, factors: Floats, outlook: Outlook) -> tuple[Floats, Floats]:
-        """The tangent, in log factors, of the cost that `own_slopes` leave: each month's level at 0, and the slopes."""
-        slopes = np.maximum(outlook.slopes - self.own_slopes, 0) * factors
-        logs = np.log(np.where(factors > 0, factors, 1.0))
-        return outlook.cost - (self.own_slopes * factors + slopes * logs).sum(axis=0), slopes
-
-    def _prices(self, weight: float) -> Floats:
-        return np.where(self.choices.open, weight * self.choices.menu.cost[:, None] * self.discount, np.inf)
+    def assess(self, measures: tuple[Measure, ...], schedule: Ints) -> Candidate:
+        rates = self.timeline.rates(schedule)
+        figures = tuple(measure.at(schedule, rates)[0] for measure in measures)
+        return Candidate(schedule, float(self.action_costs(schedule).sum()), figures)

@@ -1,134 +1,194 @@
-"""The best schedule for a tariff: prices for the limits by column generation, then a dive to whole plans."""
-
-from dataclasses import dataclass
-from typing import NamedTuple
+"""Prices for the rows by column generation, the bound that they prove, and a dive to whole plans."""
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy import sparse
 
 from gridworth.arrays import Floats, Ints
-from gridworth.planning.schedule.choices import Choices
-from gridworth.planning.schedule.component_plans import Flags, Tariff
+from gridworth.planning.deadline import Deadline
+from gridworth.planning.schedule.component_plans import Offers
 from gridworth.planning.schedule.integer_program import Program
+from gridworth.planning.schedule.objective import Objective
+from gridworth.planning.schedule.rows import Block, Rows
 
-_ASCENT_STEPS = 60
-_MOST_ROUNDS = 100
-_PLANS_EACH = 6
+_MANY, _ASCENT_STEPS = 300, 60
+_MOST_ROUNDS = 150
+_PLANS_EACH = 4
+_KEPT_EACH, _KEPT_CUTS = 3, 6  # for each component, and for each variable
 _SMOOTHING = 0.5  # the share of the best prices so far in those tried next; the program's own swing widely
-_SHARE_OF_GAP = 0.1  # that inexact prices may take; the rest is for making plans whole
 _WHOLE = 1e-6
 
 
-class Goal(NamedTuple):
-    """How near to the bound is near enough."""
-
-    baseline: float
-    gap: float
-
-    def allowance(self, bound: float) -> float:
-        return max(self.gap, 1e-9) * abs(self.baseline - bound)
-
-    def is_met(self, value: float, bound: float) -> bool:
-        return bound > -np.inf and value - bound <= max(self.allowance(bound), 1e-12 * abs(value))
-
-
-@dataclass(frozen=True, eq=False)
 class Relaxation:
-    bound: float  # of the tariff's cost
-    duals: Floats  # the prices that prove it
-    program: Program | None  # None where the limits cost nothing
-    best: Ints  # the optimum in that case, else the start
+    """Keeps its plans and cuts from one weight to the next, which makes nearby weights cheap."""
 
+    def __init__(self, objective: Objective, rows: Rows, deadline: Deadline) -> None:
+        self.objective, self.rows, self._deadline = objective, rows, deadline
+        self._count, self._stand_in = len(objective.choices.components), rows.stand_ins[0]
+        self._program = Program(self._count, len(rows.variable_owner), presolve="off")
+        self._program.add_rows(rows.all.of_variables, sparse.csr_array((len(rows.all.most), 0)), rows.all.most)
+        self.owner, self.plans = np.zeros(0, np.int64), objective.choices.nothing[:0]
+        self._features = sparse.csr_array((0, rows.all.of_features.shape[1]))
+        self._costs = np.zeros((0, 2))  # of outages and of actions
+        self._known: set[bytes] = set()
+        self.weight = 1.0
+        self.duals = np.zeros(rows.fixed)  # the prices that prove `bound`
 
-def relax(choices: Choices, tariff: Tariff, goal: Goal, start: Ints, duals: Floats) -> Relaxation:
-    """The Lagrangian bound. `start` keeps the limits; `duals` are a guess, or zeros."""
-    zero = np.zeros_like(duals)
-    free = choices.best(tariff, zero)
-    scale = (choices.total_cost(tariff, start) - free.bound) / len(start)
-    if choices.fits(free.plans):
-        return Relaxation(free.bound, zero, None, free.plans)
-    if scale * len(start) <= 1e-12 * abs(free.bound):
-        return Relaxation(free.bound, zero, None, start)
-    duals = duals if duals.any() else _ascend(choices, tariff, scale)
-    program = Program(choices, tariff, start, scale, presolve="off")
-    offers = choices.best(tariff, duals, _PLANS_EACH, _slack(duals, start))
-    program.add(offers.owner, offers.plans)
-    program.add(np.arange(len(start)), _complete(choices, tariff, duals, start, np.zeros(len(start), bool), start))
-    bound, duals = (offers.bound, duals) if offers.bound > free.bound else (free.bound, zero)
-    for _ in range(_MOST_ROUNDS):
-        if not program.solve() or program.value() - bound <= _SHARE_OF_GAP * goal.allowance(bound):
-            break
-        own = program.duals()
-        for trial in (_SMOOTHING * duals + (1 - _SMOOTHING) * own, own):
-            offers = choices.best(tariff, trial, 2, _slack(trial, start))
-            if offers.bound > bound:
-                bound, duals = offers.bound, trial
-            if program.add(offers.owner, offers.plans):
+    def set_weight(self, weight: float, start: Ints, start_value: float) -> None:
+        """`start` keeps the limits and the caps."""
+        earlier, before = self.duals, self.weight
+        self.weight, self.bound = weight, -np.inf
+        self._price = np.where(self.rows.limits.open, weight * self.objective.price, np.inf)
+        self.free = self.try_prices(np.zeros(self.rows.fixed))
+        self._scale = max(start_value - self.bound, 1e-9 * abs(start_value), 1e-100) / self._count
+        self._variable_cost = (1 - weight) * self.rows.variable_worth(0)
+        self._program.set_costs(np.append(self._variable_cost, self._costs @ (1 - weight, weight)) / self._scale)
+        self._guess = earlier * (1 - weight) / (1 - before) if earlier.any() and before < 1 else None
+        self._start = start
+        self.add(np.arange(self._count), start)
+
+    def offers(self, duals: Floats, most: int = 1, slack: float = np.inf) -> tuple[Offers, float]:
+        """Each component's best plans when it pays for its share of the rows, and the Lagrangian bound."""
+        steps, tolls, constant = self.rows.prices(1 - self.weight, duals)
+        tolls += self._price
+        offers = self.rows.planner.offers(steps, tolls, most, slack)
+        return offers, float(offers.least.sum()) + constant
+
+    def try_prices(self, duals: Floats, most: int = 1) -> Offers:
+        slack = (
+            0.05 * float(duals[: self.rows.limits.count].sum() + self._scale * self._count) / self._count
+            if most > 1
+            else 0
+        )
+        offers, self._last_bound = self.offers(duals, most, slack)
+        if self._last_bound > self.bound:
+            self.bound, self.duals = self._last_bound, duals
+        return offers
+
+    def add(self, owner: Ints, plans: Ints) -> int:
+        """Add the plans that are new, and return their number."""
+        fresh = {key: at for at, key in enumerate(_keys(owner, plans)) if key not in self._known}
+        if not fresh:
+            return 0
+        self._known.update(fresh)
+        owner, plans = owner[list(fresh.values())], plans[list(fresh.values())]
+        features = self.rows.features(owner, plans)
+        costs = np.column_stack([self._stand_in.change(owner, plans), self.objective.action_costs(plans)])
+        usage = self.rows.all.of_features @ features.T
+        self._program.add_columns(owner, costs @ (1 - self.weight, self.weight) / self._scale, usage)
+        self.owner, self.plans = np.concatenate([self.owner, owner]), np.concatenate([self.plans, plans])
+        self._features = sparse.vstack([self._features, features], format="csr")
+        self._costs = np.concatenate([self._costs, costs])
+        return len(owner)
+
+    def tighten(self, baseline: float, gap: float, enough: float) -> None:
+        """Raise the bound to within `gap` of the possible gain from the relaxation's optimum, or to `enough`."""
+        if self._guess is None and self._count > _MANY and self.rows.fixed and not self.duals.any():
+            self._guess = self._ascend()
+        self.add(*self.free[1:3])
+        if self._guess is not None:
+            self.add(*self.try_prices(self._guess, _PLANS_EACH)[1:3])
+            self._guess = None
+        idle = np.flatnonzero(self.objective.choices.duty == 0)
+        self.add(idle, self.objective.choices.nothing[idle])
+        level = (1 - self.weight) * (self._stand_in.constant + self._stand_in.idle.sum())
+        cut = False
+        for _ in range(_MOST_ROUNDS):
+            if self.bound >= enough or self._deadline.is_up() or not self._program.solve(self._deadline, not cut):
+                return
+            value = level + self._program.solver.getObjectiveValue() * self._scale
+            own, allowance = self._program.duals() * self._scale, max(gap, 1e-9) * abs(baseline - self.bound)
+            variables, shares = self._program.solution()
+            mix, own = self._features.T @ shares, self._forget(own)
+            cut, lacking = self._separate(mix, variables, own, allowance / 4)
+            if value + lacking - self.bound <= allowance and not cut:
+                return
+            best, added = np.pad(self.duals, (0, len(own) - len(self.duals))), 0
+            for trial in (
+                (_SMOOTHING * best + (1 - _SMOOTHING) * own, own) if value - self.bound > allowance / 2 else ()
+            ):
+                if added := self.add(*self.try_prices(trial, 2 if self._count > _MANY else _PLANS_EACH)[1:3]):
+                    break
+            if not added and not cut:
+                return
+
+    def _forget(self, duals: Floats) -> Floats:
+        """Where plans or cuts have piled up, drop those furthest from use. Returns the duals of the rows that stay."""
+        rows, enough = self.rows, _KEPT_EACH * self._count + 4 * self.rows.fixed + 50
+        plans = stale = np.zeros(0, np.int64)
+        if len(self.owner) > 1.5 * enough:
+            reduced = self._program.reduced_costs()
+            reduced[(self.plans[:, 0] < 0) | (self.plans == self._start[self.owner]).all(axis=1)] = 0.0
+            plans = np.flatnonzero(reduced > max(np.partition(reduced, enough)[enough], 1e-7))
+        best = np.pad(self.duals, (0, len(duals) - len(self.duals)))
+        if np.count_nonzero(rows.all.group >= 0) > _KEPT_CUTS * len(rows.variable_owner):
+            slack = rows.all.most - self._program.row_values()
+            idle = np.flatnonzero(
+                (rows.all.group >= 0) & (slack > 1e-6) & (best < 1e-3 * best[rows.all.group >= 0].max())
+            )
+            stale = np.sort(idle[np.argsort(-slack[idle])[: len(idle) // 2]])
+        if len(plans) or len(stale):
+            self._program.remove(plans, stale)
+            self._known.difference_update(_keys(self.owner[plans], self.plans[plans]))
+            kept, left = np.delete(np.arange(len(self.owner)), plans), np.delete(np.arange(len(duals)), stale)
+            self.owner, self.plans, self._costs = self.owner[kept], self.plans[kept], self._costs[kept]
+            self._features, self.duals, duals = self._features[kept], best[left], duals[left]
+            rows.all = Block(*(part[left] for part in rows.all))
+        return duals
+
+    def _separate(self, mix: Floats, variables: Floats, duals: Floats, negligible: float) -> tuple[bool, float]:
+        rows = self.rows
+        worth = self._variable_cost + rows.all.of_variables[: rows.fixed].T @ duals[: rows.fixed]
+        new, lacking = rows.separate(mix, variables, worth, 2 * negligible)
+        if new is not None:
+            self._program.add_rows(new.of_variables, new.of_features @ self._features.T, new.most)
+        return new is not None, lacking
+
+    def _ascend(self) -> Floats:
+        """Rough prices. With many components the dual function is smooth enough for a quasi-Newton method."""
+        from scipy.optimize import minimize  # slow to import, and only large studies come here
+
+        rows, count = self.rows, self.rows.fixed
+        unit = self._scale * self._count / count
+        size = np.append(np.ones(rows.limits.count), np.full(len(rows.cap_unit), count / 1000))
+
+        def descent(point: Floats) -> tuple[float, Floats]:
+            offers = self.try_prices(point * size * unit)
+            used = (
+                rows.features(offers.owner, offers.plans).sum(axis=0)[:count]
+                if len(rows.cap_unit)
+                else rows.limits.used(offers.plans)
+            )
+            return (-np.inf if self._deadline.is_up() else -self._last_bound / unit), (
+                rows.all.most[:count] - used
+            ) * size
+
+        options = {"maxfun": _ASCENT_STEPS, "maxcor": 30, "ftol": 0}
+        minimize(descent, np.zeros(count), jac=True, method="L-BFGS-B", bounds=[(0, None)] * count, options=options)
+        return self.duals
+
+    def dive(self) -> tuple[Ints, Ints]:
+        """The largest share of a plan is made whole, again and again. Returns plans, the surest first, with owners."""
+        program, fixed = self._program, list[int]()
+        if not program.solve(self._deadline):
+            return self.owner[:0], self.plans[:0]
+        basis, shares, acts = program.solver.getBasis(), program.solution()[1], self.plans[:, 0] >= 0
+        for _ in range(2 * self.rows.fixed + 20):
+            parts = np.where((shares > 1 - _WHOLE) | ~acts, 0, shares)
+            if parts.max() < _WHOLE or self._deadline.is_up():
                 break
-        else:
-            break
-    return Relaxation(bound, duals, program, start)
+            fixed.append(int(parts.argmax()))
+            program.bound(np.array(fixed[-1:]), 1.0, 1.0)
+            if not program.solve(self._deadline):
+                program.bound(np.array(fixed[-1:]), 0.0, 0.0)
+                if not program.solve(self._deadline):
+                    break
+            shares = program.solution()[1]
+        program.bound(np.array(fixed, np.int64), 0.0, np.inf)
+        program.solver.setBasis(basis)
+        order = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares > _WHOLE)]
+        return self.owner[order], self.plans[order]
 
 
-def _slack(duals: Floats, schedule: Ints) -> float:
-    return float(duals.sum()) / len(schedule) * 0.05
-
-
-def _ascend(choices: Choices, tariff: Tariff, scale: float) -> Floats:
-    """Rough prices. With many components the dual function is smooth enough for a quasi-Newton method."""
-    unit = scale * len(choices.components) / choices.rows.shape[0]
-
-    def descent(point: Floats) -> tuple[float, Floats]:
-        offers = choices.best(tariff, point * unit)
-        return -offers.bound / unit, 1 - choices.total_usage(offers.plans)
-
-    start = np.zeros(choices.rows.shape[0])
-    options = {"maxfun": _ASCENT_STEPS, "maxcor": 30, "ftol": 0}
-    found = minimize(descent, start, jac=True, method="L-BFGS-B", bounds=[(0, None)] * len(start), options=options)
-    duals: Floats = found.x * unit
-    return duals
-
-
-def dive(choices: Choices, tariff: Tariff, relaxation: Relaxation) -> Ints:
-    """A schedule that keeps the limits: the largest fraction of a plan is made whole, again and again."""
-    program, start = relaxation.program, relaxation.best
-    if program is None:
-        return start
-    offers = choices.best(tariff, relaxation.duals, _PLANS_EACH, _slack(relaxation.duals, start))
-    program.add(offers.owner, offers.plans)
-    idle = np.flatnonzero(choices.duty == 0)
-    program.add(idle, choices.nothing[idle])
-    schedule, placed, last = choices.nothing, np.zeros(len(start), bool), -1
-    for _ in range(4 * program.limit_count + 20):
-        if not program.solve():
-            if last < 0:
-                break
-            program.solver.changeColBounds(last, 0, 0)
-            last = -1
-            continue
-        shares = program.shares()
-        whole = shares > 1 - _WHOLE
-        schedule, placed = choices.nothing, np.zeros(len(start), bool)
-        schedule[program.owner[whole]], placed[program.owner[whole]] = program.plans[whole], True
-        if placed.all():
-            break
-        last = int(np.argmax(np.where(whole | (program.plans[:, 0] < 0), 0, shares)))
-        program.solver.changeColBounds(last, 1, 1)
-    if not choices.fits(schedule):
-        return start
-    return _complete(choices, tariff, relaxation.duals, schedule, placed, start)
-
-
-def _complete(choices: Choices, tariff: Tariff, duals: Floats, schedule: Ints, placed: Flags, fallback: Ints) -> Ints:
-    """Place the components that have no plan, then use up what room is left."""
-    schedule = np.where(placed[:, None], schedule, -1)
-    order = np.argsort(-tariff.hazard.sum(axis=1), kind="stable")
-    choices.replan(tariff, duals, order[~placed[order]], schedule, placed)
-    return polish(choices, tariff, schedule) if placed.all() else fallback
-
-
-def polish(choices: Choices, tariff: Tariff, schedule: Ints) -> Ints:
-    """Let each component in turn, the costliest first, take a better plan that fits."""
-    schedule, order = schedule.copy(), np.argsort(-tariff.hazard.sum(axis=1), kind="stable")
-    choices.replan(tariff, np.zeros(choices.rows.shape[0]), order, schedule, np.ones(len(schedule), bool))
-    return schedule
+def _keys(owner: Ints, plans: Ints) -> list[bytes]:
+    table = np.ascontiguousarray(np.column_stack([owner, plans]))
+    return list(table.view(f"V{table.shape[1] * table.itemsize}").ravel().tolist())

@@ -1,8 +1,7 @@
-"""The schedule at one weight, the sweep over all, and the search for the weight that meets a target."""
+"""The schedule for one question, and the sweep over all weights."""
 
-import math
-from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 from numbers import Integral, Real
 
 import numpy as np
@@ -11,17 +10,23 @@ import pandas as pd
 from gridworth.errors import GridworthError, did_you_mean
 from gridworth.network.outages.build import build_model
 from gridworth.network.outages.model import OutageModel
-from gridworth.planning.schedule.objective import AIMS, Objective
-from gridworth.planning.schedule.results import Schedule, Sweep, last_year, sweep_point, to_schedule
-from gridworth.planning.schedule.weighted import Search, Solution
+from gridworth.planning.deadline import Deadline
+from gridworth.planning.questions import TODAY, Amount, ask
+from gridworth.planning.schedule import targets
+from gridworth.planning.schedule.accounts import Account, sweep_point, to_schedule
+from gridworth.planning.schedule.advice import notes_on_plan, notes_on_study, why_nothing
+from gridworth.planning.schedule.component_plans import Planner
+from gridworth.planning.schedule.feasibility import first_schedule
+from gridworth.planning.schedule.objective import AIMS, Goal, Objective
+from gridworth.planning.schedule.results import Schedule, Sweep
+from gridworth.planning.schedule.search import Progress, Search, Solution
+from gridworth.reliability.assessment import assess_model
+from gridworth.results import Figures
 from gridworth.study import Study
-
-Progress = Callable[[float], None] | None
 
 _GAP, _GAP_OF_LARGE, _GAP_IN_SWEEP = 0.001, 0.005, 0.01
 _SMALL_COMPONENTS, _SMALL_CHOICES, _LARGE_COMPONENTS = 12, 300, 2000
-_TARGET_STEPS, _TARGET_HALVINGS = 10, 8
-_MOST_WEIGHTS = 1001
+_MOST_WEIGHTS, _LONG_STEPS = 1001, 10
 
 
 def schedule(
@@ -29,27 +34,39 @@ def schedule(
     *,
     weight: float | None = None,
     aim: str = "horizon",
-    target_saifi: float | None = None,
-    target_saidi: float | None = None,
+    target_saifi: Amount = None,
+    target_saidi: Amount = None,
+    search_weight: bool = False,
+    plan: str | int | None = None,
     order: int = 2,
     gap: float | None = None,
+    time_limit: float | None = None,
     progress: Progress = None,
 ) -> Schedule:
     """Which action to do to which component, in which month.
 
     Minimises (1 - weight) × outage cost + weight × action cost; the default, 0.5, minimises their sum. `aim` is
-    "horizon" for the outage cost of all months, or "end" for that of a year at the last month's rates. With a target
-    for the last year's SAIFI or SAIDI, the weight is lowered from 1 until the target is met. The search stops at `gap`.
+    "horizon" for the outage cost of all months, "end" for that of a year at the last month's rates, or "change" for
+    the step in yearly cost that each action makes. A target, a number or "today", limits the last year's SAIFI or
+    SAIDI; with `search_weight`, the weight is instead lowered from 1 until it is met. `plan` is the label or id of a
+    policy plan to start from. The search stops at `gap`, or after `time_limit` seconds.
     """
-    return schedule_model(
-        build_model(study, order),
+    _check_options(aim, weight=weight, gap=gap)
+    ask(target_saifi=target_saifi, target_saidi=target_saidi)
+    deadline = Deadline(time_limit)
+    result = schedule_model(
+        build_model(_under_plan(study, plan, order, deadline), order),
         weight=weight,
         aim=aim,
         target_saifi=target_saifi,
         target_saidi=target_saidi,
+        search_weight=search_weight,
         gap=gap,
+        deadline=deadline,
+        today=None if plan is None else build_model(study, order),
         progress=progress,
     )
+    return result if plan is None else replace(result, plan=str(plan), notes=(*result.notes, _on_plan(plan)))
 
 
 def schedule_model(
@@ -57,28 +74,47 @@ def schedule_model(
     *,
     weight: float | None = None,
     aim: str = "horizon",
-    target_saifi: float | None = None,
-    target_saidi: float | None = None,
+    target_saifi: Amount = None,
+    target_saidi: Amount = None,
+    search_weight: bool = False,
     gap: float | None = None,
+    deadline: Deadline | None = None,
+    today: OutageModel | None = None,
     progress: Progress = None,
 ) -> Schedule:
-    """`schedule`, for a model that is already built."""
-    targets = {name: value for name, value in (("saifi", target_saifi), ("saidi", target_saidi)) if value is not None}
+    """`schedule`, for a model that is already built. Where that is under a policy plan, `today` is the one without."""
     _check_options(aim, weight=weight, gap=gap)
-    for name, target in targets.items():
-        if not isinstance(target, Real) or not 0 <= target < math.inf:
-            raise GridworthError(f"The {name.upper()} target must be a number of at least 0, not {target!r}.")
-    if targets and weight is not None:
-        raise GridworthError("Give a weight or a target, not both: a target is met by searching for the weight.")
-    search = Search(Objective(model, aim))
-    gap = _default_gap(search, _GAP) if gap is None else gap
-    if targets:
-        solution = _meet(search, targets, gap, progress)
-    else:
-        solution = search.solve(0.5 if weight is None else float(weight), gap, progress)
+    question, deadline = ask(target_saifi=target_saifi, target_saidi=target_saidi), deadline or Deadline()
+    if search_weight and (weight is not None or not question.targets):
+        raise GridworthError("The search for a weight needs a target, and takes no weight.")
+    objective = Objective(model, aim)
+    planner, given = Planner(objective.timeline), None
+    if today is not None:
+        system = assess_model(today).system
+        given = {name: float(system[name]) for name in ("saifi", "saidi")}
+    elif TODAY in question.targets.values():
+        given = Account(objective, objective.choices.nothing).today()
+    caps, start = question.caps(given or {}), first_schedule(objective.limits, planner, deadline)
+    goal = Goal((objective.counted_cost,), 0.5 if weight is None else float(weight))
+    if gap is None:
+        gap = _default_gap(objective, _GAP_IN_SWEEP if search_weight else _GAP)
+    if caps and not search_weight:
+        start = targets.schedule_within(objective, planner, caps, start, gap, deadline)
+        goal = Goal((*goal.measures, *map(objective.last_year, caps)), goal.weight, tuple(caps.values()))
+    search = Search(objective, objective.limits, planner, goal, start, deadline)
+    solution = (
+        targets.search_weight(search, caps, gap, progress)
+        if search_weight
+        else search.solve(goal.weight, gap, progress)
+    )
+    reason = why_nothing(objective, planner, solution, deadline)
+    notes = notes_on_study(objective, planner) + notes_on_plan(objective, solution) + deadline.notes
+    if reason and len(model.study.column("actions", "id")):
+        notes.append(f"Change nothing. {reason}")
+    result = to_schedule(objective, solution, deadline, notes, reason)
     if progress:
         progress(1.0)
-    return to_schedule(search.objective, solution, _notes(model, search) + _plan_notes(search, solution))
+    return result if given is None else replace(result, today=Figures(given))
 
 
 def sweep(
@@ -86,114 +122,95 @@ def sweep(
     *,
     weights: int = 51,
     aim: str = "horizon",
+    plan: str | int | None = None,
     order: int = 2,
     gap: float | None = None,
+    time_limit: float | None = None,
     progress: Progress = None,
 ) -> Sweep:
     """The cost curves: the best schedule's figures at `weights` even steps from weight 1 to weight 0."""
-    return sweep_model(build_model(study, order), weights=weights, aim=aim, gap=gap, progress=progress)
+    _check_options(aim, weights, gap=gap)
+    deadline = Deadline(time_limit)
+    model = build_model(_under_plan(study, plan, order, deadline), order)
+    result = sweep_model(model, weights=weights, aim=aim, gap=gap, deadline=deadline, progress=progress)
+    return result if plan is None else replace(result, notes=(*result.notes, _on_plan(plan)))
 
 
 def sweep_model(
-    model: OutageModel, *, weights: int = 51, aim: str = "horizon", gap: float | None = None, progress: Progress = None
+    model: OutageModel,
+    *,
+    weights: int = 51,
+    aim: str = "horizon",
+    gap: float | None = None,
+    deadline: Deadline | None = None,
+    progress: Progress = None,
 ) -> Sweep:
     """`sweep`, for a model that is already built."""
-    _check_options(aim, gap=gap)
+    _check_options(aim, weights, gap=gap)
+    objective, deadline = Objective(model, aim), deadline or Deadline()
+    planner = Planner(objective.timeline)
+    gap = _default_gap(objective, _GAP_IN_SWEEP) if gap is None else gap
+    start = first_schedule(objective.limits, planner, deadline)
+    search = Search(objective, objective.limits, planner, Goal((objective.counted_cost,), 1.0), start, deadline)
+    solved: dict[float, Solution] = {}
+    every = [(weights - 1 - step) / (weights - 1) for step in range(weights)]
+    for step in _sweep_order(weights):
+        weight, known = every[step], sorted(solved)
+        # The least objective is concave in the weight, so it lies above the line between two neighbours' bounds.
+        bound = np.interp(weight, known, [solved[at].bound for at in known]) if known and known[0] < weight else -np.inf
+        search.best = min([search.best, *(own.best for own in solved.values())], key=lambda best: best.value(weight))
+        bound = float(bound) if np.isfinite(bound) else -np.inf
+        solved[weight] = search.solve(weight, gap, known_bound=bound)
+        if progress:
+            progress(len(solved) / weights)
+    # One weight's schedule may be better for another than its own. With the best of all, no curve turns back.
+    found = [solution.best for solution in solved.values()]
+    points = [
+        sweep_point(objective, replace(own, best=min([own.best, *found], key=lambda c: c.value(own.weight))), deadline)
+        for own in map(solved.__getitem__, every)
+    ]
+    return Sweep(pd.DataFrame(points), aim, model.order, (*notes_on_study(objective, planner), *deadline.notes))
+
+
+def _sweep_order(count: int) -> list[int]:
+    """Down in long steps, so that each starts near the last. After each, the weights that it passed, by halving."""
+
+    def between(low: int, high: int) -> list[int]:
+        middle = (low + high) // 2
+        return [middle, *between(low, middle), *between(middle, high)] if high - low > 1 else []
+
+    ends = np.unique(np.linspace(0, count - 1, _LONG_STEPS + 1).round().astype(int)).tolist()
+    return [0, *(step for low, high in pairwise(ends) for step in (high, *between(low, high)))]
+
+
+def _under_plan(study: Study, plan: str | int | None, order: int, deadline: Deadline) -> Study:
+    if plan is None:
+        return study
+    from gridworth.planning.policy import study_under_plan
+
+    return study_under_plan(study, plan, order, deadline.part(0.5))
+
+
+def _on_plan(plan: str | int) -> str:
+    return f"The policy plan {plan} is in force, also in the baseline. What its levels cost and save comes on top."
+
+
+def _check_options(aim: str, weights: int = 2, **shares: float | None) -> None:
+    if aim not in AIMS:
+        raise GridworthError(
+            f"The aim must be 'horizon', 'end' or 'change', not {aim!r}.{did_you_mean(str(aim), AIMS)}"
+        )
     if not isinstance(weights, Integral) or not 2 <= weights <= _MOST_WEIGHTS:
         raise GridworthError(
             f"The number of weights must be a whole number from 2 to {_MOST_WEIGHTS}, not {weights!r}."
         )
-    search = Search(Objective(model, aim))
-    solutions = []
-    for step in range(weights):
-        weight = (weights - 1 - step) / (weights - 1)
-        solution = search.solve(weight, _GAP_IN_SWEEP if gap is None else gap, thorough=gap is not None)
-        solutions.append(replace(solution, best=solution.best.summary()))
-        if progress:
-            progress((step + 1) / weights)
-    # One weight's schedule may be better for another than its own. With the best of all, no curve turns back.
-    found = [solution.best for solution in solutions]
-    points = [
-        sweep_point(search.objective, replace(own, best=min([own.best, *found], key=lambda c: c.value(own.weight))))
-        for own in solutions
-    ]
-    return Sweep(pd.DataFrame(points), aim, model.order, tuple(_notes(model, search)))
-
-
-def _meet(search: Search, targets: dict[str, float], gap: float, progress: Progress) -> Solution:
-    """The report's outer loop: down from weight 1 in steps, then halving the step in which the targets were met."""
-    loose, tried = max(gap, _default_gap(search, _GAP_IN_SWEEP)), 0
-    lowest = dict.fromkeys(targets, math.inf)
-
-    def attempt(weight: float) -> Solution | None:
-        nonlocal tried
-        solution, tried = search.solve(weight, loose, thorough=loose == gap), tried + 1
-        if progress:
-            progress(tried / (_TARGET_STEPS + _TARGET_HALVINGS + 2))
-        reached = {name: last_year(solution.best, name) for name in targets}
-        lowest.update({name: min(lowest[name], reached[name]) for name in targets})
-        return solution if all(reached[name] <= targets[name] * (1 + 1e-12) for name in targets) else None
-
-    too_high = 1.0
-    for step in range(_TARGET_STEPS, -1, -1):
-        if met := attempt(step / _TARGET_STEPS):
-            break
-        too_high = step / _TARGET_STEPS
-    else:
-        wanted, best = (" and ".join(f"{n.upper()} {v:.5g}" for n, v in part.items()) for part in (targets, lowest))
-        raise GridworthError(
-            f"No weight meets the target of {wanted} in the last year: the lowest reached is {best}. "
-            "Raise the target, ease window_capacity, yearly_budget or max_actions, or try the aim 'end'."
-        )
-    low = met.weight
-    for _ in range(_TARGET_HALVINGS if low < 1 else 0):
-        middle = round((low + too_high) / 2, 4)
-        if solution := attempt(middle):
-            low, met = middle, min(solution, met, key=lambda found: found.best.action_cost)
-        else:
-            too_high = middle
-    return met
-
-
-def _check_options(aim: str, **shares: float | None) -> None:
-    if aim not in AIMS:
-        raise GridworthError(f"The aim must be 'horizon' or 'end', not {aim!r}.{did_you_mean(str(aim), AIMS)}")
     for name, share in shares.items():
         if share is not None and not (isinstance(share, Real) and 0 <= share <= 1):
             raise GridworthError(f"The {name} must be a number from 0 to 1, not {share!r}.")
 
 
-def _default_gap(search: Search, usual: float) -> float:
-    components = len(search.choices.components)
-    if components <= _SMALL_COMPONENTS or search.choices.open.size <= _SMALL_CHOICES:
+def _default_gap(objective: Objective, usual: float) -> float:
+    components = len(objective.choices.components)
+    if components <= _SMALL_COMPONENTS or objective.choices.allowed.size <= _SMALL_CHOICES:
         return 0.0
     return usual if components <= _LARGE_COMPONENTS else max(usual, _GAP_OF_LARGE)
-
-
-def _notes(model: OutageModel, search: Search) -> list[str]:
-    study, choices = model.study, search.choices
-    notes = [*model.notes, *choices.notes]
-    if not len(study.column("actions", "id")):
-        notes.append(
-            "The study has no actions table, so there is nothing to schedule. The figures are for doing nothing."
-        )
-    elif not search.objective.untouched.cost.any():
-        notes.append(
-            "Outages cost nothing in this study. Give the loads a cost_per_kwh, or the components a corrective_cost."
-        )
-    if choices.menu.fewest and (left := np.setdiff1d(np.flatnonzero(study.failure_rate), choices.components)).size:
-        notes.append(f"min_actions leaves out {len(left):,} failing components to which no action applies.")
-    if study.settings["load_growth_per_year"] and any(
-        np.isfinite(study.column(table, "capacity_kw")).any() for table in ("components", "sources")
-    ):
-        notes.append("Load growth scales energy and cost; capacity_kw is compared with today's load in every month.")
-    return notes
-
-
-def _plan_notes(search: Search, solution: Solution) -> list[str]:
-    choices = search.choices
-    if (solution.best.schedule >= 0).any() or not len(choices.study.column("actions", "id")):
-        return []
-    if len(choices.components) and not (choices.menu.most and choices.open.any()):
-        return ["Change nothing: max_actions, window_capacity, yearly_budget or decisions leave room for no action."]
-    return ["Change nothing: at this weight no action within the limits pays for itself."]

@@ -1,131 +1,191 @@
-"""The full model, month by month: what ageing, load growth and a plan's factors do to rates and indices."""
+"""What ageing and a plan's actions make of each rate, month by month.
+
+Rates are kept by slot: a cause with one of the repair times that it can have. An action that shortens repairs moves the
+component's rate to another slot, and work that takes it out is a slot with 12 outages a year for one month. The last
+slot stands for none. Past the horizon there are further months only where actions wear off in the residual years.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import sparse
 
 from gridworth.arrays import Floats, Ints
 from gridworth.errors import GridworthError
 from gridworth.network.outages.causes import CauseKind
 from gridworth.network.outages.model import OutageModel
-from gridworth.reliability.evaluation import Evaluator
-from gridworth.reliability.worth import COST, EENS, SUMMED
-from gridworth.study import Study
+from gridworth.planning.schedule.choices import FOR_EVER, Choices, Flags
 from gridworth.study.checks.scheduling import YOUNGEST_YEARS
-from gridworth.study.periods import mean_factor
 from gridworth.tables.findings import quoted
 from gridworth.units import HOURS_PER_YEAR
 
-MEASURES = (*SUMMED, "corrective_cost")
-CORRECTIVE = len(SUMMED)
-
-# Writing out the polynomial takes one evaluation for each cause, and a search takes about this many in all.
-_MOST_CAUSES_WRITTEN_OUT = 1000
+WORK_RATE = 12.0
+_APART = 4096.0  # keeps the logarithms of different components' repair factors apart in one sorted list
 
 
-def weibull_growth(study: Study, components: Ints, years: Floats) -> Floats:
-    """[component, time]: the rate `years` after the start over today's; 0 before installation, NaN with no curve."""
-    shape, installed = (study.column("components", name)[components, None] for name in ("weibull_shape", "installed"))
-    age = study.settings["start_year"] - installed
-    growth = (np.maximum(age + years, YOUNGEST_YEARS) / np.maximum(age, YOUNGEST_YEARS)) ** (shape - 1)
-    return np.where(np.isnan(age + shape), np.nan, growth * (age + years >= 0))
+class Layer(NamedTuple):
+    """One kind of outage under some plans. The arrays end in an axis of months, and broadcast against each other."""
 
-
-class Outlook(NamedTuple):
-    figures: Floats  # [month, measure]: a year's worth of each of MEASURES, at that month's rates
-    slopes: Floats  # [component, month]: of `cost`, in the component's factor
-
-    @property
-    def cost(self) -> Floats:
-        """A year's outage cost at each month's rates."""
-        return self.figures[:, COST] + self.figures[:, CORRECTIVE]
+    slot: Ints
+    rate: Floats
 
 
 class Timeline:
-    """Evaluates `factors`: [component, month], what a plan has multiplied the rates of `components` by."""
+    def __init__(self, model: OutageModel, choices: Choices) -> None:
+        self.model, self.choices, study, causes = model, choices, choices.study, model.causes
+        wearing = choices.lasts[choices.lasts < FOR_EVER]
+        self.month = np.arange(choices.months + min(12 * study.settings["residual_years"], wearing.max(initial=0)))
+        self._years = np.minimum(self.month, choices.months - 1) / 12
+        self.load_growth: Floats = (1 + study.settings["load_growth_per_year"]) ** self._years
+        age = study.settings["start_year"] - study.column("components", "installed")
+        self._power = study.column("components", "weibull_shape") - 1 + 0 * age  # NaN with no curve
+        self._age = np.maximum(np.nan_to_num(age), 0)
+        self._ageing = np.log1p(study.column("components", "ageing_per_year"))
+        self._list_slots()
 
-    def __init__(self, model: OutageModel, components: Ints) -> None:
-        study, causes = model.study, model.causes
-        self._evaluator = Evaluator(model)
-        years = np.arange(study.settings["horizon_months"]) / 12
-        self._load_growth = (1 + study.settings["load_growth_per_year"]) ** years
-        self._causes = np.flatnonzero(self._evaluator.fault_rate > 0)
-        component, permanent = causes.component[self._causes], causes.kind[self._causes] == CauseKind.PERMANENT
-        self._rates = np.repeat(causes.rate[self._causes, None], len(years), axis=1)
-        self._rates[permanent] *= _growth(study, component[permanent], years)
-        self._refuse_full_years(study, component, permanent)
-        per_failure = study.column("components", "corrective_cost")[component] * mean_factor(study)
-        self._corrective = np.where(permanent, per_failure, 0.0)
+        # [slot, month]: the rates if nothing is done.
+        self.untouched = np.zeros((self.none + 1, len(self.month)))
+        self.untouched[:-1][self.is_live] = causes.rate[self.cause[self.is_live], None]
+        failing = np.flatnonzero(self.is_live & (self.kind == CauseKind.PERMANENT))
+        rows = self.cause[failing, None]
+        self.untouched[failing] = self._rate_at(rows, self._age[rows] + self._years)
+        self._refuse_full_years(failing)
+        rows = choices.components[:, None]
+        self._own = self._rate_at(rows, self._age[rows] + self._years)
+        self.highest, self.worsens_by_renewal = self._highest()
+        self.untouched[-1] = self.highest[-1] = 1.0
 
-        position = np.full(len(study.failure_rate) + 1, -1)  # common causes find the -1 at the end
-        position[components] = np.arange(len(components))
-        self._acted_on = np.flatnonzero(position[component] >= 0)
-        self._owner = position[component[self._acted_on]]
-        self._to_components = sparse.csr_array(
-            (np.ones(len(self._owner)), (self._owner, self._acted_on)), shape=(len(components), len(self._causes))
-        )
+    def course(self, owner: Ints, option: Ints, month: Ints, endless: bool = False) -> list[Layer]:
+        """The failures and temporary faults under plans. `option` (-1 for none) and `month` end in an axis of actions.
 
-        self._first_order = self._slopes_at(np.zeros(len(self._causes)))
-        self._second_order = self._write_out_pairs(model)
+        With `endless` the last action is in force in every month.
+        """
+        choices, owner = self.choices, owner[..., None]
+        rows = choices.components[owner]
+        factor = temporary = np.ones(1)
+        age, log_repair, renewed = self._age[rows], np.zeros(1), False
+        for step in range(option.shape[-1]):
+            own, begun = option[..., step, None], month[..., step, None]
+            in_force = own >= 0
+            if not (endless and step == option.shape[-1] - 1):
+                in_force = in_force & (self.month >= begun) & (self.month < begun + choices.lasts[own])
+            factor = factor * np.where(in_force, choices.factor[own], 1.0)
+            if self._has_temporary:
+                temporary = temporary * np.where(in_force, choices.temporary_factor[own], 1.0)
+            if (choices.age_factor[own] < 1).any():
+                # `age` is what the age would have been at the start, had the component always aged as from now on.
+                age, renewed = np.where(in_force, choices.age_factor[own] * (age + begun / 12) - begun / 12, age), True
+            if (choices.repair_factor[own] != 1).any():
+                log_repair = log_repair + np.where(in_force, np.log(choices.repair_factor[own]), 0.0)
+        rate = self._rate_at(rows, age + self._years) if renewed else self._own[owner[..., 0]]
+        slot = self.permanent[owner]
+        if log_repair.any():
+            slot = self._repair_slot[np.searchsorted(self._repair_key, owner * _APART + log_repair - 1e-7)]
+        layers = [Layer(slot, rate * factor)]
+        if self._has_temporary:
+            faults = choices.study.temporary_rate[rows] * temporary * np.ones(len(self.month))
+            layers.append(Layer(self._temporary[owner], faults))
+        return layers
 
-    def outlook(self, factors: Floats) -> Outlook:
-        rates = self._rates.copy()
-        rates[self._acted_on] *= factors[self._owner]
-        figures, slopes = self._month_by_month(rates) if self._second_order is None else self._all_at_once(rates)
-        figures[:, [EENS, COST]] *= self._load_growth[:, None]
-        slopes = (slopes * self._load_growth + self._corrective[:, None]) * self._rates
-        corrective = np.einsum("c,ct->t", self._corrective, rates)
-        return Outlook(np.column_stack([figures, corrective]), self._to_components @ slopes)
+    def layers(self, owner: Ints, plans: Ints) -> list[Layer]:
+        """All the outages of these plans, as [plan, month]."""
+        layers = self.course(owner, *np.divmod(plans, self.choices.months))
+        if self.choices.hours.any():
+            plan, option, month = self.choices.actions(plans)
+            slot = np.full((len(plans), len(self.month)), self.none)
+            slot[plan, month] = self.work[option]
+            layers.append(Layer(slot, np.where(slot == self.none, 0.0, WORK_RATE)))
+        return [Layer(np.broadcast_to(slot, rate.shape), rate) for slot, rate in layers]
 
-    def _month_by_month(self, rates: Floats) -> tuple[Floats, Floats]:
-        figures, slopes = np.empty((rates.shape[1], len(SUMMED))), np.empty_like(rates.T, order="C")
-        everything = np.zeros(len(self._evaluator.fault_rate))
-        for month, rate in enumerate(rates.T):
-            everything[self._causes] = rate
-            gradient = self._evaluator.gradient(everything)
-            figures[month], slopes[month] = gradient.value, gradient.by_rate[self._causes, COST]
-        return figures, slopes.T
+    def rates(self, schedule: Ints) -> Floats:
+        """[slot, month]."""
+        rates, changed = self.untouched.copy(), np.flatnonzero(schedule[:, 0] >= 0)
+        rates[self.permanent[changed]] = 0.0
+        for slot, rate in self.layers(changed, schedule[changed]):
+            rates[slot, self.month] = rate
+        rates[-1] = 1.0
+        return rates
 
-    def _all_at_once(self, rates: Floats) -> tuple[Floats, Floats]:
-        assert self._second_order is not None
-        added = (self._second_order @ rates).reshape(len(SUMMED), *rates.shape)
-        figures = np.einsum("cm,ct->tm", self._first_order, rates) + np.einsum("mct,ct->tm", added, rates) / 2
-        return figures, self._first_order[:, COST, None] + added[COST]
+    def causes_at(self, schedule: Ints | None, month: int) -> tuple[Floats, Floats]:
+        """The rate and repair time of each of the model's causes, without work. None is doing nothing."""
+        by_slot = (self.untouched if schedule is None else self.rates(schedule))[:-1, month]
+        at = np.flatnonzero((by_slot > 0) & (self.kind != CauseKind.PLANNED))
+        rate, repair = np.zeros(len(self.model.causes.rate)), self.model.causes.repair.copy()
+        rate[self.cause[at]], repair[self.cause[at]] = by_slot[at], self.hours[at]
+        return rate, repair
 
-    def _write_out_pairs(self, model: OutageModel) -> sparse.csr_array | None:
-        """Second derivatives as [measure and cause, cause], where they are all that is left and cheap to find."""
-        count = len(self._causes)
-        if any(len(period.terms.triples) for period in model.periods):
-            return None
-        if not count or not any(len(period.terms.overlaps) for period in model.periods):
-            return sparse.csr_array((len(SUMMED) * count, count))
-        if count > _MOST_CAUSES_WRITTEN_OUT:
-            return None
-        # The indices are linear in each rate, so any step is exact; a long one loses no digits to the subtraction.
-        step = 2.0**20
-        pairs = np.array([(self._slopes_at(rate) - self._first_order).T for rate in step * np.eye(count)])
-        return sparse.csr_array(pairs.reshape(count, -1).T / step)
+    def _rate_at(self, rows: Ints, age: Floats) -> Floats:
+        power, today = self._power[rows], self._age[rows]
+        on_curve, growth = ~np.isnan(power), self._ageing[rows] * (age - today)
+        if on_curve.any():
+            older = np.log(np.maximum(age, YOUNGEST_YEARS) / np.maximum(today, YOUNGEST_YEARS))
+            growth = np.where(on_curve, power * older, growth)
+        with np.errstate(over="ignore", invalid="ignore"):  # a rate that fills the year is refused
+            return np.asarray(self.choices.study.failure_rate[rows] * np.exp(np.minimum(growth, 700)))
 
-    def _slopes_at(self, rate: Floats) -> Floats:
-        everything = np.zeros(len(self._evaluator.fault_rate))
-        everything[self._causes] = rate
-        return self._evaluator.gradient(everything).by_rate[self._causes]
+    def _list_slots(self) -> None:
+        choices, causes = self.choices, self.model.causes
+        live = np.flatnonzero((causes.rate > 0) & (causes.kind != CauseKind.PLANNED))
+        cause, hours = live.tolist(), causes.repair[live].tolist()
+        slot_of = np.full(len(causes.rate), -1)
+        slot_of[live] = np.arange(len(live))
+        permanent = slot_of[choices.components]
+        repairs = [(at * _APART, slot) for at, slot in enumerate(permanent.tolist())]
+        for at in np.unique(choices.owner[choices.repair_factor != 1]).tolist():
+            row, factors = choices.components[at], choices.repair_factor[choices.start[at] : choices.start[at + 1]]
+            for factor in products_of(factors, choices.most):
+                if factor != 1:
+                    repairs.append((at * _APART + np.log(factor), len(cause) if permanent[at] >= 0 else -1))
+                    if permanent[at] >= 0:
+                        cause.append(row)
+                        hours.append(causes.repair[row] * factor)
+        work, worked = np.full(len(choices.owner), -1), np.flatnonzero(choices.hours)
+        planned = np.flatnonzero(causes.kind == CauseKind.PLANNED)
+        own = planned[np.searchsorted(causes.component[planned], choices.components[choices.owner[worked]])]
+        distinct, which = np.unique(np.column_stack([own, choices.hours[worked]]), axis=0, return_inverse=True)
+        work[worked] = len(cause) + which.ravel()
+        self.cause: Ints = np.concatenate([cause, distinct[:, 0]]).astype(np.int64)
+        self.hours: Floats = np.concatenate([hours, distinct[:, 1]])
+        self.kind, self.none = causes.kind[self.cause], len(self.cause)
+        self.is_live: Flags = np.arange(self.none) < len(live)  # the slots that are in use if nothing is done
+        position = np.full(len(choices.study.failure_rate) + 1, -1)  # common causes find the -1 at the end
+        position[choices.components] = np.arange(len(choices.components))
+        self.owner: Ints = np.append(position[causes.component[self.cause]], -1)
+        faults = np.flatnonzero((self.kind == CauseKind.TEMPORARY) & (self.owner[:-1] >= 0))
+        self._temporary, self._has_temporary = np.full(len(permanent), self.none), len(faults) > 0
+        self._temporary[self.owner[faults]] = faults
+        keys = np.array(sorted(repairs)).reshape(-1, 2)
+        self._repair_key, self._repair_slot = keys[:, 0], keys[:, 1].astype(np.int64) % (self.none + 1)
+        self.permanent, self.work = permanent % (self.none + 1), work % (self.none + 1)
 
-    def _refuse_full_years(self, study: Study, component: Ints, permanent: NDArray[np.bool_]) -> None:
-        repair = np.where(permanent, study.column("components", "repair_hours")[component], 0.0)
-        full = self._rates * repair[:, None] >= HOURS_PER_YEAR
+    def _highest(self) -> tuple[Floats, Flags]:
+        """[slot, month]: rates that no plan exceeds. And the components that fail more when they are young."""
+        choices, highest, first = self.choices, self.untouched.copy(), self.choices.start[:-1]
+        rows = choices.components[:, None]
+        young = self._rate_at(rows, 0 * rows) * (np.minimum.reduceat(choices.age_factor, first) < 1)[:, None]
+        acted = np.flatnonzero(self.owner >= 0)
+        failing = acted[self.kind[acted] == CauseKind.PERMANENT]
+        highest[failing] = np.maximum(self._own, young)[self.owner[failing]]
+        worst = np.maximum(np.maximum.reduceat(choices.temporary_factor, first), 1.0) ** choices.most
+        highest[acted] *= worst[self.owner[acted], None]
+        highest[:-1][self.kind == CauseKind.PLANNED] = WORK_RATE
+        return highest, (young > self._own * (1 + 1e-12)).any(axis=1)
+
+    def _refuse_full_years(self, slots: Ints) -> None:
+        full = self.untouched[slots] * self.hours[slots, None] >= HOURS_PER_YEAR
         if full.any():
-            month, cause = np.argwhere(full.T)[0]
+            month, at = np.argwhere(full.T)[0]
+            name = quoted(self.choices.study.column("components", "id")[self.cause[slots[at]]])
             raise GridworthError(
-                f"By month {month + 1}, ageing takes {quoted(study.column('components', 'id')[component[cause]])} to "
-                f"{self._rates[cause, month]:.4g} failures a year, whose repairs fill the whole year. "
+                f"By month {month + 1}, ageing takes {name} to {self.untouched[slots[at], month]:.4g} failures a year, "
+                "whose repairs fill the whole year. "
                 "Check ageing_per_year (0.06 is 6 %) and the Weibull curve, or shorten horizon_months."
             )
 
 
-def _growth(study: Study, components: Ints, years: Floats) -> Floats:
-    by_age = weibull_growth(study, components, years)
-    ageing = study.column("components", "ageing_per_year")[components, None]
-    return np.where(np.isnan(by_age), (1 + ageing) ** years, by_age)
+def products_of(factors: Floats, most: int, enough: int = 10**6) -> list[float]:
+    """What up to `most` of the factors can multiply to, repeats allowed. It stops once it has more than `enough`."""
+    found, distinct = {1.0: 1.0}, np.unique(factors).tolist()
+    for _ in range(most):
+        if len(found) <= enough:
+            found = {float(f"{old * new:.9g}"): old * new for old in found.values() for new in distinct} | found
+    return sorted(found.values())

@@ -1,6 +1,7 @@
 """Checks of condition, actions and the schedule's settings. Condition sets today's failure rate, for every command."""
 
 import math
+import re
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from gridworth.tables.findings import quoted
 YOUNGEST_YEARS = 1 / 24
 
 _CONDITION_COLUMNS = ("weibull_shape", "weibull_scale_years", "health_index", "calibration_factor")
+_REPLACEMENT = re.compile(r"replac|renew|rebuil|exchang|\bnew\b", re.IGNORECASE)
+_FACTOR_OF_REPLACEMENT = 0.25  # an action that cuts the rate this far is taken for one, whatever its name
+_HOURS_PER_MONTH = 744
 
 
 def check(draft: Draft) -> None:
@@ -22,6 +26,8 @@ def check(draft: Draft) -> None:
     if any(draft.has("components", name) for name in _CONDITION_COLUMNS):
         _apply_condition(draft)
     check_targets(draft, "actions", per_km="cost_per_km")
+    if draft.size("actions") and draft.size("components"):
+        _check_actions(draft)
     if draft.size("decisions"):
         _check_decisions(draft)
     fewest, most = draft.settings["min_actions"], draft.settings["max_actions"]
@@ -102,6 +108,51 @@ def _health_factor(draft: Draft) -> Array:
     message = "No curve says what this index means. Add points to health_curves: type, health_index, rate_factor."
     draft.error("components", waiting, "health_index", message)
     return factor
+
+
+def _check_actions(draft: Draft) -> None:
+    """Warnings alone, since a released study may hold these columns as its own."""
+    component, row = draft.applicable("actions")
+    name, factor, age_factor = (draft.column("actions", n) for n in ("id", "rate_factor", "age_factor"))
+
+    def on_any(components: Array) -> Array:
+        return np.bincount(row[components[component]], minlength=len(name)) > 0
+
+    def warn(where: Array, column: str, message: str) -> None:
+        draft.warning("actions", where, column, message)
+
+    on_curve = ~np.isnan(draft.column("components", "weibull_shape") + draft.column("components", "installed"))
+    replaces = np.array([bool(_REPLACEMENT.search(text)) for text in name]) | (factor <= _FACTOR_OF_REPLACEMENT)
+    warn(
+        replaces & (factor < 1) & ~draft.given("actions", "age_factor") & on_any(on_curve),
+        "rate_factor",
+        "This lowers the rate, but the component stays as old as it is on its Weibull curve. If the action replaces "
+        "it, give age_factor 0 and no rate_factor; if not, age_factor 1 says so.",
+    )
+    renews = age_factor < 1
+    if renews.any():
+        ages = on_curve | (draft.column("components", "ageing_per_year") != 0)
+        warn(
+            renews & (factor == 1) & on_any(~ages),
+            "age_factor",
+            "This does nothing for a component with neither a Weibull curve nor ageing_per_year. Give a rate_factor.",
+        )
+        warn(
+            (age_factor == 0) & (factor == 1) & on_any(~np.isnan(draft.column("components", "health_index"))),
+            "age_factor",
+            "This resets the age, and leaves the factor of the health_index. Give a rate_factor to undo that too.",
+        )
+    warn(
+        draft.column("actions", "outage_hours") > _HOURS_PER_MONTH,
+        "outage_hours",
+        "This is longer than a month, and backups are kept in service only in the month in which the work begins.",
+    )
+    priced = (draft.column("actions", "inspection_cost") > 0) | (draft.column("actions", "remedy_cost") > 0)
+    warn(
+        priced & (draft.column("actions", "inspections_per_year") == 0),
+        "inspections_per_year",
+        "Without this, inspection_cost and remedy_cost are not used.",
+    )
 
 
 def _check_decisions(draft: Draft) -> None:

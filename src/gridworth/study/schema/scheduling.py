@@ -6,9 +6,20 @@ from gridworth.study.schema.base import Topic
 from gridworth.study.schema.policy import APPLIES_TO
 from gridworth.tables.schema import Column, Table
 
+_MONITORING = (
+    Column(
+        "inspections_per_year", "number", "Makes it monitoring; 365 for a sensor.", default=0, minimum=0, maximum=1e6
+    ),
+    Column("inspection_cost", "number", "Cost of one inspection.", default=0, minimum=0),
+    Column("remedy_cost", "number", "Cost of the maintenance that follows when wear is found.", default=0, minimum=0),
+    Column("remedy_probability", "number", "Chance that it makes the part new.", default=0.9, minimum=0, maximum=1),
+    Column("wear_stages", "whole", "Worn stages between new and failed.", default=2, minimum=1, maximum=20),
+    Column("detectable_share", "number", "Share of failures that wear announces.", default=1, minimum=0, maximum=1),
+)
+
 ACTIONS = Table(
     "actions",
-    "One-off actions that a schedule may place in a month.",
+    "Actions that a schedule may place in a month.",
     (
         Column("id", "text", "Name of the action; it may stand on several rows.", required=True),
         APPLIES_TO,
@@ -16,6 +27,20 @@ ACTIONS = Table(
         Column("cost", "number", "Cost of the action.", default=0, minimum=0),
         Column("cost_per_km", "number", "Cost per km; added.", default=0, minimum=0),
         Column("capacity", "number", "How much of the window's capacity it takes.", default=1, minimum=0),
+        Column("age_factor", "number", "Multiplies the age; 0 is as new.", default=1, minimum=0, maximum=1),
+        Column("repair_factor", "number", "Multiplies the repair time.", default=1, above=0),
+        Column("lasts_years", "never", "After which the action's factors are gone.", default=inf, above=0),
+        Column(
+            "outage_hours", "number", "How long the work keeps the component out.", default=0, minimum=0, maximum=8760
+        ),
+        Column(
+            "from_month", "whole", "First month of the year in which it can be done.", default=1, minimum=1, maximum=12
+        ),
+        Column(
+            "to_month", "whole", "Last such month; it may come before from_month.", default=12, minimum=1, maximum=12
+        ),
+        Column("cost_per_year", "number", "Running cost while the action lasts.", default=0, minimum=0),
+        *_MONITORING,
     ),
     key=("id", "applies_to"),
 )

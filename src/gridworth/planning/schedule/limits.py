@@ -1,0 +1,128 @@
+"""The limits that components share: the crews' capacity, the yearly budget, and backups that must stay in service."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+
+from gridworth.arrays import Floats, Ints
+from gridworth.flat import spans
+from gridworth.planning.schedule.choices import Choices, Flags
+
+# Sums such as 0.1 + 0.2 must fit a limit of 0.3.
+ROUNDING = 1 + 1e-10
+
+
+class Limits:
+    """A row for each window and each year that has a limit. Usage is the share of a row that is taken."""
+
+    def __init__(self, choices: Choices, backups: sparse.csr_array, capacity: float, budget: float) -> None:
+        self.choices, self.backups, self.budget = choices, backups, budget
+        month = np.arange(choices.months)
+        self.window: int = min(choices.study.settings["window_months"], choices.months)
+        # What an action costs in the year in which it is done.
+        to_year_end = np.minimum(12 - month % 12, choices.months - month)
+        running = choices.yearly_cost[:, None] / 12 * np.minimum(choices.lasts[:, None], to_year_end)
+        self.first_cost: Floats = choices.cost[:, None] + running
+        self.open: Flags = choices.allowed & (choices.capacity <= capacity * ROUNDING)[:, None]
+        self.open &= self.first_cost <= budget * ROUNDING
+        sizes = choices.capacity[self.open.any(axis=1)]
+        if math.isfinite(capacity) and sizes.any() and (sizes == np.round(sizes)).all():
+            # Actions of sizes 2 and 4 cannot fill a window of 7, and a bound that knows it is tighter.
+            step = float(np.gcd.reduce(sizes.astype(np.int64)))
+            capacity = step * math.floor(capacity * ROUNDING / step)
+        self.capacity = capacity
+        since = month - np.arange(choices.months - self.window + 1)[:, None]
+        windows = (since >= 0) & (since < self.window)
+        years = month // 12 == np.arange(month[-1] // 12 + 1)[:, None]
+        # [row, month]: the share that a unit in that month takes.
+        self._windows: Floats = windows / capacity if 0 < capacity < math.inf else windows[:0] * 0.0
+        self._years: Floats = years / budget if 0 < budget < math.inf else years[:0] * 0.0
+        self._rows = sparse.csr_array(sparse.block_diag([self._windows, self._years]))
+        self._rows.eliminate_zeros()
+        self.count: int = len(self._windows) + len(self._years)
+
+    def by_month(self, plans: Ints) -> sparse.csr_array:
+        """[month, plan]: the capacity that each plan takes, and below that the money."""
+        choices = self.choices
+        plan, option, month = choices.actions(plans)
+        end = np.minimum(month + choices.lasts[option], choices.months)
+        later, action = spans(month, np.where(choices.yearly_cost[option] > 0, end, month))
+        amounts = np.concatenate(
+            [choices.capacity[option], choices.cost[option], choices.yearly_cost[option[action]] / 12]
+        )
+        row = np.concatenate([month, month + choices.months, later + choices.months])
+        column = np.concatenate([plan, plan, plan[action]])
+        return sparse.csr_array((amounts, (row, column)), shape=(2 * choices.months, len(plans)))
+
+    def usage(self, plans: Ints) -> sparse.csr_array:
+        """[row, plan]."""
+        return self._rows @ self.by_month(plans)
+
+    def used(self, plans: Ints) -> Floats:
+        total: Floats = self._rows @ self.by_month(plans).sum(axis=1)
+        return total
+
+    def outages(self, owner: Ints, plans: Ints) -> tuple[Ints, Ints, Ints]:
+        """For each action that takes its component out: the plan, the component and the month."""
+        plan, option, month = self.choices.actions(plans)
+        out = self.choices.hours[option] > 0
+        return plan[out], owner[plan[out]], month[out]
+
+    def out(self, schedule: Ints) -> Flags:
+        """[component, month]."""
+        out = np.zeros((len(schedule), self.choices.months), bool)
+        out[self.outages(np.arange(len(schedule)), schedule)[1:]] = True
+        return out
+
+    def fits(self, schedule: Ints) -> bool:
+        if (self.used(schedule) > ROUNDING).any():
+            return False
+        return not (self.backups.nnz and ((out := self.out(schedule)) & (self.backups @ out)).any())
+
+    def tolls(self, duals: Floats) -> Floats:
+        """[option, month]: what each action pays for its share of the rows, at these prices."""
+        crew, money = duals[: len(self._windows)] @ self._windows, duals[len(self._windows) :] @ self._years
+        toll = self.choices.capacity[:, None] * crew
+        return toll + self.choices.prices(money, money) if money.any() else toll
+
+    def room(self, schedule: Ints) -> Flags:
+        """[option, month]: where one action fits beside the other components' plans."""
+        choices, room = self.choices, self.open.copy()
+        own = self.usage(schedule).T.toarray()
+        left = ROUNDING - own.sum(axis=0) + own
+        if windows := len(self._windows):
+            least = np.full((len(schedule), choices.months), np.inf)
+            for shift in range(self.window):
+                part = least[:, shift : shift + windows]
+                np.minimum(part, left[:, :windows], out=part)
+            room &= choices.capacity[:, None] <= (least * self.capacity)[choices.owner]
+        if len(self._years):
+            room &= self.first_cost <= (left[:, windows + np.arange(choices.months) // 12] * self.budget)[choices.owner]
+        if self.backups.nnz:
+            room &= ~((self.backups @ self.out(schedule))[choices.owner] & (choices.hours > 0)[:, None])
+        return room
+
+
+class Booking:
+    """A schedule that keeps the limits, and other plans that are tried in it in turn, one for a component."""
+
+    def __init__(self, limits: Limits, schedule: Ints, owner: Ints, plans: Ints) -> None:
+        self.schedule, self._limits, self._owner, self._plans = schedule.copy(), limits, owner, plans
+        self._left = ROUNDING - limits.used(schedule)
+        self._change = (limits.usage(plans) - limits.usage(schedule[owner])).T.toarray()
+        self._out = (limits.out(schedule), limits.out(plans)) if limits.backups.nnz else None
+
+    def take(self, at: int) -> bool:
+        """Give plan `at` to its component, if it fits."""
+        component, backups = self._owner[at], self._limits.backups
+        if (self._change[at] > self._left).any():
+            return False
+        if self._out is not None:
+            out, wanted = self._out
+            if (out[backups.indices[backups.indptr[component] : backups.indptr[component + 1]]] & wanted[at]).any():
+                return False
+            out[component] = wanted[at]
+        self._left -= self._change[at]
+        self.schedule[component] = self._plans[at]
+        return True
