@@ -48,7 +48,7 @@ def bottlenecks(
     found, untried = tightest_cuts(grid, progress)
     rows += [
         (
-            " + ".join(cut.members),
+            cut.name,
             False,
             period,
             cut.outage,

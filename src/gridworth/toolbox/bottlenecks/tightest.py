@@ -15,6 +15,7 @@ from gridworth.toolbox.bottlenecks.grid import Grid
 
 FARTHEST = 1000.0  # a cut that could carry this many times the load limits nothing
 _MOST_WORK = 3_000_000  # outages tried, times the size of the graph
+_MOST_NAMED = 4
 _ROUNDING = 1e-7
 
 
@@ -24,6 +25,11 @@ class Cut(NamedTuple):
     load_kw: float  # behind it, at a load factor of 1
     loads: int
     outage: str = ""
+
+    @property
+    def name(self) -> str:
+        more = len(self.members) - _MOST_NAMED
+        return " + ".join([*self.members[:_MOST_NAMED], f"{more:,} more"] if more > 1 else self.members)
 
     @property
     def limit(self) -> float:
