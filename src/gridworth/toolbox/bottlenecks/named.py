@@ -41,7 +41,7 @@ def named_cuts(grid: Grid) -> Iterator[NamedCut]:
         touches = np.zeros((2, supply.size), bool)  # the sending side, and the receiving side
         for here, there in ((supply.first, supply.second), (supply.second, supply.first)):
             touches[side[there].astype(int), here] = True
-        astray = touches.any(axis=0)[crossing] & ~touches.all(axis=0)[crossing]
+        astray = touches[0, crossing] != touches[1, crossing]
         if not side.any() or astray.any() or side[supply.of_source].all():
             culprits = f" Not between the two sides: {listed(members[astray])}." if side.any() and astray.any() else ""
             raise GridworthError(
