@@ -7,6 +7,7 @@ import itertools
 import math
 
 import numpy as np
+import pandas as pd
 
 import gridworth as gw
 
@@ -104,8 +105,14 @@ class ByAssess:
         return {n: after.planned[n] + after.system[n] - before[n] for n in ("saifi", "saidi", "interruption_cost")}
 
     def back_each_other_up(self, one, other):
-        """Whether the two are a minimal cut set of some load."""
-        ends = list(zip(self.study.components["from"], self.study.components["to"], strict=True))
-        sources, loads = set(self.study.sources["node"]), set(self.study.loads["node"])
-        first, second, both = (supplied(ends, sources, out) for out in ([one], [other], [one, other]))
-        return bool(loads & first & second - both)
+        """Whether some load waits for the repair if both fail together, and not if either does alone."""
+        ids, sound = self.study.components["id"], self.study.tables["components"]
+        sound = sound.assign(failure_rate=0.0, failure_rate_per_km=0.0, temporary_rate=0.0, repair_hours=100.0)
+
+        def waiting(**tables):
+            loads = gw.assess(self.study.replace(**{"components": sound, "periods": None} | tables), order=1).loads
+            return set(loads["id"][loads["outage_hours"] > 99])
+
+        first, second = (waiting(components=sound.assign(failure_rate=1.0 * (ids == ids[at]))) for at in (one, other))
+        both = pd.DataFrame({"id": "both", "component": ids[[one, other]], "failure_rate": 1.0, "repair_hours": 100})
+        return bool(waiting(common_causes=both) - first - second)

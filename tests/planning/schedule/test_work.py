@@ -78,10 +78,10 @@ def test_switched_feeders_against_assess(seed):
     actions = table(
         "id applies_to rate_factor repair_factor age_factor lasts_years outage_hours cost",
         ("clear", "trunk", 0.5, 0.15, 1, 0.15, 0.01, 5),
-        ("rebuild", "station", 0.7, 1, 0, "never", 0.001, 1),
+        ("rebuild", "station", 0.3, 1, 0, "never", 0.0001, 1),
     )
     periods = table("id share failure_factor repair_factor", ("calm", 0.9, 0.5, 1), ("storm", 0.1, 5.5, 2))
-    settings = {"horizon_months": 3, "ageing_per_year": 0.2, "load_growth_per_year": 0.1, "window_capacity": 6}
+    settings = {"horizon_months": 3, "ageing_per_year": 0.2, "load_growth_per_year": 0.1, "window_capacity": 3}
     study = gw.Study(**tables, actions=actions, periods=periods if seed == 2 else None, settings=settings)
     plan = gw.schedule(study, weight=0.1)
     assert plan.work_outage_cost > 0

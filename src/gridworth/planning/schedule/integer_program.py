@@ -17,12 +17,13 @@ class Program:
 
     def __init__(self, owners: int, variables: int, **options: Any) -> None:
         self.solver, self._owners, self._variables = new_solver(**options), owners, variables
-        self.columns, self._integer = 0, False
+        self.columns, self.rows, self._integer = 0, 0, False
         add_rows(self.solver, np.ones(owners), np.ones(owners), sparse.csr_array((owners, 0)))
         self.solver.addCols(variables, np.zeros(variables), np.zeros(variables), np.ones(variables), 0, [], [], [])
 
     def add_rows(self, of_variables: sparse.csr_array, of_plans: sparse.csr_array, most: Floats) -> None:
         add_rows(self.solver, np.full(len(most), -np.inf), most, sparse.hstack([of_variables, of_plans], format="csr"))
+        self.rows += len(most)
 
     def add_columns(self, owner: Ints, costs: Floats, usage: sparse.csr_array) -> None:
         count = len(owner)
@@ -35,7 +36,7 @@ class Program:
     def remove(self, plans: Ints, rows: Ints) -> None:
         self.solver.deleteCols(len(plans), plans + self._variables)
         self.solver.deleteRows(len(rows), rows + self._owners)
-        self.columns -= len(plans)
+        self.columns, self.rows = self.columns - len(plans), self.rows - len(rows)
 
     def reduced_costs(self) -> Floats:
         return np.array(self.solver.getSolution().col_dual[self._variables :])

@@ -25,7 +25,6 @@ class Relaxation:
         self.objective, self.rows, self._deadline = objective, rows, deadline
         self._count, self._stand_in = len(objective.choices.components), rows.stand_ins[0]
         self._program = Program(self._count, len(rows.variable_owner), presolve="off")
-        self._program.add_rows(rows.all.of_variables, sparse.csr_array((len(rows.all.most), 0)), rows.all.most)
         self.owner, self.plans = np.zeros(0, np.int64), objective.choices.nothing[:0]
         self._features = sparse.csr_array((0, rows.all.of_features.shape[1]))
         self._costs = np.zeros((0, 2))  # of outages and of actions
@@ -66,6 +65,7 @@ class Relaxation:
 
     def add(self, owner: Ints, plans: Ints) -> int:
         """Add the plans that are new, and return their number."""
+        self._catch_up()
         fresh = {key: at for at, key in enumerate(_keys(owner, plans)) if key not in self._known}
         if not fresh:
             return 0
@@ -139,9 +139,14 @@ class Relaxation:
         rows = self.rows
         worth = self._variable_cost + rows.all.of_variables[: rows.fixed].T @ duals[: rows.fixed]
         new, lacking = rows.separate(mix, variables, worth, 2 * negligible)
-        if new is not None:
-            self._program.add_rows(new.of_variables, new.of_features @ self._features.T, new.most)
+        self._catch_up()
         return new is not None, lacking
+
+    def _catch_up(self) -> None:
+        """Add the rows that were found since, here or by the integer program."""
+        if self._program.rows < len(self.rows.all.most):
+            new = Block(*(part[self._program.rows :] for part in self.rows.all))
+            self._program.add_rows(new.of_variables, new.of_features @ self._features.T, new.most)
 
     def _ascend(self) -> Floats:
         """Rough prices. With many components the dual function is smooth enough for a quasi-Newton method."""

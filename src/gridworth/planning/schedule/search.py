@@ -84,8 +84,11 @@ class Search:
     def _steps(self, gap: float) -> Iterator[None]:
         relaxation, count = self._relaxation, len(self.best.schedule)
         if np.isfinite(self._bound):
+            yield
             self._polish(self.best)
             yield
+        elif self._relaxation.duals.any():
+            self._polish(self.best)
         relaxation.set_weight(self._goal.weight, self.best.schedule, self._value)
         self._raise_bound()
         free = self.objective.choices.nothing
@@ -94,7 +97,8 @@ class Search:
             yield
         for aim, effort in _STAGES:
             relaxation.add(np.arange(count), self.best.schedule)
-            relaxation.tighten(self._baseline, _SHARE_OF_GAP * aim, self._value)
+            enough = self._value - 0.95 * aim * abs(self._baseline - self._value)
+            relaxation.tighten(self._baseline, _SHARE_OF_GAP * aim, enough if aim else self._value)
             self._raise_bound()
             self._rounds += 1
             yield
