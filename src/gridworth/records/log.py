@@ -46,6 +46,7 @@ _TEXTS = (*NAMES, "event", "cause")
 _HOUR = np.timedelta64(3600, "s")
 # Clocks and durations are rounded apart.
 _SAME_HOURS = 2 / 60
+_LONGEST_HOURS = 366 * 24
 # Some systems number their events anew each year, so a step that starts this long after the last is another event.
 _LONGEST_PAUSE = np.timedelta64(14, "D")
 
@@ -95,6 +96,9 @@ def read_log(source: Source, mapping: MappingSource | None = None, columns: Pair
     elif "duration" in sheet.given and not DURATIONS.intersection(sheet.given):
         raise refusal(LOG.name, f"The column duration does not tell its unit. {NAME_THE_DURATION}")
     hours = np.where(np.isnan(stated), by_clock, stated)
+    absurd = (start < np.datetime64("1900")) | (start >= np.datetime64("2201"))
+    sheet.refuse(absurd, "start", "The year must be from 1900 to 2200.")
+    sheet.finish()
     steps = pd.DataFrame({"row": sheet.rows, "start": start, "hours": hours})
     for name in ("customers", "feeder_customers", "planned"):
         steps[name] = sheet[name]
@@ -106,6 +110,10 @@ def read_log(source: Source, mapping: MappingSource | None = None, columns: Pair
     differ = timed & (by_clock >= 0) & (abs(by_clock - stated) > _SAME_HOURS)
     log = log.noting(differ, "the duration is not the time from start to end. The duration is used.")
     log = log.without(hours < 0, "the end is before the start.")
+    log = log.without(
+        (log["hours"] > _LONGEST_HOURS) & ("customers" in log.given),
+        "it lasts for more than a year, as if the end were a placeholder.",
+    )
     if len(log) and not timed and np.isnan(stated).all() and (log["hours"] % 24 == 0).all():
         join = "If the times are in columns of their own, join them: --column start=DATE+TIME, and so for end."
         raise refusal(LOG.name, f"Start and end have no time of day, so the durations are not known. {join}")
@@ -145,7 +153,7 @@ def note_overlaps(log: Log) -> Log:
     end, event = start + np.round(np.nan_to_num(log["hours"]) * 3600), log["event"]
     component, feeder = log.codes("component")[0], log.codes("feeder")[0]
     for name, place in (("component", component), ("feeder", np.where(component < 0, feeder, -1))):
-        what = f"another event on the same {name} was still going on. Counted; customers in both count twice."
+        what = f"another event on the same {name} overlaps. Counted, which is right if it hit other customers."
         log = log.noting(_overlapping(place, start, end, event), what)
     if (event >= 0).any():
         ends = pd.MultiIndex.from_arrays([event, np.where(end > start, end, -1).astype(np.int64)])

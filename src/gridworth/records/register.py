@@ -21,8 +21,15 @@ REGISTER = Table(
     (
         Column("type", "text", "Assets of a type share a curve."),
         Column("failed", "flag", "Whether its life ended in a failure.", default=False),
-        Column("age", "number", "Years at its failure, or when it was last seen working.", minimum=0, maximum=300),
-        Column("entry_age", "number", "Years when observation began.", default=0, minimum=0, maximum=300),
+        Column(
+            "age",
+            "number",
+            "Years at its failure, or when it was last seen working.",
+            minimum=0,
+            maximum=300,
+            unit="years",
+        ),
+        Column("entry_age", "number", "Years when observation began.", default=0, minimum=0, maximum=300, unit="years"),
         Column("installed", "year", "Year of installation.", minimum=1800, maximum=2200),
         Column("removed", "year", "Year of its failure or removal; blank in service.", minimum=1800, maximum=2200),
         Column("length_km", "number", "Length of a line or cable.", minimum=0),

@@ -15,7 +15,7 @@ Date = str | datetime.date
 
 _DAY = np.timedelta64(1, "D")
 # A quiet stretch at an end of the years is taken as not covered if chance would leave it this seldom.
-_UNLIKELY = 1e-4
+_UNLIKELY, _FEWEST_DAYS = 1e-4, 10
 _LONG_QUIET_DAYS = 45
 
 
@@ -65,11 +65,13 @@ def find_span(
         cut = (1 - quiet / span.days) ** len(days) < _UNLIKELY
         # Where one end is cut, the other's quiet is judged against what is left.
         cut |= (1 - np.where(cut, 0, quiet) / (span.days - quiet[cut].sum())) ** len(days) < _UNLIKELY
+        cut &= len(days) >= _FEWEST_DAYS
         span = Span(days[0] if cut[0] else span.first, days[-1] if cut[1] else span.last)
         if cut.any() or (quiet > _LONG_QUIET_DAYS).any():
+            length = f"{span.years:.3g} years" if span.years > 1 else f"{span.days:.0f} days"
             notes.append(
                 f"The rows run from {days[0]} to {days[-1]}, so the log may cover only part of its years. It counts "
-                f"as {span.years:.3g} years; if that is wrong, so are the rates. Give --first-date and --last-date."
+                f"as {length}; if that is wrong, so are the rates. Give --first-date and --last-date."
             )
     return span, notes
 

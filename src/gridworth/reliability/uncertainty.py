@@ -66,6 +66,7 @@ class Response:
     """The measures of `worth.SUMMED` in every case, and how each cause's slope in them answers to the errors."""
 
     measures: Floats  # [case, measure]
+    value: Floats  # the same with no errors
     by_rate: Floats  # [cause, measure], with no errors
     paired: Ints  # the groups that `by_rate_changes` is for
     by_rate_changes: Floats  # [paired group, cause, measure], for an error of 1
@@ -99,7 +100,7 @@ def respond(evaluator: Evaluator, cases: Cases, rate: Floats | None = None, repa
         second = to_groups @ changes[position]
         second[paired] /= 2  # these pairs come up twice
         measures += cases.errors[:, doubled, None] * (cases.errors @ second)
-    return Response(np.maximum(measures, 0.0), middle.by_rate, paired, changes)
+    return Response(np.maximum(measures, 0.0), middle.value, middle.by_rate, paired, changes)
 
 
 def index_intervals(evaluator: Evaluator) -> pd.DataFrame | None:
