@@ -58,7 +58,7 @@ def test_odd_rows_are_named_with_one_line_for_each_cause():
         "Rows 6, 7, 8, 9, 10, 11, 12, 13 and 22 more: t",
         "Row 36: there is no end and no duration. Left ",
         "Rows 3, 4: an earlier row is the same in every",
-        "Row 5: another event on the same component was",
+        "Row 5: another event on the same component ove",
     ]
     assert result.years["saifi"][0] == pytest.approx(0.4)
 
