@@ -55,6 +55,7 @@ def changed(table, *changes):
         ("failures per 100 km and year", "failure_rate_per_km", 0.01),
         ("/mile", "failure_rate_per_km", 1 / 1.609344),
         ("km⁻¹ yr⁻¹", "failure_rate_per_km", 1),
+        ("MWh/year", "average_kw", 1000 / 8760),
         ("1/h", "failure_rate", 8760),
         ("€/MWh", "cost_per_kwh", 0.001),
         ("MSEK", "cost", 1e6),
@@ -97,6 +98,9 @@ def test_a_unit_that_does_not_fit(unit, column):
         changed("types", "failure_rate_per_km", "Failure rate (per 100 km and year)", "0.065", "6.5"),
         changed("types", "_per_km", "", "hours\n", "hours\n,,[1/km/a],[h]\n"),
         changed("loads", "average_kw\n", "average_kw\n,,,kW\n"),
+        changed("loads", "average_kw\n", "average_kw\n,,-,-\n"),
+        changed("types", "hours\n", "hours\n,,km,h\n"),
+        changed("loads", "id,", "```csv\nid,", ",80\n", ",８０\n```\n"),
         changed("loads", "1234.5", '"1,234.5"', "average_kw", "Average load (kW)"),
         {"settings": "name,value,unit\ncurrency,€,\ndiscount_rate,7,%\nswitching_hours,60,min\n"},
         {"settings": "name,value\ncurrency,€\nDiscount rate (%),7\nSwitching time (min),60\n"},
@@ -130,6 +134,14 @@ def test_advice_never_drops_a_unit(tmp_path, heading, said):
 def test_a_row_of_units_must_fit(tmp_path):
     problem = only_problem(save(tmp_path, **changed("loads", "average_kw\n", "average_kw\n,,,kVA\n")))
     assert (problem.severity, problem.column) == ("error", "average_kw")
+
+
+def test_money_as_accountants_write_it(tmp_path):
+    levels = 'id,applies_to,cost_per_year\na,*,"$1,200.50"\nb,*,(€50)\nc,*,7-\n'
+    settings = "name,value,unit\ncurrency,kEUR,\nyearly_budget,500,kEUR/year\n"
+    study = read_study(save(tmp_path, levels=levels, settings=settings))
+    assert study.levels["cost_per_year"].tolist() == [1200.5, -50, -7]
+    assert study.settings["yearly_budget"] == 500
 
 
 def test_thousands_follow_the_decimal_mark_of_their_file(tmp_path):
@@ -199,6 +211,7 @@ def test_slips_in_a_network(tmp_path, changes, severity, said):
         (changed("components", "2.5", "2500"), "metres"),
         (changed("types", "0.065", "6.5"), "per 100 km"),
         ({"settings": "name,value\nload_growth_per_year,1\n"}, "100 % a year"),
+        ({"actions": "id,applies_to,Cost (kSEK)\nrenew,line,5\n"}, "in SEK, and other costs in EUR"),
         ({"settings": "name,value\nswitching_hours,60\n"}, "minutes"),
     ],
 )

@@ -21,7 +21,7 @@ _TAKEN_FOR_TOTALS = "This row is taken for totals and not read."
 
 
 def take_units_row(raw: RawTable, headings: Headings) -> None:
-    """The row below the header holds units if it has one under a column of numbers, and no name or number."""
+    """The row below the header holds units if it has one, or a dash, under numbers, and no name or number."""
     if not len(raw.rows):
         return
     units, has_unit = {}, False
@@ -30,6 +30,7 @@ def take_units_row(raw: RawTable, headings: Headings) -> None:
         if not isinstance(cell, str):
             return
         text = cell.strip()
+        has_unit |= text in ("-", "–", "[-]") and column is not None and column.holds in NUMERIC
         # A heading that is merged down shows in this row too.
         if text == heading or (says_no_unit(text) and not text.isdigit()):
             continue

@@ -132,7 +132,10 @@ class Headings:
         columns = [*([own.column] if own else []), *self._stems.get(folded(heading), ())]
         if not columns:
             return None
-        match = _best(columns, unit) or Match(columns[0], scale_for(unit, columns[0]))
+        match = _best(columns, unit)
+        if not match and own and own.is_exact:
+            match = _completed(own.column, unit)
+        match = match or Match(columns[0], scale_for(unit, columns[0]))
         if own and not own.is_exact and any(splits(heading)) and own != match:
             raise UnitError(f"The heading {quoted(heading)} and the unit {quoted(unit)} below it disagree.")
         return Match(match.column, match.scale, is_exact=True)
@@ -168,6 +171,15 @@ def _may_follow(unit: str, column: Column) -> bool:
     return (
         unit[0] in "([{" or "%" in unit or (bool(parsed.above or parsed.below) and not _POINT_IN_TIME.fullmatch(unit))
     )
+
+
+def _completed(column: Column, unit: str) -> Match | None:
+    """Below `cost_per_km`, people write only EUR or km, and leave the rest to the name."""
+    words = split_name(column.name)[1]
+    if not words.startswith("per"):
+        return None
+    repeated = _best([column], f"per {unit}")
+    return repeated if repeated and repeated.scale == 1 else _best([column], f"{unit} {words}")
 
 
 def _best(columns: Iterable[Column], unit: str) -> Match | None:

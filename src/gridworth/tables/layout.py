@@ -60,10 +60,11 @@ def _unescaped(cell: Any) -> Any:
 
 
 def _find_header(top: list[tuple[Any, ...]], headings: Headings, findings: Findings) -> int:
+    """The row that names most columns. A name scores 2."""
     table, scores = headings.table, [headings.score(row) for row in top]
     uncommented = [0 if _starts_with_hash(row[0]) else score for row, score in zip(top, scores, strict=True)]
     # Some programs write the header as a comment; but an old header that was commented out must not win.
-    if max(uncommented, default=0) >= min(2, max(scores, default=0)):
+    if max(uncommented, default=0) >= min(4, max(scores, default=0)):
         scores = uncommented
     if not any(scores):
         widths = [_used(row) for row in top]

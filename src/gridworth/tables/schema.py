@@ -5,6 +5,7 @@ from typing import Literal
 
 Holds = Literal["text", "choice", "number", "whole", "year", "never", "limit", "flag", "date", "any"]
 NUMERIC = ("number", "whole", "year", "never", "limit")
+WHOLE = ("whole", "year")
 INFINITY_WORDS = {"never": "never", "limit": "no limit"}
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from gridworth.arrays import Array, factorize, filled, objects, read_only
 from gridworth.tables.findings import Findings, Message, Severity, followed_by, quoted
 from gridworth.tables.matching import Found, join_times, recognise, report_unused
 from gridworth.tables.schema import NUMERIC, Column, Table
+from gridworth.tables.units import currency_in, unit_of
 from gridworth.tables.untyped import RawTable
 from gridworth.tables.values.cells import as_text
 from gridworth.tables.values.columns import blank_of, has_value, read_column
@@ -29,6 +31,7 @@ class ParsedTable:
     faulty: dict[str, Array] = field(default_factory=dict)  # by column, the cells that have been reported
     unreadable: bool = False
     kept: dict[str, Array] = field(default_factory=dict)  # by lenient column, the cells that could not be read
+    money: dict[str, tuple[str, Fraction]] = field(default_factory=dict)  # by column, its stated currency and scale
     duplicates: Array | None = None  # the rows whose key stands in an earlier row
     origins: Array | None = None
     whole: "ParsedTable | None" = None  # of a lenient table with rows that are not used: all of it, as it was given
@@ -109,6 +112,8 @@ def parse_table(
     for name, each in found.items():
         if each.column:
             written = replace(wider if each.is_doubtful(table) else notation, scale=each.scale)
+            if unit_of(each.column).above == ("money",):
+                parsed.money[name] = currency_in(raw.units.get(each.position, each.heading)), each.scale
             _parse_column(parsed, each, each.column, written, findings)
         else:
             parsed.values[name] = read_only(each.cells.copy())

@@ -25,6 +25,10 @@ class Unit:
 
 _YEAR = Fraction(8760)
 _CURRENCIES = "eur euro euros € usd $ gbp £ sek nok dkk kr chf cad aud nzd brl r$ pln czk inr zar jpy cny ¥ money"
+# A sign that several currencies share names none.
+_SAME_CURRENCY = {"€": "eur", "euro": "eur", "euros": "eur", "£": "gbp", "r$": "brl"} | dict.fromkeys(
+    ("$", "kr", "¥", "money"), ""
+)
 _WORDS: dict[str, dict[str, str | int | Fraction]] = {
     "length": {
         "km kilometre kilometres kilometer kilometers": 1,
@@ -126,12 +130,23 @@ def scale(text: str, column: Column | str) -> Fraction:
         size, below = size / _YEAR, tuple(sorted((*below, "time")))
     if wanted.above == ("money",) and not above and "%" not in text:
         above = wanted.above
+    if (above, below, wanted.above) == (("energy",), ("time",), ("power",)):  # a year's energy, as a mean load
+        above, below = wanted.above, ()
     if given == parse_unit("% per year") and name in ("discount_rate", "growth"):
         return Fraction(1, 100)
     if (above, below) != (wanted.above, wanted.below):
         measure = " per ".join([" times ".join(wanted.above) or "a number", *wanted.below])
         raise UnitError(f"The unit {quoted(text)} does not fit {name}, which holds {measure}.")
     return size / wanted.size
+
+
+def currency_in(text: str) -> str:
+    """The currency that a heading or a unit names, without k or M; or nothing."""
+    for word in reversed([token["word"] for token in _TOKEN.finditer(text.casefold().replace("_", " "))]):
+        for bare in (word, word[1:]) if word in _KNOWN and _KNOWN[word][0] == "money" else ():
+            if bare in _CURRENCIES.split():
+                return _SAME_CURRENCY.get(bare, bare).upper()
+    return ""
 
 
 def factor(text: str, column: Column | str) -> float:

@@ -3,6 +3,8 @@
 import numpy as np
 
 from gridworth.study.checks.draft import Draft
+from gridworth.tables.findings import quoted
+from gridworth.tables.units import currency_in, parse_unit
 from gridworth.units import HOURS_PER_YEAR
 
 _PER_KM = "Check that it is per km and year, and not per 100 km."
@@ -35,6 +37,7 @@ def check(draft: Draft) -> None:
             _check_most(draft, table, name, most, f"{what} {advice}")
     _check_typical_length(draft)
     _check_settings(draft)
+    _check_currencies(draft)
     _check_that_something_fails(draft)
 
 
@@ -65,6 +68,24 @@ def _check_settings(draft: Draft) -> None:
         ageing = draft.column("components", "ageing_per_year")
         steep = (np.abs(ageing) >= _MOST_YEARLY_CHANGE) & draft.given("components", "ageing_per_year")
         draft.warning("components", steep, "ageing_per_year", lambda at: _as_percentage(ageing[at]))
+
+
+def _check_currencies(draft: Draft) -> None:
+    """Headings are converted to whole units of money, and no currency is exchanged for another."""
+    label = draft.settings["currency"]
+    first, unit = currency_in(label), parse_unit(label)
+    for name, table in draft.tables.items():
+        for column, (currency, scale) in table.money.items():
+            first = first or currency
+            if currency not in ("", first):
+                message = f"The column is in {currency}, and other costs in {first}. Nothing is exchanged: use one."
+                draft.findings.add(name, None, column, message, "warning")
+            elif scale != 1 and unit and unit.size != 1:
+                message = (
+                    f"The column is converted to whole units of money, but the setting currency is {quoted(label)}. "
+                    "Check that all costs are in the same unit."
+                )
+                draft.findings.add(name, None, column, message, "warning")
 
 
 def _check_that_something_fails(draft: Draft) -> None:

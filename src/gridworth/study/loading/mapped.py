@@ -31,7 +31,7 @@ def read_mapped(path: Path, mapping: MappingFile, findings: Findings) -> dict[st
         parts = [_read_part(places, table, section, findings) for section in sections]
         if parts:
             raw[name] = _stacked([part for part in parts if part]) if all(parts) else None
-    if mapping.settings and raw.get("settings", True):
+    if mapping.settings and ("settings" not in raw or raw["settings"]):
         raw["settings"] = _with_settings(raw.get("settings"), mapping)
     if unread := [quoted(name) for name in places.names if name not in places.used and not locations.is_aside(name)]:
         findings.add(

@@ -94,8 +94,16 @@ def _standard_names(table: ParsedTable, findings: Findings) -> tuple[Array, dict
 
 def _scale_beside(table: ParsedTable, at: int, setting: Column, findings: Findings) -> Fraction:
     """Of the row's cell in a column `unit`."""
-    unit = table.values["unit"][at] if "unit" in table.values else ""
-    if not isinstance(unit, str):
+    if "unit" not in table.values:
+        return Fraction(1)
+    unit = table.values["unit"][at]
+    # A study may count all its money in thousands, and say so in its currency.
+    currency = [
+        str(cell)
+        for name, cell in zip(table.as_given("name"), table.as_given("value"), strict=True)
+        if folded(name) == "currency"
+    ]
+    if not isinstance(unit, str) or any(folded(unit).startswith(word) for word in map(folded, currency) if word):
         return Fraction(1)
     try:
         scale = scale_for(unit, setting)

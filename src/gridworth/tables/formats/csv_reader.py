@@ -21,12 +21,15 @@ from gridworth.tables.schema import Table
 
 _SEPARATORS = (",", ";", "\t", "|")
 _SEPARATOR_HINT = re.compile(r'"?sep=([^\w\r\n"])"?[,;\t]*(\r\n|\r|\n)', re.IGNORECASE)
+_CODE_FENCE = re.compile(r"```\w*(\r?\n.*)```\s*", re.DOTALL)
 _ROWS_AT_ONCE = 500  # so few that the garbage collector never has many lists to look through
 
 
 def read_csv(data: bytes, table: Table, findings: Findings, mapping: TableMapping | None = None) -> Grid:
     text = decode(data, table.name, findings)
     separators: tuple[str, ...] = _SEPARATORS
+    if fenced := _CODE_FENCE.fullmatch(text):  # copied from a page; the first line stays, for the row numbers
+        text = fenced[1]
     if hint := _SEPARATOR_HINT.match(text):  # a spreadsheet does not show this line, so it has no row number
         text, separators = text[hint.end() :], (hint[1],)
     if not text or text.isspace():

@@ -134,6 +134,7 @@ def _content(source: object) -> Mapping[str, Any]:
                     f"{path} must be a TOML file, and the limit is {limits.MOST_MAPPING_BYTES:,} bytes."
                 )
             text = decode(path.read_bytes(), "mapping", Findings()).replace("\r\n", "\n").replace("\r", "\n")
+        text = text.replace("\u00a0", " ")  # from a web page; cells lose theirs too
         # The parser's time grows with the square of a dotted key's length.
         if any(line.partition("=")[0].count(".") > 1000 for line in text.splitlines()):
             raise too_deep

@@ -16,7 +16,7 @@ import pandas as pd
 
 from gridworth.arrays import Array
 from gridworth.errors import did_you_mean
-from gridworth.tables.schema import INFINITY_WORDS, Column
+from gridworth.tables.schema import INFINITY_WORDS, WHOLE, Column
 from gridworth.tables.units import unit_of
 from gridworth.tables.untyped import Unreadable, folded
 from gridworth.tables.values.notation import CellError, Notation
@@ -34,6 +34,7 @@ _YEAR_FIRST = re.compile(r"(\d{4})[/.-](\d{1,2})[/.-](\d{1,2})(?:[ T](.+))?")
 _YEAR_LAST = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4})(?:[ T](.+))?")
 _DURATION = re.compile(r"(?:(\d{1,4}) ?d(?:ays?)?,? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
 _MAY_BE_FRACTION = re.compile("rate|probability|share")
+_CURRENCY = re.compile("[$€£¥]")
 _MOST_DIGITS = 1e15  # a spreadsheet keeps 15 digits of a number
 LARGEST = 1e15  # beyond it, products of a few values could overflow
 
@@ -103,7 +104,9 @@ def read_number(cell: Any, column: Column, notation: Notation) -> float:
             return _read_fraction(cell, notation)
         if ":" in cell and _DURATION.fullmatch(cell):
             return _read_duration(cell, column, notation)
-        return notation.number(cell, whole=column.holds == "whole")
+        if _CURRENCY.search(cell) and unit_of(column).above != ("money",):
+            raise CellError("is money, and this column is not. Check that each value is in its column.")
+        return notation.number(cell, whole=column.holds in WHOLE)
     if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
         try:
             return float(notation.scaled(float(cell)))

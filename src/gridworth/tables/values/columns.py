@@ -11,7 +11,7 @@ import numpy as np
 
 from gridworth.arrays import Array, objects
 from gridworth.tables.findings import quoted
-from gridworth.tables.schema import INFINITY_WORDS, NUMERIC, Column
+from gridworth.tables.schema import INFINITY_WORDS, NUMERIC, WHOLE, Column
 from gridworth.tables.untyped import Unreadable
 from gridworth.tables.values import cells
 from gridworth.tables.values.cells import Fault
@@ -151,5 +151,5 @@ def _range_faults(values: Array, column: Column) -> Iterator[tuple[Array, str]]:
     if column.maximum is not None:
         hint = " For a percentage, add the % sign." if column.maximum == 1 else ""
         yield values > column.maximum, f"is too large. It must be at most {column.maximum:g}.{hint}"
-    if column.holds in ("whole", "year"):
+    if column.holds in WHOLE:
         yield np.floor(values) < values, "is not a whole number."

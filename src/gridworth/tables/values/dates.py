@@ -36,8 +36,7 @@ class _Readings:
     def orders(self) -> Array:
         """Which orders can read every date that any can."""
         valid = ~np.isnat(self.by_order[:, self.is_open])
-        possible: Array = valid[:, valid.any(axis=0)].all(axis=1)
-        return possible
+        return np.asarray(valid[:, valid.any(axis=0)].all(axis=1))
 
 
 def read_dates(raw: Array, order: str = "") -> tuple[Array, list[Fault]]:

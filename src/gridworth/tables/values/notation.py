@@ -18,6 +18,8 @@ _GROUPED = re.compile(
     rf"(?P<whole>[+-]?[1-9][0-9]{{0,2}}(?P<mark>[.,{_SPACES}])[0-9]{{3}}((?P=mark)[0-9]{{3}})*)"
     r"((?!(?P=mark))(?P<point>[.,])(?P<fraction>[0-9]*))?"
 )
+_CURRENCY_SIGN = re.compile(r"^(-?)[$€£¥]\s*|\s*[$€£¥]$")
+_PLAIN_LETTERS = str.maketrans("０１２３４５６７８９．，－\u2212", "0123456789.,--")
 
 
 class CellError(Exception):
@@ -118,4 +120,10 @@ class Notation:
 
 
 def _bare(cell: str) -> str:
-    return cell.strip().removesuffix("%").rstrip().replace("\u2212", "-")
+    """Without a percent or a currency sign, and with the accountant's (5) and 5- as -5."""
+    text = cell.translate(_PLAIN_LETTERS).strip().removesuffix("%").rstrip()
+    if text[:1] + text[-1:] == "()":
+        text = f"-{text[1:-1].strip()}"
+    elif text.endswith("-"):
+        text = f"-{text[:-1].rstrip()}"
+    return _CURRENCY_SIGN.sub(r"\1", text)

@@ -9,7 +9,7 @@ import numpy as np
 
 from gridworth.arrays import Array
 from gridworth.tables.findings import quoted
-from gridworth.tables.schema import NUMERIC, Column, Table
+from gridworth.tables.schema import NUMERIC, WHOLE, Column, Table
 from gridworth.tables.values.cells import Fault, as_text
 from gridworth.tables.values.date_forms import MONTHS
 from gridworth.tables.values.flags import unsettled_twofold
@@ -66,7 +66,7 @@ def _changed_names(cells: Array, names: Array, notation: Notation, *, is_name: b
 
 def _doubtful_numbers(cells: Array, values: Array, column: Column, notation: Notation) -> Iterator[Fault]:
     if marks := notation.guessed_marks:
-        whole, items = column.holds == "whole", cells.tolist()
+        whole, items = column.holds in WHOLE, cells.tolist()
         guessed = [type(c) is str and c.rstrip()[-4:-3] in marks and notation.is_guess(c, whole=whole) for c in items]
         yield np.array(guessed, bool) & ~np.isnan(values), lambda at: guess_warning(cells[at], values[at])
     # A workbook stores a cell that shows 95% as 0.95.
