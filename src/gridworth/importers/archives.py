@@ -52,7 +52,9 @@ class Allowance:
         if self._files > MOST_FILES:
             raise cannot_import(self._path, f"it holds more files than the limit of {MOST_FILES:,}.")
         if self._bytes > MOST_BYTES:
-            cause = f"unpacked, it takes more than the limit of {MOST_BYTES / 1e6:,.0f} MB. Export a part of the network."
+            cause = (
+                f"unpacked, it takes more than the limit of {MOST_BYTES / 1e6:,.0f} MB. Export a part of the network."
+            )
             raise cannot_import(self._path, cause)
 
 
@@ -84,7 +86,9 @@ def members(archive: zipfile.ZipFile, name: object, allowance: Allowance) -> lis
         found.append(entry)
     size, packed = sum(entry.file_size for entry in found), sum(entry.compress_size for entry in found)
     if size > max(_SMALL_BYTES, MOST_COMPRESSION * packed):
-        cause = f"it unpacks to more than the limit of {MOST_COMPRESSION} times its size. If you trust it, unpack it first."
+        cause = (
+            f"it unpacks to more than the limit of {MOST_COMPRESSION} times its size. If you trust it, unpack it first."
+        )
         raise cannot_import(name, cause)
     return sorted(found, key=lambda entry: entry.filename)
 

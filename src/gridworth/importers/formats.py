@@ -7,8 +7,8 @@ from typing import Any
 
 from gridworth.importers import gis
 from gridworth.importers.archives import Allowance, cannot_import, member_path, members, open_zip, reading, require
-from gridworth.importers.cim.documents import SUFFIXES as CIM_SUFFIXES
 from gridworth.importers.cim import from_cim
+from gridworth.importers.cim.documents import SUFFIXES as CIM_SUFFIXES
 from gridworth.importers.opendss import from_opendss
 from gridworth.importers.pandapower import from_pandapower_file
 from gridworth.study import Study, read_study

@@ -16,8 +16,8 @@ from gridworth.importers.gis import beside, require_libraries
 from gridworth.reliability import assess
 from gridworth.results import Result, plain
 from gridworth.study import Study
-from gridworth.tables.paths import read_bytes
 from gridworth.tables.findings import Findings
+from gridworth.tables.paths import read_bytes
 from gridworth.tables.reading import read_file
 from gridworth.tables.schema import Column, Table
 
@@ -74,7 +74,11 @@ def layers(
     if work is not None:
         frames |= {f"plan_{name}": frame for name, frame in shapes.of_components(work, "component").items()}
     write_layers(target, frames, shapes.crs)
-    notes = [*assessment.notes, *shapes.notes, *(["The plan holds no work."] if work is not None and work.empty else [])]
+    notes = [
+        *assessment.notes,
+        *shapes.notes,
+        *(["The plan holds no work."] if work is not None and work.empty else []),
+    ]
     return Layers(str(path), {name: len(frame) for name, frame in frames.items()}, tuple(notes))
 
 
@@ -119,7 +123,9 @@ def _rows(result: Any) -> Iterator[dict[str, Any]]:
     try:
         yield from (dict(action) for action in result.get("actions", ()))
         for number, plan in enumerate(result.get("plans", ()), 1):
-            about = {"plan": plan.get("id", number)} | ({"labels": ", ".join(plan["labels"])} if "labels" in plan else {})
+            about = {"plan": plan.get("id", number)} | (
+                {"labels": ", ".join(plan["labels"])} if "labels" in plan else {}
+            )
             changes = [{"component": id, "level": level} for id, level in plan.get("levels", {}).items()]
             yield from (about | row for row in (*changes, *plan.get("investments", ())))
     except (TypeError, ValueError, AttributeError):

@@ -13,7 +13,9 @@ from gridworth.cli.output import print_json, warn
 from gridworth.errors import Problem
 
 _WIDTH = 110
-_FILE = "pandapower .json, OpenDSS .dss, CIM .xml, or GIS .gpkg, .geojson, .shp, .gdb; or a folder or .zip of CIM or GIS."
+_FILE = (
+    "pandapower .json, OpenDSS .dss, CIM .xml, or GIS .gpkg, .geojson, .shp, .gdb; or a folder or .zip of CIM or GIS."
+)
 _MAPPING = "A .toml file that names the layers or sheets, columns, codes and units of GIS files or spreadsheets."
 _SNAP = "GIS: join ends this close to each other, or to a line; 0.5 unless the mapping says."
 _CRS = "GIS: the coordinate system, such as EPSG:25832, in place of the file's."
@@ -48,7 +50,16 @@ def import_network(
     check_outputs(inputs=[source, mapping], write_study=target, overwrite=overwrite)
     if is_gis:
         map, draft = map or beside(target, "map.gpkg"), beside(target, "mapping.toml")
-    study = import_study(source, mapping, snap_metres=snap_metres, crs=crs, map=map, draft=draft, length_unit=length_unit, presets=preset or ())
+    study = import_study(
+        source,
+        mapping,
+        snap_metres=snap_metres,
+        crs=crs,
+        map=map,
+        draft=draft,
+        length_unit=length_unit,
+        presets=preset or (),
+    )
     write_study(study, output, overwrite=overwrite)
     told = list(zip(study.column("assumptions", "subject"), study.column("assumptions", "text"), strict=True))
     warn([*study.warnings, *(Problem(None, None, None, text, "warning") for about, text in told if about == WARNING)])

@@ -52,7 +52,9 @@ class Grid:
                 or follow(terminal, "ConnectivityNode", "ConnectivityNodeContainer", "VoltageLevel", "BaseVoltage")
             )
             if equipment.kind != "PowerTransformer":
-                base = follow(equipment, "BaseVoltage") or base or follow(equipment, "EquipmentContainer", "BaseVoltage")
+                base = (
+                    follow(equipment, "BaseVoltage") or base or follow(equipment, "EquipmentContainer", "BaseVoltage")
+                )
             if kv := self.base_kv(base):
                 self._kv.setdefault(node, kv)
         if route := self.route(equipment):

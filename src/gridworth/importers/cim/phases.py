@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from itertools import pairwise
 
 from gridworth.importers.cim.grid import Grid
 from gridworth.importers.cim.impedances import ALL_PHASES
@@ -64,7 +65,7 @@ def _chain_banks(grid: Grid) -> None:
         phases = [_phases(grid, run[0]) for run in bank]
         if len(bank) == 1 or sum(map(len, phases)) > len(frozenset().union(*phases)):
             continue
-        for before, after in zip(bank, bank[1:], strict=False):
+        for before, after in pairwise(bank):
             between = network.new_node(f"after {before[-1].id}", end)
             before[-1].ends[before[-1].ends.index(end)] = after[0].ends[after[0].ends.index(start)] = between
         for component in (component for run in bank for component in run):

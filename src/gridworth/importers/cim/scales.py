@@ -37,8 +37,8 @@ def find_scales(model: Model, network: Network, length_unit: str | None) -> Scal
     in_watts = in_volts
     if powers := _values(model, (*LOADS, "EnergyConsumerPhase"), "p") or _values(model, LOADS, "pfixed"):
         in_watts = max(powers) >= _SMALLEST_PEAK_WATTS if in_volts else median(powers) > _LARGEST_LOAD_MW
-    text = f"CIM states no units. Voltages are read as {'V' if in_volts else 'kV'} and power as {'W' if in_watts else 'MW'}"
-    network.tell("units" if in_watts == in_volts else WARNING, f"{text}, by their size.")
+    units = f"Voltages are read as {'V' if in_volts else 'kV'} and power as {'W' if in_watts else 'MW'}"
+    network.tell("units" if in_watts == in_volts else WARNING, f"CIM states no units. {units}, by their size.")
     km = _length_scale(model, network, length_unit, in_volts)
     return Scales(0.001 if in_volts else 1, 0.001 if in_watts else 1000, km)
 

@@ -93,7 +93,10 @@ def _impedance(grid: Grid, first: _Winding, second: _Winding) -> complex:
         return ohms / _rated_kv(grid, sheet) ** 2 / len(first.kva) if _rated_kv(grid, sheet) else 0j
 
     for near, far in ((one, other), (other, one)):
-        for start, end in (("FromTransformerEnd", "ToTransformerEnd"), ("FromTransformerEndInfo", "ToTransformerEndInfos")):
+        for start, end in (
+            ("FromTransformerEnd", "ToTransformerEnd"),
+            ("FromTransformerEndInfo", "ToTransformerEndInfos"),
+        ):
             for mesh in model.referring("TransformerMeshImpedance", start, near):
                 if model.follow(mesh, end) is far:
                     return per_unit(own_ohms(mesh), near)

@@ -88,7 +88,9 @@ def _transformers_of_loads(features: Sequence[Feature], wiring: Wiring, snap: fl
     return fed_by
 
 
-def _add_plain_devices(wiring: Wiring, nodes: dict[Feature, str], places: dict[Feature, int]) -> dict[str, list[Feature]]:
+def _add_plain_devices(
+    wiring: Wiring, nodes: dict[Feature, str], places: dict[Feature, int]
+) -> dict[str, list[Feature]]:
     """Add the devices whose two nodes are plain. Returns the others, by their node."""
     others = defaultdict(list)
     bridged = set()

@@ -27,9 +27,14 @@ def _features() -> Table:
 
 
 FEATURES = _features()
-TYPES = Table("types", "Values that many features share.", (TABLES["types"]["type"], *(
-    column for column in TABLES["components"].columns if column.name not in ("id", "kind", "from", "to", "type")
-)))
+TYPES = Table(
+    "types",
+    "Values that many features share.",
+    (
+        TABLES["types"]["type"],
+        *(column for column in TABLES["components"].columns if column.name not in ("id", "kind", "from", "to", "type")),
+    ),
+)
 SECTIONS = {
     "types": TYPES,
     "settings": TABLES["settings"],

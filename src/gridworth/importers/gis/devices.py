@@ -115,7 +115,12 @@ class Placer:
         return node
 
     def _between(
-        self, node: str, arms: list[Terminal], free: list[Terminal], transformers: list[Feature], switches: list[Feature]
+        self,
+        node: str,
+        arms: list[Terminal],
+        free: list[Terminal],
+        transformers: list[Feature],
+        switches: list[Feature],
     ) -> None:
         taps = [transformer for transformer in transformers if self._is_tap(transformer)]
         if taps:

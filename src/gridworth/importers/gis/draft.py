@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 
 from gridworth.importers.gis.columns import FEATURES
-from gridworth.importers.gis.layer import Layer
+from gridworth.importers.gis.layer import ROW_KEY, Layer
 from gridworth.importers.gis.projection import Projection
 from gridworth.importers.gis.recognition import STATE_WORDS
 from gridworth.tables.headings import Headings
@@ -48,18 +48,21 @@ def draft_mapping(layers: Sequence[Layer], projection: Projection) -> str:
         headings = Headings(FEATURES)
         guesses = {match.column.name: name for name in columns if (match := headings.match(name))}
         kind = next((kind for kind, words in _KIND_WORDS.items() if re.search(words, layer.name, re.IGNORECASE)), "")
-        on_nodes = [name for name in columns if name != keys[layer] and _share(columns[name], nodes) > 0.5]
+        shares = {name: _share(values, nodes) for name, values in columns.items() if name not in guesses.values()}
+        on_nodes = [name for name in shares if shares[name] > 0.5 and (name != keys[layer] or kind == "load")]
+        if kind in ("load", "source"):
+            on_nodes = sorted(on_nodes, key=lambda name: -shares[name])[:1]
         on_nodes = list(ends.get(layer, on_nodes))
         found = dict(zip(("from", "to") if len(on_nodes) > 1 else ("node",), on_nodes, strict=False))
         if kind == "load" and not found:
             ids = {id for other, key in keys.items() if key and other is not layer for id in texts[other][key]}
-            found = {"transformer": name for name in columns if _share(columns[name], ids) == 1 and name == keys[layer]}
+            found = _first("transformer", (name for name in columns if _share(columns[name], ids) == 1))
         found |= {"id": key} if (key := keys[layer]) else {}
         for column, words in _COLUMN_WORDS.items():
             if (column == "kind") != (kind == "load"):
-                found |= {column: name for name in reversed(list(columns)) if re.search(words, name, re.IGNORECASE)}
+                found |= _first(column, (name for name in columns if re.search(words, name, re.IGNORECASE)))
         if "closed" not in guesses:
-            found |= {"normally_open": name for name in columns if STATE_WORDS.search(name)}
+            found |= _first("normally_open", filter(STATE_WORDS.search, columns))
         unit = ""
         if layer in ends and "length_km" not in guesses:
             name, unit = next(_lengths(layer, projection), ("", ""))
@@ -93,6 +96,10 @@ def _section(layer: Layer, columns: dict[str, pd.Series], guesses: dict[str, str
     return lines
 
 
+def _first(column: str, headings: Iterator[str]) -> dict[str, str]:
+    return dict(zip([column], headings, strict=False))
+
+
 def _toml(text: str) -> str:
     return json.dumps(text, ensure_ascii=not text.isprintable())
 
@@ -100,11 +107,11 @@ def _toml(text: str) -> str:
 def _as_texts(layer: Layer) -> dict[str, pd.Series]:
     """Each column's cells that are not blank, as text."""
     texts = {name: values.dropna().astype(object).map(as_text) for name, values in layer.frame.items()}
-    return {name: values[values != ""] for name, values in texts.items()}
+    return {name: values[values != ""] for name, values in texts.items() if name != ROW_KEY}
 
 
 def _share(values: pd.Series, among: set[str]) -> float:
-    return float(np.mean([value in among for value in values])) if values.nunique() > min(1, len(values) - 1) else 0
+    return float(np.mean([value in among for value in values])) if values.nunique() > len(values) / 5 else 0
 
 
 def _key(columns: dict[str, pd.Series]) -> str | None:

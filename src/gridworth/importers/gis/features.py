@@ -76,7 +76,9 @@ def simple_shapes(features: Sequence[Feature], review: Review, network: Network)
     for feature, kind, length, long in zip(features, kinds, metres, is_long, strict=True):
         feature.is_span = long and feature.kind not in (LOAD, SOURCE)
         if feature.is_line and not long and not all(feature.ends):
-            review.add(Finding.NO_PLACE if feature.geometry is None else Finding.NO_LENGTH, feature.id, feature.geometry)
+            review.add(
+                Finding.NO_PLACE if feature.geometry is None else Finding.NO_LENGTH, feature.id, feature.geometry
+            )
             continue
         if not feature.is_span and kind > shapely.GeometryType.POINT:
             feature.geometry = shapely.point_on_surface(feature.geometry)

@@ -87,13 +87,17 @@ def _check_map(map: Path, paths: Sequence[Path]) -> None:
         if os.path.exists(map) and os.path.exists(path) and map.samefile(path):
             raise GridworthError(f"Cannot write {map}: it is an input. Choose another name.")
         if map.resolve().parent == path.resolve():
-            raise GridworthError(f"Cannot write {map}: it would lie among the layers that are read. Choose another folder.")
+            raise GridworthError(
+                f"Cannot write {map}: it would lie among the layers that are read. Choose another folder."
+            )
 
 
 def _checked(mapping: MappingFile) -> MappingFile:
     mapping.require_only(SECTIONS, _OPTIONS)
     if mapping.options.get("draft"):
-        raise mapping_error('It is still a draft. Check each section, replace every "?", and delete the line draft = true.')
+        raise mapping_error(
+            'It is still a draft. Check each section, replace every "?", and delete the line draft = true.'
+        )
     if mapping.options.get("connect", "both") not in _WAYS:
         raise mapping_error(f"connect must be {' or '.join(_WAYS)}.")
     return mapping
@@ -107,7 +111,9 @@ def _read(
     # A mapping may name files beside the one that is given, as the shapefiles of one export.
     named = [folder / part.file for part in parts if Path(part.file).suffix.lower() in SUFFIXES]
     beside = [file for file in dict.fromkeys(named) if file.exists() and not {file, file.parent} & {*paths}]
-    layers, others = read_layers([*paths, *beside], lambda *layer: not parts or any(fits(part, *layer) for part in parts))
+    layers, others = read_layers(
+        [*paths, *beside], lambda *layer: not parts or any(fits(part, *layer) for part in parts)
+    )
     projection = Projection(layers, None if crs is None else str(crs), network)
     if others:
         network.tell(LEFT_OUT, "Layers that the mapping does not name are not read.", *others)

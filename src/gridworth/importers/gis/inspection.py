@@ -90,6 +90,7 @@ def _type_transformers(wiring: Wiring) -> None:
     behind_a_line: dict[str, bool] = {}
     for node, feeding in feeding_components(wiring.network, through_ties=True).items():
         behind_a_line[node] = feeding is not None and (feeding.is_line or behind_a_line[far_end(feeding, node)])
+    touching = wiring.network.touching()
     for component, feature in wiring.features.items():
         if feature.kind != "transformer":
             continue
@@ -98,10 +99,11 @@ def _type_transformers(wiring: Wiring) -> None:
             is_power = float(feature.cells["secondary_kv"]) > LOW_VOLTAGE_KV
         else:
             is_first = not any(behind_a_line.get(node, True) for node in component.ends)
-            is_power = rating > _POWER_TRANSFORMER_KVA if isinstance(rating, float) else is_first
+            feeds_more = all(len(touching[node]) > 1 for node in component.ends) or is_first
+            is_power = feeds_more and (rating > _POWER_TRANSFORMER_KVA if isinstance(rating, float) else is_first)
             text = (
-                f"A transformer with no secondary_kv is a power transformer if it is above {_POWER_TRANSFORMER_KVA:,} "
-                "kVA or, with no rating, stands at a source. All others are distribution transformers."
+                "A transformer with no secondary_kv is a power transformer if it feeds a network and is above "
+                f"{_POWER_TRANSFORMER_KVA:,} kVA or, with no rating, stands at a source. Others are for distribution."
             )
             wiring.network.tell("topology", text)
         if is_power:

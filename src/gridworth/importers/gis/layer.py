@@ -12,6 +12,7 @@ from gridworth.tables.limits import MOST_COLUMNS
 
 MOST_FEATURES = 2_000_000
 MOST_LAYERS = 500
+ROW_KEY = "fid"  # GeoPackage's own numbering of rows
 
 
 @dataclass(eq=False)

@@ -13,7 +13,7 @@ import shapely
 from gridworth.errors import did_you_mean
 from gridworth.importers.gis.columns import LOAD, SECTIONS, SOURCE
 from gridworth.importers.gis.features import Feature
-from gridworth.importers.gis.layer import Layer
+from gridworth.importers.gis.layer import ROW_KEY, Layer
 from gridworth.importers.gis.projection import Projection
 from gridworth.importers.network import LEFT_OUT, WARNING, Cells, Network
 from gridworth.tables.findings import Findings, listed, quoted
@@ -42,7 +42,11 @@ def fits(part: TableMapping, layer: str, file: str) -> bool:
 
 
 def positive(value: Any, name: str, *, or_zero: bool = False) -> float:
-    if isinstance(value, bool) or not isinstance(value, int | float) or not (0 < value < math.inf or (or_zero and value == 0)):
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, int | float)
+        or not (0 < value < math.inf or (or_zero and value == 0))
+    ):
         raise mapping_error(f"{name} must be a number {'of 0 or more' if or_zero else 'above 0'}, not {quoted(value)}.")
     return float(value)
 
@@ -100,8 +104,10 @@ class SectionReader:
             raw.rows = raw.rows - 1  # a GIS numbers its features from 1
             raw.header_row = 0
         parsed = parse_mapped(raw, table, part, own)
-        self.findings.problems += [each for each in own.problems if each.severity == "error" or each.row != raw.header_row]
-        if unused := [column for column in parsed.values if column not in table.names]:
+        self.findings.problems += [
+            each for each in own.problems if each.severity == "error" or each.row != raw.header_row
+        ]
+        if unused := [column for column in parsed.values if column not in (*table.names, ROW_KEY)]:
             self.network.tell(LEFT_OUT, f"These columns of {name} are not used: {listed(unused, most=40)}.")
         rows: list[Cells] = [{} for _ in parsed.rows]
         for column in (column for column in table.columns if column.name in parsed.values):

@@ -161,7 +161,7 @@ class Snapper:
         return place
 
     def locate(self, points: Sequence[Feature]) -> dict[Feature, int]:
-        """The place of each point that is near enough to a line. Earlier ones cut the line, and later ones join them."""
+        """The place of each point that is near enough to a line. Earlier ones cut it, and later ones join them."""
         shapes = objects([point.geometry for point in points])
         rows = np.full(len(points), -1)
         found, nearest = self.tree.query_nearest(shapes, all_matches=False)

@@ -70,7 +70,9 @@ class Wiring:
                 if not piece.ends[end]:
                     here = known[place]
                     node = next((node for node, other in here.items() if not kv or other in (kv, None)), None)
-                    piece.ends[end] = node = node or self.network.node_names.claim(f"{piece.id} {('start', 'end')[end]}")
+                    piece.ends[end] = node = node or self.network.node_names.claim(
+                        f"{piece.id} {('start', 'end')[end]}"
+                    )
                     here[node] = here.get(node) or kv
         for place, here in known.items():
             self.kv |= here

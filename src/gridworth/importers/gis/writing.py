@@ -34,7 +34,9 @@ def check_target(path: Path) -> None:
 def is_own(path: Path) -> bool:
     try:
         names = layer_names(path)
-        return all((pyogrio.read_info(path, layer=name)["layer_metadata"] or {}).items() >= _MARK.items() for name in names)
+        return all(
+            (pyogrio.read_info(path, layer=name)["layer_metadata"] or {}).items() >= _MARK.items() for name in names
+        )
     except GridworthError:
         return False
 
@@ -84,9 +86,18 @@ def write_map(path: Path, wiring: Wiring, features: list[Feature], projection: P
         is_drawn_as_line = feature is not None and feature.is_span
         if component.is_line and not is_drawn_as_line:
             ends = [network.positions.get(node) for node in component.ends]
-            rows["lines"].append((component.id, component.kind, "", "", shapely.LineString(ends) if all(ends) else None))
+            rows["lines"].append(
+                (component.id, component.kind, "", "", shapely.LineString(ends) if all(ends) else None)
+            )
         else:
-            add("lines" if is_drawn_as_line else "devices", component.id, component.kind, feature, shape, component.ends[0])
+            add(
+                "lines" if is_drawn_as_line else "devices",
+                component.id,
+                component.kind,
+                feature,
+                shape,
+                component.ends[0],
+            )
     by_id = {(feature.kind, feature.id): feature for feature in features}
     for kind, items in (("load", network.loads), ("source", network.sources)):
         for item in items:
