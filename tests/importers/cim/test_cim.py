@@ -41,7 +41,10 @@ def feeder(*more):
         item("BaseVoltage", "kv", nominalVoltage=11_000),
         equipment("EnergySource", "grid", "s", voltageMagnitude=11_330),
         equipment("Breaker", "B", "s", "a", normalOpen="false"),
-        *(more or (equipment("ACLineSegment", "L", "a", "b", length=2000), equipment("EnergyConsumer", "Åsa", "b", p=3e5))),
+        *(
+            more
+            or (equipment("ACLineSegment", "L", "a", "b", length=2000), equipment("EnergyConsumer", "Åsa", "b", p=3e5))
+        ),
     )
 
 
@@ -113,7 +116,10 @@ def test_cgmes_profiles_are_joined(tmp_path, packing, length):
 
 def test_the_normal_state_goes_before_the_present_one(tmp_path):
     poles = [item("SwitchPhase", f"pole{phase}", Switch="#_tie", normalOpen="true") for phase in "ABC"]
-    switches = [equipment("Fuse", "blown", "a", "b", normalOpen="false", open="true"), equipment("Switch", "tie", "a", "c")]
+    switches = [
+        equipment("Fuse", "blown", "a", "b", normalOpen="false", open="true"),
+        equipment("Switch", "tie", "a", "c"),
+    ]
     rest = [equipment("ACLineSegment", "L", "b", "c", length=100), equipment("EnergyConsumer", "P", "c", pfixed=2000)]
     study = read(tmp_path, feeder(*poles, *switches, *rest))
     assert (dark_without(study, "blown"), study.loads["average_kw"][0]) == ({"P"}, 2)
@@ -122,7 +128,7 @@ def test_the_normal_state_goes_before_the_present_one(tmp_path):
 @pytest.mark.parametrize(("loads", "dark"), [({"PA": "A", "PB": "B"}, {"PA"}), ({"P": None}, {"P"})])
 def test_one_phase_does_not_back_up_another(tmp_path, loads, dark):
     lines = [equipment("ACLineSegment", phase, "a", "b", phase=phase, length=500) for phase in ("A", "N")]
-    lines += [equipment("ACLineSegment", "B2", "a", "b", phase="B", length=500)]
+    lines += [equipment("ACLineSegment", "other", "a", "b", phase="B", length=500)]
     consumers = [equipment("EnergyConsumer", id, "b", phase=phase, p=1000) for id, phase in loads.items()]
     assert dark_without(read(tmp_path, feeder(*lines, *consumers)), "A") == dark
 
@@ -178,9 +184,21 @@ def test_limits_of_a_zip(tmp_path, monkeypatch, files, limit, message):
 @pytest.mark.parametrize(
     ("name", "counts", "km", "kw", "ties"),
     [
-        ("IEEE13.xml", {"line": 11, "breaker": 1, "fuse": 1, "recloser": 1, "disconnector": 2, "transformer": 4, "load": 16}, 2.499, 3471, 0),
+        (
+            "IEEE13.xml",
+            {"line": 11, "breaker": 1, "fuse": 1, "recloser": 1, "disconnector": 2, "transformer": 4, "load": 16},
+            2.499,
+            3471,
+            0,
+        ),
         ("IEEE123.xml", {"line": 118, "disconnector": 8, "transformer": 5, "load": 91}, 11.880, 3490, 2),
-        ("gmdm", {"line": 6, "breaker": 1, "fuse": 3, "recloser": 1, "disconnector": 2, "transformer": 8, "load": 7}, 6, 349.2, 0),
+        (
+            "gmdm",
+            {"line": 6, "breaker": 1, "fuse": 3, "recloser": 1, "disconnector": 2, "transformer": 8, "load": 7},
+            6,
+            349.2,
+            0,
+        ),
     ],
 )
 def test_published_models(reference_data, name, counts, km, kw, ties):

@@ -50,11 +50,15 @@ def geojson(path, features, crs=GRID):
 def layer(path, name, features, crs=GRID):
     frame = pd.DataFrame([cells for _, cells in features])
     drawn = features[0][0] is not None
-    columns = [values.to_numpy() for _, values in frame.astype(object).where(frame.notna(), None).infer_objects().items()]
+    columns = [
+        values.to_numpy() for _, values in frame.astype(object).where(frame.notna(), None).infer_objects().items()
+    ]
     shapes = shapely.to_wkb(placed(features, crs)) if drawn else None
     kind = features[0][0].geom_type if drawn else None
     driver = {"driver": "OpenFileGDB"} if path.suffix == ".gdb" else {}
-    pyogrio.raw.write(path, shapes, columns, list(frame), layer=name, geometry_type=kind, crs=crs if drawn else None, **driver)
+    pyogrio.raw.write(
+        path, shapes, columns, list(frame), layer=name, geometry_type=kind, crs=crs if drawn else None, **driver
+    )
     return path
 
 

@@ -60,7 +60,9 @@ def test_the_snapping_distance_is_kept(tmp_path):
 def test_an_open_switch_keeps_two_feeders_apart(tmp_path, gap):
     lines = [line("A", (0, 0), (500 - gap, 0)), line("B", (1000, 0), (500 + gap, 0))]
     tie = point("tie", "disconnector", 500, 0, normally_open=True)
-    study, review = imported(tmp_path, [*station(), *station(1000, 0, "T"), *lines, tie, load("a", 250, 0), load("b", 750, 0)])
+    study, review = imported(
+        tmp_path, [*station(), *station(1000, 0, "T"), *lines, tie, load("a", 250, 0), load("b", 750, 0)]
+    )
     assert (dark_without(study, "S breaker"), dark_without(study, "T breaker")) == ({"a"}, {"b"})
     assert not review.keys() & {"loop", "loose switch"}
 
@@ -155,14 +157,17 @@ def test_a_drawn_tree_comes_back_whatever_its_order_direction_and_noise(tmp_path
         if min(*gaps, *shapely.distance(shapely.Point(start), others)) > 20:
             number = len(routes)
             routes.append(route)
-            above[number], behind[number] = [number, *above[parent][share < 0.5 :]], set()
+            above[number], behind[number] = [number, *above[parent][int(share < 0.5) :]], set()
             for switch in above[number]:
                 behind[switch].add(f"load {number}")
     features = station()
     for number, route in enumerate(routes):
         noisy = np.array(route.coords) + random.uniform(-0.1, 0.1, (2, 2))
         features.append(line(f"line {number}", *noisy[:: random.choice([1, -1])]))
-        features += [point(f"switch {number}", "fuse", *route.centroid.coords[0]), load(f"load {number}", *route.coords[1])]
+        features += [
+            point(f"switch {number}", "fuse", *route.centroid.coords[0]),
+            load(f"load {number}", *route.coords[1]),
+        ]
     study, review = imported(tmp_path, [features[at] for at in random.permutation(len(features))])
     assert {number: dark_without(study, f"switch {number}") for number in behind} == behind
     assert sum(lengths(study).values()) == pytest.approx(shapely.length(routes).sum() / 1000, rel=1e-3)

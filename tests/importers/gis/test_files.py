@@ -54,7 +54,9 @@ def test_a_name_that_a_shapefile_has_cut_short_is_not_guessed(tmp_path):
 
 def utility_file(path):
     spans = [("1", "a", "b", 0, 400), ("2", "b", "c", 400, 700), ("3", "c", "d", 700, 900), ("4", "d", "e", 900, 990)]
-    rows = [(shapely.LineString([(x, 0), (to, 0)]), {"NR": id, "K1": a, "K2": b, "L": to - x}) for id, a, b, x, to in spans]
+    rows = [
+        (shapely.LineString([(x, 0), (to, 0)]), {"NR": id, "K1": a, "K2": b, "L": to - x}) for id, a, b, x, to in spans
+    ]
     layer(path, "spans", rows)
     layer(path, "switches", [(shapely.Point(550, 0), {"NR": "1", "TYP": 22, "STATE": "C"})])
     layer(path, "substations", [(shapely.Point(0, 0), {"NR": "1"})])
@@ -83,7 +85,11 @@ def test_unknown_columns_give_a_draft_that_only_works_once_it_is_finished(tmp_pa
 def test_a_mapping_takes_types_settings_and_a_csv_file(tmp_path):
     (tmp_path / "meters.csv").write_text("Bus;Count;Power (MW)\ne;3;0,25\n")
     mapping = {
-        "components": {"layer": "spans", "columns": {"from": "K1", "to": "K2", "length_km": "L"}, "values": {"type": "X"}},
+        "components": {
+            "layer": "spans",
+            "columns": {"from": "K1", "to": "K2", "length_km": "L"},
+            "values": {"type": "X"},
+        },
         "sources": {"rows": [{"id": "grid", "node": "a"}]},
         "loads": {"file": "meters.csv", "columns": {"node": "Bus", "customers": "Count", "average_kw": "Power (MW)"}},
         "types": {"rows": [{"type": "X", "failure_rate_per_km": 0.3, "repair_hours": 2}]},
@@ -156,7 +162,9 @@ def test_a_whole_utility(reference_data):
     while more := {node for pair in closed if pair[0] in first or pair[1] in first for node in pair} - first:
         first |= more
     ties = study.components.query("normally_open")
-    assert (ties["from"].isin(first) != ties["to"].isin(first))[ties["to"].isin(closed.ravel()) & ties["from"].isin(closed.ravel())].sum() == 5
+    assert (ties["from"].isin(first) != ties["to"].isin(first))[
+        ties["to"].isin(closed.ravel()) & ties["from"].isin(closed.ravel())
+    ].sum() == 5
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -167,4 +175,6 @@ def test_oberrhein_is_the_same_as_through_pandapower(reference_data):
     modelled = gw.from_pandapower(mv_oberrhein())
     # The layers hold no ratings of lines.
     unrated = modelled.tables["components"].drop(columns="capacity_amperes", errors="ignore")
-    assert dict(gw.assess(drawn).system) == pytest.approx(dict(gw.assess(modelled.replace(components=unrated)).system), nan_ok=True)
+    assert dict(gw.assess(drawn, 1).system) == pytest.approx(
+        dict(gw.assess(modelled.replace(components=unrated), 1).system), nan_ok=True
+    )

@@ -9,7 +9,7 @@ from gridworth.importers.elements import Terminal
 from gridworth.importers.gis.columns import REGULATOR
 from gridworth.importers.gis.features import Feature
 from gridworth.importers.gis.review import Finding
-from gridworth.importers.gis.wiring import Wiring, is_open
+from gridworth.importers.gis.wiring import Wiring
 from gridworth.importers.network import Component, far_end
 
 _ON_THE_LINE_METRES = 0.05
@@ -41,7 +41,7 @@ class Placer:
         for node, devices in self.devices.items():
             # The arm that supplies the node comes last.
             arms = sorted(self.arms[node], key=lambda arm: arm[0] is feeding.get(node))
-            devices = sorted(devices, key=lambda device: not is_open(device))
+            devices = sorted(devices, key=lambda device: not device.is_open)
             free, rest = list(arms), []
             for device in devices:
                 if arm := self._own_arm(device, arms):
@@ -55,7 +55,7 @@ class Placer:
                 source_nodes[node] = self._at_source(node, free, transformers, switches)
             elif len(arms) <= 1:
                 behind = self._lead(node, switches, transformers)
-                load_nodes[node] = node if transformers or any(map(is_open, switches)) else behind
+                load_nodes[node] = node if transformers or any(switch.is_open for switch in switches) else behind
             else:
                 self._between(node, arms, free, transformers, switches)
         return source_nodes, load_nodes
@@ -69,7 +69,7 @@ class Placer:
             opened, _, node, component = heapq.heappop(waiting)
             if node not in feeding:
                 feeding[node] = component
-                opened += any(map(is_open, self.devices.get(node, ())))
+                opened += any(device.is_open for device in self.devices.get(node, ()))
                 for beyond in touching[node]:
                     if (far := far_end(beyond, node)) not in feeding:
                         heapq.heappush(waiting, (opened + beyond.normally_open, next(order), far, beyond))
@@ -90,7 +90,7 @@ class Placer:
 
     def _at_source(self, node: str, arms: list[Terminal], transformers: list[Feature], switches: list[Feature]) -> str:
         if len(arms) > 1:
-            on_arms = switches if len(switches) == len(arms) else list(filter(is_open, switches))
+            on_arms = switches if len(switches) == len(arms) else [switch for switch in switches if switch.is_open]
             for switch, arm in zip(on_arms, cycle(arms)):
                 self._insert(switch, arm)
             if len(switches) > 1 or on_arms:
@@ -124,7 +124,7 @@ class Placer:
     ) -> None:
         taps = [transformer for transformer in transformers if self._is_tap(transformer)]
         if taps:
-            fuses = [switch for switch in switches if switch.kind == "fuse" and not is_open(switch)][:1]
+            fuses = [switch for switch in switches if switch.kind == "fuse" and not switch.is_open][:1]
             self._lead(node, fuses, taps)
             switches = [switch for switch in switches if switch not in fuses]
         in_series = [transformer for transformer in transformers if transformer not in taps]

@@ -41,6 +41,10 @@ class Feature:
         return not self.is_span and not self.is_line and self.kind not in (LOAD, SOURCE)
 
     @property
+    def is_open(self) -> bool:
+        return bool(self.cells.get("normally_open", not self.cells.get("closed", True)))
+
+    @property
     def kv(self) -> float | None:
         return float(self.cells["voltage_kv"]) if "voltage_kv" in self.cells else None
 

@@ -77,10 +77,10 @@ class _Mender:
         self.tips = shapely.STRtree(self.points.ravel())
         self.uses = Counter(node for feature in features for node in (*feature.ends, feature.node) if node)
         self.on_a_line = {node for span in self.spans for node in span.ends}
-        # With the ties closed and the sources as one, so that no mending makes a loop or bypasses a switch.
+        # With the sources as one, so that no mending makes a loop.
         self.islands: Groups[object] = Groups()
         for feature in features:
-            for node in filter(None, (*feature.ends, feature.node)):
+            for node in filter(None, () if feature.is_open else (*feature.ends, feature.node)):
                 self.islands.join(node, feature)
             if feature.kind == SOURCE:
                 self.islands.join(SOURCE.encode(), feature)
@@ -101,11 +101,11 @@ class _Mender:
         for tip in sorted(near, key=lambda tip: device.geometry.distance(self.points.flat[tip])):
             span = self.spans[tip // 2]
             node = span.ends[tip % 2]
-            is_free = self.uses[node] <= 1 or self.islands[span] != self.islands[device]
+            is_free = self.uses[node] <= 1 or self.islands[span] != self.islands[other]
             if node != other and other not in span.ends and is_free:
                 device.ends[end] = span.ends[tip % 2] = node or device.ends[end]
                 self.uses[device.ends[end]] += 1
-                self.islands.join(span, device)
+                self.islands.join(span, span if device.is_open else device)
                 self.review.add(Finding.JOINED_BY_PLACE, device.id, device.geometry)
                 return
         if other not in self.on_a_line and self.uses[other] > 1 and device.kind == "transformer":
@@ -116,6 +116,8 @@ class _Mender:
         points = self.points.ravel()[tips]
         unplaced = [each.geometry for each in self.features if each.is_device and not any(each.ends) and not each.node]
         bridged = set(tips[shapely.STRtree(unplaced).query(points, "dwithin", distance=self.snap)[0]].tolist())
+        ties = shapely.STRtree([each.geometry for each in self.features if each.is_open])
+        bypassing = set(tips[ties.query(points, "dwithin", distance=self.snap)[0]].tolist())
         found, others = self.lines.query(points, "dwithin", distance=self.snap)
         metres = shapely.distance(points[found], self.lines.geometries[others])
         for at in np.argsort(metres, kind="stable"):
@@ -128,7 +130,7 @@ class _Mender:
             target = other.ends[gaps.argmin()] if gaps.min() <= self.snap else None
             if target == "" or (target and tip in bridged):
                 continue
-            if (span.kv and other.kv and span.kv != other.kv) or not self.islands.join(other, span):
+            if tip in bypassing or (span.kv and other.kv and span.kv != other.kv) or not self.islands.join(other, span):
                 self.review.add(Finding.NOT_JOINED, span.id, point, metres[at])
                 continue
             span.ends[tip % 2] = target or ""

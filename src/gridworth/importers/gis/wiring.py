@@ -100,7 +100,7 @@ class Wiring:
 
     def describe(self, component: Component, feature: Feature, cells: Cells) -> None:
         component.cells = {name: value for name, value in cells.items() if name in _COLUMNS}
-        component.normally_open = is_open(feature)
+        component.normally_open = feature.is_open
         component.type = _TYPES.get(feature.kind, feature.kind)
         if feature.is_line:
             component.type = typical.LINE_TYPES[feature.kind, (feature.kv or math.inf) <= LOW_VOLTAGE_KV]
@@ -118,7 +118,3 @@ class Wiring:
         points = shapely.get_coordinates(self.shapes.get(component))[:: -1 if end else 1]
         steps = (points - points[:1]) @ np.array([1, 1j])
         return next((complex(step / abs(step)) for step in steps if step), 0j)
-
-
-def is_open(feature: Feature) -> bool:
-    return bool(feature.cells.get("normally_open", not feature.cells.get("closed", True)))
