@@ -1,4 +1,5 @@
 import copy
+import json
 import sys
 
 import pandapower as pp
@@ -142,3 +143,66 @@ def test_a_missing_extra_gives_the_install_command(monkeypatch, tmp_path, module
     (tmp_path / name).write_text("x")
     with pytest.raises(gw.GridworthError, match=rf'pip install "gridworth\[{extra}\]"'):
         gw.import_study(tmp_path / name)
+
+
+def test_a_closed_ring_is_protected_at_its_line_ends(net):
+    pp.create_line(net, 2, 0, 4.0, "48-AL1/8-ST1A 20.0")
+    study = gw.from_pandapower(net)
+    assert gw.assess(study, order=1).system.saifi == 0
+    assert "each end of a line in a closed ring" in said(study)
+
+
+def test_a_ring_with_its_own_breakers_keeps_them(net):
+    back = pp.create_line(net, 2, 0, 4.0, "48-AL1/8-ST1A 20.0")
+    pp.create_switches(net, [0, 0], [0, back], "l", type="CB")
+    study = gw.from_pandapower(net)
+    assert gw.assess(study, order=1).system.saifi == pytest.approx(2 * 0.02 + 7 * 0.065)
+    assert "only the protection that the file gives it" in said(study)
+
+
+def test_placeholders_are_neither_lengths_nor_ratings(net):
+    assert "warning" not in gw.from_pandapower(net).assumptions["subject"].tolist()
+    net.line[["length_km", "std_type", "max_i_ka"]] = [1.0, None, 99999.0]
+    study = gw.from_pandapower(net)
+    assert "placeholder lengths" in study.assumptions["text"][0]
+    assert study.components["capacity_amperes"].min() == float("inf")
+
+
+def test_assumptions_are_ranked_by_what_they_touch(net):
+    def order():
+        texts = gw.from_pandapower(net).assumptions["text"]
+        return [text.split("'")[1] for text in texts if text.startswith("Type '")], texts.tolist()
+
+    types, texts = order()
+    assert types == ["overhead line", "underground cable"]
+    assert texts[0].startswith("Type") and texts.index(next(t for t in texts if "coordinates" in t)) > len(texts) - 4
+    net.line["length_km"] = [30, 0.1]
+    assert order()[0] == ["underground cable", "overhead line"]
+
+
+def test_a_tap_control_and_a_switch_with_a_column_of_its_own(net):
+    from pandapower.control import DiscreteTapControl
+
+    net.ext_grid["bus"] = top = pp.create_bus(net, 110)
+    DiscreteTapControl(net, pp.create_transformer(net, top, 0, "25 MVA 110/20 kV", name="T"), 1.01, 1.03)
+    pp.create_switch(net, 0, 0, "l", type="CB", in_service=True)
+    study = gw.from_pandapower(net)
+    transformer = study.components.set_index("id").loc["T"]
+    assert transformer[["regulated_voltage", "capacity_kva"]].tolist() == pytest.approx([1.02, 25_000])
+    assert "'switch'" not in said(study)
+
+
+def test_a_file_in_another_encoding_with_a_table_that_cannot_be_read(net, tmp_path):
+    saved = json.loads(pp.to_json(net))
+    saved["_object"]["controller"] = {"_module": "my_controls", "_class": "Mine", "_object": "{}"}
+    (tmp_path / "net.json").write_text(json.dumps(saved), encoding="utf-16")
+    study = gw.import_study(tmp_path / "net.json")
+    assert study.components.equals(gw.from_pandapower(net).components)
+    assert "cannot read here is left out. Applies to 1: controller" in said(study)
+
+
+@pytest.mark.parametrize("depth", [100, 100_000])
+def test_the_limit_of_nesting(tmp_path, depth):
+    (tmp_path / "net.json").write_text("[" * depth + "]" * depth)
+    with pytest.raises(gw.GridworthError, match="deeper than the limit of 64"):
+        gw.import_study(tmp_path / "net.json")

@@ -13,6 +13,7 @@ from gridworth.importers.plausibility import warn_of_the_implausible
 from gridworth.importers.protection import add_isolation, add_protection, keep_momentary_faults
 from gridworth.importers.reachability import leave_out_unsupplied
 from gridworth.study import Study
+from gridworth.study.placeholder_offers import with_placeholder_offers
 from gridworth.study.schema import TABLES
 
 
@@ -48,8 +49,9 @@ def to_study(network: Network) -> Study:
     exposure = Exposure(network, rows["types"])
     warn_of_the_implausible(exposure)
     rows["assumptions"] = [{"subject": subject, "text": text} for subject, text in exposure.ranked_assumptions()]
+    frames = {table: _frame(table, rows[table]) for table in rows if rows[table]}
     try:
-        return Study(name=network.name, **{table: _frame(table, rows[table]) for table in rows if rows[table]})
+        return Study(name=network.name, **with_placeholder_offers(frames))
     except InputError as error:
         raise InputError(_with_id(problem, rows) for problem in error.problems) from None
 
@@ -61,7 +63,7 @@ def _nothing_to_study(network: Network, lack: str) -> GridworthError:
 
 def _with_id(problem: Problem, rows: Mapping[str, Sequence[Mapping[str, Any]]]) -> Problem:
     """The problem under its element's name, since a row number means nothing in the imported file."""
-    if problem.table is None or problem.row is None:
+    if problem.table is None or problem.row is None or problem.row - 2 >= len(rows.get(problem.table, ())):
         return problem
     row = rows[problem.table][problem.row - 2]
     message = f"'{row.get('id', row.get('type'))}': {problem.message}"

@@ -64,7 +64,9 @@ def set_windings(
     half = sum(impedances[:3]) / 2
     for number, leg in enumerate(legs):
         set_voltage(leg, bus_kv[number])
-        set_impedance(network, leg, (half - impedances[2 - min(number, 2)]) * bus_kv[number] ** 2)
+        # As between two windings, the impedance lies after the ratio in the usual direction of flow.
+        kv = winding_kv[number] if number else bus_kv[number]
+        set_impedance(network, leg, (half - impedances[2 - min(number, 2)]) * kv**2)
         _set_ratio(network, leg, 1 / turns[number])
 
 

@@ -30,7 +30,7 @@ class Definitions:
     def __init__(self, master: Path, engine: Engine, network: Network) -> None:
         self._engine, self._network = engine, network
         self._script = Script(master, engine.verbs, network)
-        self._properties = {family: engine.properties(family) for family in (*NEEDED, *_HELPFUL, *DEVICES, "loadshape")}
+        self._properties = engine.properties((*NEEDED, *_HELPFUL, *DEVICES, "loadshape"))
         self.classes = engine.classes | _NEWER_CLASSES
         self._clear()
         handlers: dict[str, Callable[[Command], None]] = {

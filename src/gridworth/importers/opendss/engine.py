@@ -1,7 +1,7 @@
 """The OpenDSS engine, which works out what the properties of lines, transformers and loads come to."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -26,15 +26,16 @@ class Engine:
         self.classes: dict[str, str] = {name.lower(): name for name in context.Classes}
         self._folder: Path | None = None
 
-    def properties(self, family: str) -> Vocabulary:
-        """Only an object can be asked for them, so this defines one, in a circuit that is cleared again."""
+    def properties(self, families: Iterable[str]) -> dict[str, Vocabulary]:
+        """Of each class. Only an object can be asked for them, so this leaves a circuit of samples, to be cleared."""
         self.run("new circuit.sample")
-        self.run(f"new {family}.sample")
-        self._context.SetActiveClass(family)
-        self._context.ActiveClass.Name = "sample"
-        names = Vocabulary(self._circuit.ActiveDSSElement.AllPropertyNames)
-        self.run("clear")
-        return names
+        found = {}
+        for family in families:
+            self.run(f"new {family}.sample")
+            self._context.SetActiveClass(family)
+            self._context.ActiveClass.Name = "sample"
+            found[family] = Vocabulary(self._circuit.ActiveDSSElement.AllPropertyNames)
+        return found
 
     def run(self, command: str, folder: Path | None = None) -> str | None:
         """Returns what the engine has against it, if anything. Files that it names are looked for in the folder."""

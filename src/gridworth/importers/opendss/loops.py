@@ -1,14 +1,15 @@
 """Loops that are none, because their two ways carry different phases.
 
 A study has no phases: to it, every loop is a second way of supply. So the banks are rejoined until every loop that is
-left carries all the phases of its nodes. A load may then depend on more than it does in truth, but never on less.
+left carries all the phases of its nodes. A load may then depend on more than it does in truth; on less only with a
+warning.
 """
 
 from collections import defaultdict, deque
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
-from gridworth.importers.network import Network
+from gridworth.importers.network import WARNING, Network
 from gridworth.importers.opendss.banks import Bank
 from gridworth.importers.opendss.conductors import Wiring, spread
 
@@ -58,16 +59,28 @@ class _Tree:
             self.parent.setdefault(bank.nodes[side], bank)
             if not self.is_joined(bank, bank.nodes[side]):
                 self.put_in_series(bank, side)
+            elif self.parent[bank] == bank.nodes[side]:
+                self.tell_of_a_way_back(bank)
+
+    def tell_of_a_way_back(self, bank: Bank) -> None:
+        text = (
+            "A branch brings a phase back to a bus that feeds it with another. A study cannot show that: the loads "
+            "on that phase do not depend on the branch, as they should. Check its phases."
+        )
+        self.network.tell(WARNING, text, bank.name)
 
     def put_in_series(self, bank: Bank, side: int) -> None:
         """The bank brings a further phase to a node: let the node's first way of supply begin where this one ends."""
         second_way = list(self.upwards(bank))
         shared = set(second_way) & set(self.upwards(bank.nodes[side]))
         first_way = [item for item in self.upwards(bank.nodes[side]) if isinstance(item, Bank) and item not in shared]
+        node_needs_it = bank not in self.upwards(bank.nodes[side])
         end = self.detach(bank, side)
         if first_way:
             head = first_way[-1]
             head.nodes[head.nodes.index(str(self.parent[head]))] = self.parent[head] = end
+        elif node_needs_it:
+            self.tell_of_a_way_back(bank)
         moved = [*first_way, *(item for item in second_way if isinstance(item, Bank) and item not in shared)]
         for item in moved:
             item.carries_others = True

@@ -38,7 +38,9 @@ class Vocabulary:
 
     def __init__(self, words: Iterable[str]) -> None:
         self._words = [word.lower() for word in words]
-        self._positions = {word[:end]: n for n, word in reversed(list(enumerate(self._words))) for end in range(1, 30)}
+        self._positions = {
+            word[: end + 1]: n for n, word in reversed(list(enumerate(self._words))) for end in range(len(word))
+        }
         self._positions |= {word: position for position, word in enumerate(self._words)}
 
     def __contains__(self, word: str) -> bool:
