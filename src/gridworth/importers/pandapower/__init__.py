@@ -75,16 +75,16 @@ def _nesting(saved: Any) -> int:
 def _load(pandapower: Any, saved: Any) -> tuple[Any, list[str]]:
     """The network, and the tables that it was read without. A controller's class may be its author's own."""
     tables = saved.get("_object") if isinstance(saved, dict) else None
-    try:
+    if not isinstance(tables, dict):
         return pandapower.from_json_string(json.dumps(saved), convert=True), []
-    except Exception:
-        if not isinstance(tables, dict):
-            raise
     unread = []
-    for name in [name for name in tables if name not in NEEDED_TABLES]:
+    for name in [name for name, table in tables.items() if name not in NEEDED_TABLES and isinstance(table, dict)]:
+        if name.startswith("res_"):
+            del tables[name]
+            continue
         try:
-            pandapower.from_json_string(json.dumps({**saved, "_object": {name: tables[name]}}))
-        except Exception:
+            json.loads(json.dumps(tables[name]), cls=pandapower.io_utils.PPJSONDecoder)
+        except Exception:  # whatever the decoder runs into
             del tables[name]
             unread.append(name)
     return pandapower.from_json_string(json.dumps(saved), convert=True), unread
