@@ -75,6 +75,7 @@ class Editor:
         given = study.tables["components"]
         self._columns = {str(name): given[name].to_numpy() for name in given.columns}
         self._row = {name: row for row, name in enumerate(study.column("components", "id"))}
+        self._cells: dict[int, Cells] = {}
         self._nodes = set(study.topology.node_names)
         rows = study.tables["types"].to_dict("records") if "types" in study.tables else []
         self._types = {row["type"]: _filled(row) for row in rows}
@@ -83,8 +84,9 @@ class Editor:
         """The component's own filled cells."""
         if component not in self._row:
             raise GridworthError(f"The study has no component '{component}'.{did_you_mean(component, self._row)}")
-        row = self._row[component]
-        return _filled({name: values[row] for name, values in self._columns.items()})
+        if (row := self._row[component]) not in self._cells:
+            self._cells[row] = _filled({name: values[row] for name, values in self._columns.items()})
+        return dict(self._cells[row])
 
     def of_type(self, name: str) -> Cells:
         if name not in self._types:
@@ -138,16 +140,16 @@ class Editor:
 
     def _frame(self, rows: dict[str, Cells]) -> pd.DataFrame:
         new = [name for name in rows if name not in self._row]
-        position = self._row | {name: len(self._row) + at for at, name in enumerate(new)} if new else self._row
-        columns = {}
+        size, added = len(self._row) + len(new), {name: len(self._row) + at for at, name in enumerate(new)}
+        positions = [added[name] if name in added else self._row[name] for name in rows]
+        columns: dict[str, Array] = {}
         for name in dict.fromkeys([*self._columns, *(name for cells in rows.values() for name in cells)]):
             is_text = name not in _COLUMNS or _COLUMNS[name].holds in ("text", "choice", "flag")
             old = self._columns.get(name, np.zeros(0, object if is_text else float))
             blank, dtype = ("", object) if old.dtype == object else (np.nan, float)
-            values: Array = np.concatenate([old, filled(len(position) - len(old), blank, dtype)])
-            for component, cells in rows.items() if name in _COLUMNS else ():
-                values[position[component]] = cells.get(name, blank)
-            columns[name] = values
+            columns[name] = np.concatenate([old, filled(size - len(old), blank, dtype)])
+            if name in _COLUMNS:
+                columns[name][positions] = [cells.get(name, blank) for cells in rows.values()]
         return to_frame(columns, copy=False)
 
 

@@ -12,8 +12,18 @@ from gridworth.planning.investments.tree import relaxation
 from gridworth.planning.investments.tree.sifting import VALUE
 from tests.planning.investments.networks import all_plans, network
 
-PLAIN = [(0, ()), (1, ("station", "periods")), (6, ("limit", "temporary")), (13, ("passive", "curves")), (15, ("failing",))]
-OTHERS = [(25, ("failing", "station", "loops")), (11, ("ratings", "reclose")), (5, ("mesh", "saving", "sticking", "temporary"))]
+PLAIN = [
+    (0, ()),
+    (1, ("station", "periods")),
+    (6, ("limit", "temporary")),
+    (13, ("passive", "curves")),
+    (15, ("failing",)),
+]
+OTHERS = [
+    (25, ("failing", "station", "loops")),
+    (11, ("ratings", "reclose")),
+    (5, ("mesh", "saving", "sticking", "temporary")),
+]
 
 
 def tree_model(study, measure):
@@ -83,7 +93,7 @@ def test_published_optima(reference_data, name):
     study, published = gw.read_study(folder), pd.read_csv(folder / "_optima.csv")
     spent, value = tree_model(study, "interruption_cost").front.figures[:, :2].T
     found = value[np.searchsorted(spent, published["breakers"], side="right") - 1]
-    assert found[0] == pytest.approx(published["eens_kwh"][0], abs=0.05)  # printed with one decimal
-    assert found[1:] == pytest.approx(published["eens_kwh"][1:].to_numpy(), rel=1e-7, abs=0.006)
+    digits = {"abs": 0.0051} if name == "R7" else {"rel": 5e-6}  # they are printed to two decimals, or six digits
+    assert found == pytest.approx(published["eens_kwh"].to_numpy(), **digits)
     plan = gw.invest(study, budget=7, order=1).plans.iloc[0]
-    assert (plan["eens_kwh"], plan["gap"]) == pytest.approx((published["eens_kwh"][7], 0), abs=0.006)
+    assert (plan["eens_kwh"], plan["gap"]) == pytest.approx((published["eens_kwh"][7], 0), **digits)

@@ -115,12 +115,12 @@ class Relaxation:
             solution, bound = self._closed(solution, bound, at_price)
         return solution._replace(bound=bound)
 
-    def again(self, limit: float, columns: int = 1500) -> Solution | None:
+    def again(self, limit: float) -> Solution | None:
         """The best for another limit, from the plans at hand. Its bound holds only where the front is known."""
-        goal = replace(self.goal, kind="budget" if self.goal.kind == "front" else self.goal.kind, limit=limit)
+        goal = replace(self.goal, limit=limit)
         if self.front is None:
             master = self._runs and Master(self._apart, self._runs)
-            return master.integer(goal, self.deadline.part(0.5), 1e-5, columns) if master else None
+            return master.integer(goal, self.deadline.part(0.5), 1e-5) if master else None
         spent, value = self.front.figures[:, SPENT], self.front.figures[:, VALUE]
         allowed = np.flatnonzero((value if goal.kind == "target" else spent) <= limit + 1e-11 * abs(limit))
         if not len(allowed):
@@ -143,15 +143,29 @@ class Relaxation:
 
     def some_of_front(self, count: int) -> list[Solution]:
         """The best plans for budgets that lie closer together where the front is steep, each with its own bound."""
-        rough = self._rough(_NARROW)
-        if rough is None or (last := self.utmost()) is None:
+        if self._rough(_NARROW) is None or (last := self.utmost()) is None:
             return []
-        finer = self._rough(6 * _NARROW) or rough
-        found = []
-        for budget in last.spent * np.linspace(0, 1, count)[1:] ** 3:
-            if not self.deadline.is_up() and (solution := self.again(budget, columns=400)):
-                found.append(solution._replace(bound=self._bound_of(finer, Goal("budget", limit=solution.spent))))
-        return found
+        found, near = [], dict[int, Master]()
+        for done, budget in enumerate(last.spent * np.geomspace(1e-3, 1, count)[1:-1]):
+            goal = Goal("budget", limit=budget)
+            while not self.deadline.is_up():
+                pooled = Master(self._apart, self._runs)
+                linear = pooled.linear(goal, pooled.value, self.deadline)
+                if not linear or not linear.price:
+                    break
+                # One run serves all prices from a power of 4 to the next, and so several budgets.
+                if (power := math.floor(math.log(linear.price, 4))) not in near:
+                    sieve = Sieve(_WIDE, prices=(4.0**power, 4.0 ** (power + 1)))
+                    if not (run := self._run(self._apart, sieve, done / count, (done + 1) / count)):
+                        break
+                    self._runs.append(run)
+                    near[power] = Master(self._apart, [run])
+                    continue
+                if solution := pooled.integer(goal, self.deadline.part(0.3), 1e-3, columns=400):
+                    least = near[power].at_price(linear.price, self.deadline)
+                    found.append(solution._replace(bound=max(last.bound, least - linear.price * solution.spent)))
+                break
+        return [*found, last]
 
     def alternatives(self, count: int) -> list[Plan]:
         """Good plans for single feeders, or for the whole of a small network, as ideas for a search."""

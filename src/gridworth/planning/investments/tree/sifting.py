@@ -1,6 +1,5 @@
 """Dropping the partial plans that another beats in every context."""
 
-
 from gridworth.arrays import Floats, Ints
 from gridworth.jit import inner
 
