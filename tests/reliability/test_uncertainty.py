@@ -5,7 +5,7 @@ from scipy.stats import gamma
 
 import gridworth as gw
 from gridworth.network.outages.build import build_model
-from gridworth.planning.chances import policy_chances
+from gridworth.planning.chances import investment_chances, policy_chances, schedule_chances
 from gridworth.reliability.evaluation import Evaluator
 from gridworth.reliability.uncertainty import Cases, index_intervals, respond
 from tests.networks import random_study, study_of
@@ -70,3 +70,26 @@ def test_an_item_in_a_mesh_depends_on_its_partner():
     gain = gw.assess(study).system.interruption_cost / 2
     (found,) = policy_chances(gw.optimize(study, scale=1)).values()
     assert [found.chance, found.items["chance"][0]] == pytest.approx([FACTOR.sf(np.sqrt(2 / gain))] * 2, abs=2e-3)
+
+
+def test_a_schedules_chance():
+    # Over two years, halving the rates saves 200 on A and 600 on B.
+    actions = "id,applies_to,rate_factor,cost\nhalf,A,0.5,180\nhalf,B,0.5,120"
+    study = study_of(CHAIN, LOADS, actions=actions, settings=UNCERTAIN | {"horizon_months": 24})
+    found = schedule_chances(gw.schedule(study))
+    assert (found.saving, found.chance) == pytest.approx((500, FACTOR.sf(300 / 800)), abs=1e-3)
+    assert found.items.sort_values("component")["chance"].tolist() == pytest.approx(FACTOR.sf([0.9, 0.2]), abs=1e-3)
+
+
+def test_an_investments_chance():
+    # The cable has no doubt in it, and saves 3 - 1 failures of 200 on B, for 3,000 over ten years.
+    study = study_of(
+        CHAIN,
+        LOADS,
+        types="type,kind,failure_rate,repair_hours,rate_uncertainty\nburied,cable,1,10,0",
+        investments="id,applies_to,becomes,cost,life_years\nbury,B,buried,3000,10",
+        settings=UNCERTAIN,
+    )
+    found = investment_chances(gw.invest(study))
+    expected = FACTOR.sf(500 / 600)
+    assert [found.saving, found.chance, found.items["chance"][0]] == pytest.approx([100, expected, expected], abs=1e-3)

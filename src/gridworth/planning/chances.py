@@ -12,6 +12,7 @@ import pandas as pd
 from scipy import sparse
 
 from gridworth.arrays import Floats, Ints, positions_in, ratio
+from gridworth.network.outages.build import build_model
 from gridworth.network.outages.causes import CauseKind
 from gridworth.network.outages.model import OutageModel
 from gridworth.reliability.evaluation import Evaluator
@@ -21,7 +22,9 @@ from gridworth.results import Result
 from gridworth.study.periods import mean_factor
 
 if TYPE_CHECKING:
+    from gridworth.planning.investments.results import Investment
     from gridworth.planning.policy.results import Optimization
+    from gridworth.planning.schedule.results import Schedule
 
 NEARLY_EVERY_CASE = 0.95
 _ITEMS_AT_ONCE = 500
@@ -130,3 +133,87 @@ def policy_chances(optimization: "Optimization", plans: Iterable[int | str] | No
         savings, items = comparison.try_plan(standing(options), saving, components, work["level_cost"].to_numpy())
         found[plan] = to_chances(saving, savings, work, items)
     return found
+
+
+def schedule_chances(schedule: "Schedule") -> Chances:
+    """Against doing nothing, discounted over the horizon and with the residual value.
+
+    The errors act on each cause's mean rate over the months. The actions on one component share one chance.
+    """
+    objective, best = schedule._objective, schedule._best
+    assert objective is not None
+    assert best is not None
+    timeline, choices, model = objective.timeline, objective.choices, objective.timeline.model
+    weights, size = objective._within + objective._after, len(model.causes.rate)
+    years, is_work = float(weights @ timeline.load_growth), timeline.kind == CauseKind.PLANNED
+
+    def standing(rates: Floats) -> Standing:
+        faults = rates[:-1] * ~is_work[:, None]
+        mean = faults @ (weights * timeline.load_growth) / years
+        rate = np.bincount(timeline.cause, mean, size).astype(float)
+        hours = np.bincount(timeline.cause, mean * np.where(np.isfinite(timeline.hours), timeline.hours, 0), size)
+        changes = np.isfinite(model.causes.repair) & (np.bincount(timeline.cause, minlength=size) > 1) & (rate > 0)
+        failures = np.bincount(timeline.cause, faults @ weights, size).astype(float)
+        return Standing(rate, np.where(changes, ratio(hours, rate), model.causes.repair), repair_costs(model, failures))
+
+    rates, ids = timeline.rates(best.schedule), model.study.column("components", "id")
+    owner, option, month = choices.actions(best.schedule)
+    spent = np.bincount(choices.components[owner], objective.price[option, month], len(ids)).astype(float)
+    if is_work.any():
+        outages = (objective.index("interruption_cost", 0 * weights, objective._within).linear * rates)[:-1].sum(axis=1)
+        spent += np.bincount(model.causes.component[timeline.cause[is_work]], outages[is_work], len(ids))
+    saving = schedule.baseline["outage_cost"] - schedule.outage_cost + schedule.residual_value - schedule.action_cost
+    components, which = np.unique(positions_in(ids, schedule.actions["component"].to_numpy()), return_inverse=True)
+    comparison = Comparison(Evaluator(model), standing(timeline.untouched), years)
+    savings, items = comparison.try_plan(standing(rates), saving, components, spent[components])
+    return to_chances(saving, savings, schedule.actions, items[which])
+
+
+class _Exposure(NamedTuple):
+    """What a network's yearly costs do in each case."""
+
+    cases: Cases
+    deviation: Floats
+    interruptions: Floats  # the part of their cost that follows each component's rate
+    repairs: Floats
+
+
+def _exposure(model: OutageModel) -> _Exposure:
+    causes, evaluator = model.causes, Evaluator(model)
+    today = Standing(causes.rate, causes.repair, repair_costs(model, causes.rate))
+    found = Comparison(evaluator, today)
+    parts = np.nan_to_num(evaluator.fault_rate * found.response.by_rate[:, COST])
+    interruptions = np.bincount(causes.component + 1, parts, len(today.corrective) + 1)[1:].astype(float)
+    return _Exposure(found.cases, found.deviation, interruptions, today.corrective)
+
+
+def investment_chances(
+    investment: "Investment", plan: int | str | None = None, model: OutageModel | None = None
+) -> Chances:
+    """For a plan by id; by default that of the least total cost. Savings are a year's, after the spread cost.
+
+    `model` is today's, if it is at hand. The plan's network is built once; an item's saving errs as its feeder's does.
+    """
+    study, work = investment.study, investment.work_list(plan)
+    saving = investment.today["total_cost"] - investment.plans["total_cost"].iloc[investment.plan_id(plan)]
+    model = model or build_model(study, investment.order)
+    changed = build_model(investment.to_study(plan), investment.order)
+    before, after = _exposure(model), _exposure(changed)
+    savings = saving + before.deviation - after.deviation
+
+    # Components keep their rows, and new ones follow. A new breaker may rename a feeder, so the old names stay.
+    old = model.feeders.of_component
+    new = np.append(old, changed.feeders.of_component[len(old) :])
+    rows = positions_in(study.column("components", "id"), work["component"].fillna("").to_numpy(object))
+    feeders, chances = np.where(rows >= 0, old[rows], None), np.zeros(len(work))
+    gain, cost = (work[name].to_numpy(float) for name in ("saving", "yearly_cost"))
+    for feeder in dict.fromkeys(feeders.tolist()):
+        saved, level = np.zeros(CASES), 0.0
+        for sign, side, names in ((1, before, old), (-1, after, new)):
+            amounts = (side.interruptions + side.repairs) * (feeder is None or names == feeder)
+            saved, level = saved + sign * side.cases.of_components(amounts), level + sign * amounts.sum()
+        if level <= 0:  # the gain lies elsewhere, so the whole plan stands in
+            saved, level = savings - saving + cost.sum() + max(saving, 0), cost.sum() + max(saving, 0)
+        own = feeders == feeder
+        chances[own] = (np.outer(gain[own], saved / (level or 1.0)) > cost[own, None]).mean(axis=1)
+    return to_chances(saving, savings, work, np.where(np.isnan(gain), np.nan, chances))
