@@ -134,7 +134,10 @@ def test_no_levels(command, method):
         ({"budget": "lots"}, "or 'today'"),
         ({"budget": float("nan")}, "must be a number"),
         ({"method": "agebon"}, "Did you mean 'agebom'"),
-        ({"no_load_worse": True}, "a scale, a budget or a target"),
+        ({"no_load_worse": True, "method": "epso"}, "needs the exact method"),
+        ({"budget": 30, "target_saidi": 9}, "best SAIDI within it is 11. A budget of 50.00 is enough"),
+        ({"budget": 90, "target_saidi": 7}, "is 8. No budget is enough"),
+        ({"method": "epso", "simulated_years": 10**15}, "at most"),
     ],
 )
 def test_refusals(chain, question, message):

@@ -4,20 +4,29 @@ from typing import Annotated
 
 import typer
 
-from gridworth.cli.options import STUDIES, JsonOption
+from gridworth.cli.options import STUDIES, JsonOption, OverwriteOption
 from gridworth.cli.output import print_json
 
 TargetArgument = Annotated[
     str, typer.Argument(metavar="PATH", help="A folder for CSV files, or a workbook's name that ends in .xlsx.")
 ]
-OverwriteOption = Annotated[bool, typer.Option("--overwrite", help="Replace a study that is there already.")]
+PresetOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NAME",
+        help="Start from published values: norway-rates, norway-costs, gb-costs, gb-lost-load or gb-health. "
+        "May be repeated.",
+    ),
+]
 
 
-def new(path: TargetArgument, overwrite: OverwriteOption = False, as_json: JsonOption = False) -> None:
+def new(
+    path: TargetArgument, preset: PresetOption = None, overwrite: OverwriteOption = False, as_json: JsonOption = False
+) -> None:
     """Write a small, commented study to start from."""
     from gridworth import study
 
-    study.new(path, overwrite=overwrite)
+    study.new(path, overwrite=overwrite, presets=preset or ())
     if as_json:
         print_json({"path": path})
     else:

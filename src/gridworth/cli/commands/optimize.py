@@ -7,32 +7,29 @@ import typer
 
 from gridworth.cli.options import (
     PLANNING,
+    Amount,
     JsonOption,
     OrderOption,
+    OutputOption,
+    OverwriteOption,
     StudyArgument,
+    TimeLimitOption,
     TopOption,
-    check_csv_output,
+    WriteStudyOption,
+    amount_option,
+    check_outputs,
     open_study,
+    output_option,
 )
-from gridworth.cli.output import print_figures, print_json, print_table, progress_bar, warn
-from gridworth.errors import GridworthError
+from gridworth.cli.output import format_value, print_json, print_table, progress_bar, save_table, warn
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from gridworth.planning.policy import Optimization
 
-_FIGURES = ["maintenance_cost", "interruption_cost", "total_cost", "saifi", "saidi"]
-
-
-def _amount(text: str | None) -> float | str | None:
-    try:
-        return None if text is None else float(text)
-    except ValueError:
-        return str(text).strip().lower()
-
-
-def _amount_option(help: str) -> typer.models.OptionInfo:
-    option: typer.models.OptionInfo = typer.Option(metavar="NUMBER|today", help=help)
-    return option
+_ONLY_CHANGES = "Maintenance and totals are changes from today, as the study lacks some of today's preventive_cost."
+_LOSERS_SHOWN = 5
 
 
 def optimize(
@@ -41,22 +38,30 @@ def optimize(
     scale: Annotated[
         float | None, typer.Option(help="Minimise this × interruption cost + maintenance cost; 1 for their sum.")
     ] = None,
-    budget: Annotated[str | None, _amount_option("The least interruption cost within this maintenance cost.")] = None,
-    target: Annotated[str | None, _amount_option("The least budget for this interruption cost.")] = None,
-    target_saifi: Annotated[str | None, _amount_option("The least budget for this SAIFI.")] = None,
-    target_saidi: Annotated[str | None, _amount_option("The least budget for this SAIDI.")] = None,
+    budget: Annotated[Amount, amount_option("The least interruption cost within this maintenance cost.")] = None,
+    target: Annotated[Amount, amount_option("The least budget for this interruption cost.")] = None,
+    target_saifi: Annotated[Amount, amount_option("The least budget for this SAIFI; beside --budget, a cap.")] = None,
+    target_saidi: Annotated[Amount, amount_option("The least budget for this SAIDI; beside --budget, a cap.")] = None,
     saifi_weight: Annotated[float | None, typer.Option(help="Weigh SAIFI by this, in place of cost.")] = None,
     saidi_weight: Annotated[float | None, typer.Option(help="Weigh SAIDI by this, in place of cost.")] = None,
     no_load_worse: Annotated[bool, typer.Option("--no-load-worse", help="Let no load lose by the plan.")] = False,
+    min_saving: Annotated[
+        float | None, typer.Option(help="What a change must save a year; 0 allows any. By default, next to nothing.")
+    ] = None,
     plan: Annotated[
         str | None, typer.Option(metavar="ID|LABEL", help="The plan of the front to list or write.")
     ] = None,
-    output: Annotated[Path | None, typer.Option("--output", "-o", help="Write the plan's work list as CSV.")] = None,
-    write_study: Annotated[Path | None, typer.Option(help="Write a new study with the plan carried out.")] = None,
+    output: Annotated[Path | None, output_option("Write the plan's work list as CSV.")] = None,
+    loads: Annotated[Path | None, typer.Option(help="Write each load's figures beside today's as CSV.")] = None,
+    write_study: WriteStudyOption = None,
+    overwrite: OverwriteOption = False,
     matrix: Annotated[Path | None, typer.Option(help="Write every component's level in every plan as CSV.")] = None,
     max_plans: Annotated[int | None, typer.Option(help="About how many plans of the front to list at most.")] = None,
-    time_limit: Annotated[float, typer.Option(help="Seconds, after which the best plans so far are given.")] = 120.0,
+    time_limit: TimeLimitOption = 120.0,
     simulated_years: Annotated[int | None, typer.Option(help="Run agebom or epso on simulations this long.")] = None,
+    start: Annotated[
+        str | None, typer.Option(help="Where epso starts: random, or agebom as it does on simulations.")
+    ] = None,
     seed: Annotated[int, typer.Option(help="For epso and for simulations.")] = 0,
     order: OrderOption = 2,
     top: TopOption = 20,
@@ -64,65 +69,95 @@ def optimize(
 ) -> None:
     """Find the best maintenance level for each component: for a budget, for a target, or the whole front."""
     opened = open_study(study)
-    for path in (output, matrix):
-        check_csv_output(path, opened)
-    if write_study and write_study.exists():
-        raise GridworthError(f"Cannot write {write_study}: it exists. Choose a new name.")
+    check_outputs(output, loads, matrix, study=opened, write_study=write_study, overwrite=overwrite)
     import gridworth as gw
-    from gridworth.files import write_csv
 
     with progress_bar("Optimising") as progress:
         result = gw.optimize(
             opened,
             method,
             scale=scale,
-            budget=_amount(budget),
-            target=_amount(target),
-            target_saifi=_amount(target_saifi),
-            target_saidi=_amount(target_saidi),
+            budget=budget,
+            target=target,
+            target_saifi=target_saifi,
+            target_saidi=target_saidi,
             saifi_weight=saifi_weight,
             saidi_weight=saidi_weight,
             no_load_worse=no_load_worse,
+            min_saving=min_saving,
             order=order,
             max_plans=max_plans,
             time_limit=time_limit,
             simulated_years=simulated_years,
+            start=start,
             seed=seed,
             progress=progress,
         )
     warn(result.notes)
-    is_chosen = plan or output or write_study or (len(result.plans) == 1 and not as_json)
-    work_list = result.work_list(plan) if is_chosen else None
-    if write_study:
-        gw.write_study(result.to_study(plan), write_study)
-    if output:
-        write_csv(work_list, output)
+    is_chosen = plan or output or loads or write_study or (len(result.plans) == 1 and not as_json)
+    if is_chosen:
+        work_list, by_load = result.work_list(plan), result.loads(plan)
+        if write_study:
+            gw.write_study(result.to_study(plan), write_study, overwrite=overwrite)
+        save_table(work_list, output)
+        save_table(by_load, loads)
     if matrix:
-        write_csv(result.matrix(), matrix)
+        save_table(result.matrix(), matrix)
     if as_json:
         print_json(result)
         return
-    _print_plans(result, top)
-    if work_list is not None and len(work_list):
-        print_table(work_list, "Work list, the most valuable change first", top)
-    elif work_list is not None:
-        print("Change nothing.")
+    if len(result.plans) == 1:
+        _print_plan(result)
+    else:
+        _print_front(result, top, plan)
+    if is_chosen:
+        _print_work(work_list, by_load, top)
 
 
-def _print_plans(result: "Optimization", top: int) -> None:
+def _print_plan(result: "Optimization") -> None:
+    import pandas as pd
+
+    plan = result.plans.iloc[0]
+    names = ["maintenance_cost", "interruption_cost", "total_cost", "saifi", "saidi"]
+    names += ["measure"] * (result.today.measure not in [result.today[name] for name in names])
+    table = pd.DataFrame({"": names, "today": [result.today[name] for name in names]})
+    table["plan"] = plan[names].to_numpy(float)
+    table["change"] = (table["plan"] - table["today"]).where(
+        abs(table["plan"] - table["today"]) > 1e-10 * abs(table["today"]), 0 * table["today"]
+    )
+    if not result.whole_spending:
+        table.loc[table[""].isin(["maintenance_cost", "total_cost"]), ["today", "plan"]] = float("nan")
+    print_table(table, "The plan beside today, a year")
+    if not result.whole_spending:
+        print(_ONLY_CHANGES)
+    proof = f"It misses at most {format_value(float(f'{100 * plan.gap:.2g}'))} % of the possible gain"
+    said = "No plan is better" if plan.status == "optimal" else proof
+    print(f"Changes: {plan.changes:,}. {said if plan.gap >= 0 else 'Nothing is proven of how good it is'}.\n")
+
+
+def _print_front(result: "Optimization", top: int, chosen: str | None) -> None:
     import numpy as np
 
-    plans = result.plans
-    figures = _FIGURES + ["measure"] * (abs(result.today.measure - result.today.interruption_cost) > 0)
-    print_figures({name: result.today[name] for name in figures}, "Today, a year")
-    if len(plans) == 1:
-        print_figures(plans.iloc[0][[*figures, "changes", "bound", "gap"]].to_dict(), "The plan")
-        return
-    shown = plans["labels"].map(bool).to_numpy(copy=True)
-    shown[np.linspace(0, len(plans) - 1, min(top or len(plans), len(plans))).round().astype(int)] = True
-    table = plans.loc[shown, ["id", *figures, "changes", "gap", "beats_today"]]
-    print_table(table.assign(labels=plans["labels"].map(", ".join)), f"{shown.sum():,} of {len(plans):,} plans")
+    table, count = result.beside_today(), len(result.plans)
+    shown = ((table["labels"] != "") | (table["id"].astype(str) == chosen)).to_numpy(copy=True)
+    shown[np.linspace(1, count, min(top or count, count)).round().astype(int)] = True
+    print_table(table[shown], f"Today, and {shown.sum() - 1:,} of {count:,} plans, a year")
+    if not result.whole_spending:
+        print(_ONLY_CHANGES)
     print(f"{len(result.unanimous):,} components have the same level in every plan. --plan ID prints a work list.")
+
+
+def _print_work(work_list: "pd.DataFrame", by_load: "pd.DataFrame", top: int) -> None:
+    if not len(work_list):
+        print("Change nothing.")
+        return
+    print_table(work_list, "Work list, the most valuable change first", top)
+    losers = by_load[by_load["cost_change"] > 0].drop(columns=["today_failure_rate", "failure_rate"])
+    if len(losers):
+        title = f"{len(losers):,} of {len(by_load):,} loads lose by the plan; --no-load-worse prevents that"
+        print_table(losers, title, min(top, _LOSERS_SHOWN))
+    else:
+        print("No load's interruption cost rises.")
 
 
 def sensitivity(
@@ -133,23 +168,35 @@ def sensitivity(
     effect: Annotated[
         list[float] | None, typer.Option(metavar="FACTOR", help="Multiplies the share of failures that levels prevent.")
     ] = None,
+    time_limit: TimeLimitOption = None,
+    output: OutputOption = None,
     order: OrderOption = 2,
     as_json: JsonOption = False,
 ) -> None:
     """Show how the best policy depends on the corrective cost and on the levels' effect."""
     opened = open_study(study)
+    check_outputs(output, study=opened)
     import gridworth as gw
 
     given = {
         name: factors for name, factors in (("corrective_factors", corrective), ("effect_factors", effect)) if factors
     }
     with progress_bar("Optimising") as progress:
-        result = gw.policy_sensitivity(opened, order=order, progress=progress, **given)
+        result = gw.policy_sensitivity(opened, order=order, time_limit=time_limit, progress=progress, **given)
     warn(result.notes)
+    save_table(result.scenarios, output)
+    table, totals = (
+        result.scenarios,
+        {"least_total_cost": "least_total_change", "base_plan_total_cost": "base_plan_total_change"},
+    )
     if as_json:
         print_json(result)
+    elif result.whole_spending and (table["least_total_cost"] >= 0).all():
+        print_table(table, "Scenarios")
     else:
-        print_table(result.scenarios, "Scenarios")
+        changes = table.assign(**{name: table[name] - table["today_total_cost"] for name in totals})
+        print_table(changes.drop(columns="today_total_cost").rename(columns=totals), "Scenarios")
+        print(_ONLY_CHANGES)
 
 
 def register(app: typer.Typer) -> None:

@@ -23,7 +23,7 @@ def agebom(oracle: Analysis, scales: Sequence[float]) -> Iterator[Plan]:
             following = plan.copy()
             following[movers] = change[:, movers].argmin(axis=0)
             # Estimates from a simulation are noisy, and can lead round in a circle.
-            if gain.min() >= 0 or following.tobytes() in seen or (problem.clock.is_up() and not leap):
+            if gain.min() >= 0 or following.tobytes() in seen or (problem.deadline.is_up() and not leap):
                 break
             plan, leap = following, False
             seen.add(plan.tobytes())

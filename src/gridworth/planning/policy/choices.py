@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from gridworth.arrays import Floats, Ints
 from gridworth.network.outages.causes import CauseKind
 from gridworth.network.outages.model import OutageModel
+from gridworth.study.checks.policy import preventive_spending
 from gridworth.study.periods import mean_factor
 
 Mask = NDArray[np.bool_]
@@ -32,6 +33,8 @@ class Choices:
     preventive: Floats  # the change in yearly cost, from today
     corrective: Floats  # the same
     corrective_today: float  # of all the study's components
+    preventive_today: float  # the same
+    has_spending: bool  # whether the study tells today's preventive spending
 
     @property
     def today(self) -> Plan:
@@ -90,6 +93,7 @@ def list_choices(model: OutageModel, corrective_factor: float = 1.0, effect_fact
     position[component] = np.arange(len(component))
     offered = level >= 0
     offered[0] = True
+    spending = preventive_spending(study)
     return Choices(
         component=component,
         planned_cause=planned_cause[component],
@@ -103,4 +107,6 @@ def list_choices(model: OutageModel, corrective_factor: float = 1.0, effect_fact
         preventive=of_level("cost_per_year", 0.0) + of_level("cost_per_km_year", 0.0) * own("length_km"),
         corrective=(rate_factor - 1) * (study.failure_rate * per_failure)[component],
         corrective_today=float(study.failure_rate @ per_failure),
+        preventive_today=float(np.nansum(spending)),
+        has_spending=bool(np.isfinite(spending).any()),
     )

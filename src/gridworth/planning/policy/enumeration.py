@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth.arrays import Floats, Ints
-from gridworth.jit import kernel, step
 from gridworth.planning.policy.choices import Mask
 
-_RIVALS = 6  # how many neighbours of each kind a partial plan is compared with; more would only drop more
-_MOST_CELLS = 30_000_000
+_RIVALS = 3  # how many neighbours a partial plan is compared with; more would only drop more
+_MOST_CELLS = 10_000_000
+# Work counts in table cells. These are what a step and a partial plan take apart from their cells.
+_STEP_WORK, _PLAN_WORK = 4000, 12
 
 
 class Core(NamedTuple):
@@ -21,6 +22,7 @@ class Core(NamedTuple):
 
     component: Ints
     cost: Floats
+    changes: Ints  # what the move adds to the number of changes from today
     alone: Floats
     pairs: Floats  # dense
     triples: Ints
@@ -31,14 +33,9 @@ class Core(NamedTuple):
         number[moves] = np.arange(len(moves))
         triples = number[self.triples]
         inside = (triples >= 0).all(axis=1)
-        pairs = self.pairs.take(moves, axis=0).take(moves, axis=1)
+        own = self.component[moves], self.cost[moves], self.changes[moves], self.alone[moves]
         return Core(
-            self.component[moves],
-            self.cost[moves],
-            self.alone[moves],
-            pairs,
-            triples[inside],
-            self.triple_value[inside],
+            *own, self.pairs.take(moves, axis=0).take(moves, axis=1), triples[inside], self.triple_value[inside]
         )
 
 
@@ -51,176 +48,130 @@ class Combinations(NamedTuple):
     work: float
 
 
-def combine(core: Core, scale: float, slack: float, tolerance: float, effort: float) -> Combinations | None:
+class _Partial(NamedTuple):
+    """Partial plans, one to a row."""
+
+    made: Mask
+    sums: Floats  # the columns are cost, measure, and the number of changes
+    adds: Floats  # to the measure, by each undecided move that an earlier one affects
+
+    def take(self, rows: Ints) -> "_Partial":
+        return _Partial(self.made.take(rows, axis=0), self.sums.take(rows, axis=0), self.adds.take(rows, axis=0))
+
+
+def combine(
+    core: Core, scale: float, slack: float, rounding: tuple[float, float], effort: float
+) -> Combinations | None:
     """The undominated combinations with scale × measure + cost ≤ slack; None if that takes more work than `effort`.
 
-    Measures that differ by no more than `tolerance` count as equal.
+    Measures and costs within their `rounding` count as equal. Of equal combinations, that with fewest changes is kept.
     """
-    size = len(core.cost)
-    start = np.append(np.flatnonzero(np.diff(core.component, prepend=-1)), size)
-    triples = np.sort(core.triples, axis=1)
-    order = np.argsort(triples[:, 1])
-    triples, triple_value = triples[order], core.triple_value[order]
-    triple_start = np.searchsorted(triples[:, 1], np.arange(size + 1))
-    table = np.empty((int(min(_MOST_CELLS, effort) // (size + 8)) + 1, size))
-    table[0] = core.alone
-    floor = core.cost + scale * _most_relief(core.pairs, start, triples, triple_value)
-    rows, cost, measure, work = _search(
-        table, start, core.cost, floor, core.pairs, triples, triple_start, triple_value, scale, slack, tolerance, effort
-    )
-    return Combinations(table[rows] > 0, cost, measure, work) if work <= effort else None
+    search, size = _Search(core, scale, slack, rounding), len(core.cost)
+    plans = _Partial(np.zeros((1, size), bool), np.zeros((1, 3)), core.alone[search.affected][None])
+    bound, work = np.array([-np.inf]), 0.0
+    for step in range(len(search.start) - 1):
+        plans, grew = search.branch(plans, bound, step)
+        if grew:
+            cells = len(plans.sums) * (plans.adds.shape[1] + size / 32 + _PLAN_WORK)
+            work += cells + _STEP_WORK + len(core.triples)
+            if work > effort or cells > _MOST_CELLS:
+                return None
+            plans, bound = search.prune(plans, step + 1)
+    plans = search.prune(plans, len(search.start) - 1)[0]
+    return Combinations(plans.made, plans.sums[:, 0], plans.sums[:, 1], work)
 
 
-def _most_relief(pairs: Floats, start: Ints, triples: Ints, triple_value: Floats) -> Floats:
-    """For each move, the most that its interactions with later moves can lower the measure."""
-    if not len(pairs):
-        return np.zeros(0)
-    with_component = np.minimum(np.minimum.reduceat(pairs, start[:-1], axis=1), 0)
-    later = start[:-1] > np.arange(len(pairs))[:, None]
-    relief: Floats = (with_component * later).sum(axis=1)
-    return relief + np.bincount(triples[:, 1], np.minimum(triple_value, 0), len(pairs))
+class _Search:
+    """Step k decides the moves start[k]:start[k + 1]. Only `affected` moves have a column in `_Partial.adds`."""
 
+    def __init__(self, core: Core, scale: float, slack: float, rounding: tuple[float, float]) -> None:
+        self.core, self.scale, self.slack, size = core, scale, slack, len(core.cost)
+        self.rounding = np.maximum(rounding[::-1], 1e-150)
+        firsts = np.diff(core.component, prepend=-1) != 0
+        self.start, step_of = np.append(np.flatnonzero(firsts), size), np.cumsum(firsts) - 1
+        self.triples = np.sort(core.triples, axis=1)
+        later_pairs = core.pairs * (step_of > step_of[:, None])
+        is_affected = np.zeros(len(self.start), bool)
+        is_affected[step_of[later_pairs.any(axis=0)]] = is_affected[step_of[self.triples[:, 2]]] = True
+        self.affected = np.flatnonzero(is_affected[step_of])
+        self.first_column = np.searchsorted(self.affected, self.start)
+        self.component_columns = np.flatnonzero(firsts[self.affected])
+        self.pairs = later_pairs[:, self.affected]
+        self.sums = np.column_stack([core.cost, core.alone, core.changes])
+        # `floor` is a move's cost, less the most that its interactions with later moves can gain.
+        relief = np.bincount(self.triples[:, 1], np.minimum(core.triple_value, 0), size).astype(float)
+        if len(self.affected):
+            relief += np.minimum(np.minimum.reduceat(self.pairs, self.component_columns, axis=1), 0).sum(axis=1)
+        self.floor = core.cost + scale * relief
+        best = np.zeros(len(self.start))
+        np.minimum.at(best, step_of, scale * core.alone + self.floor)
+        self.unaffected_rest = np.cumsum(np.where(is_affected, 0.0, best)[::-1])[::-1]
 
-@kernel
-def _search(
-    table: Floats,
-    start: Ints,
-    move_cost: Floats,
-    floor: Floats,
-    pairs: Floats,
-    triples: Ints,
-    triple_start: Ints,
-    triple_value: Floats,
-    scale: float,
-    slack: float,
-    tolerance: float,
-    effort: float,
-) -> tuple[Ints, Floats, Floats, float]:
-    """A row of `table` is a partial plan: 1 or 0 for each decided move, and for the others what they would add."""
-    capacity, size = table.shape
-    cost, measure, bound, key = np.empty(capacity), np.empty(capacity), np.empty(capacity), np.empty(capacity)
-    live, fresh = np.empty(capacity, np.int64), np.empty(capacity, np.int64)
-    free, stairs = np.empty(capacity, np.int64), np.empty(capacity, np.int64)
-    unsettled = np.empty(size)
-    live[0], cost[0], measure[0], bound[0] = 0, 0.0, 0.0, -np.inf
-    live_count, free_count, used, work = 1, 0, 1, 0.0
-    for stage in range(len(start) - 1):
-        first, end = start[stage], start[stage + 1]
-        count = 0
-        for at in range(live_count):
-            parent = live[at]
-            for move in range(first, end):
-                if bound[parent] + scale * table[parent, move] + floor[move] > slack:
-                    continue
-                if free_count:
-                    free_count -= 1
-                    child = free[free_count]
-                elif used < capacity:
-                    child, used = used, used + 1
-                else:
-                    return live[:0], cost[:0], measure[:0], np.inf
-                cost[child], measure[child] = cost[parent] + move_cost[move], measure[parent] + table[parent, move]
-                _branch(table[parent], table[child], move, first, end, pairs[move])
-                for triple in range(triple_start[move], triple_start[move + 1]):
-                    table[child, triples[triple, 2]] += table[child, triples[triple, 0]] * triple_value[triple]
-                fresh[count] = child
-                count += 1
-                work += size + triple_start[move + 1] - triple_start[move]
-            for move in range(first, end):
-                table[parent, move] = 0.0
-            fresh[count] = parent
-            count += 1
-        work += count * (size - end + 40) + len(triples)
-        if work > effort:
-            break
+    def branch(self, plans: _Partial, bound: Floats, step: int) -> tuple[_Partial, bool]:
+        """Each plan as it is, and with each of the step's moves that it can afford. Whether there are any such."""
+        first, end, column = self.start[step], self.start[step + 1], self.first_column[step + 1]
+        width = column - self.first_column[step]
+        own = plans.adds[:, :width] if width else self.core.alone[first:end]
+        option, parent = np.nonzero((bound[:, None] + (self.scale * own + self.floor[first:end]) <= self.slack).T)
+        plans = _Partial(plans.made, plans.sums, plans.adds[:, width:])
+        if not len(parent):
+            return plans, False
+        count, move, sums = len(bound), first + option, self.sums[first + option]
+        if width:
+            sums[:, 1] = own[parent, option]
+        plans = plans.take(np.concatenate([np.arange(count), parent]))
+        plans.made[count + np.arange(len(move)), move] = True
+        plans.sums[count:] += sums
+        plans.adds[count:] += self.pairs[move, column:]
+        if len(self.triples):
+            for at in np.flatnonzero((first <= self.triples[:, 1]) & (self.triples[:, 1] < end)):
+                earlier, middle, later = self.triples[at]
+                both = plans.made[:, earlier] & plans.made[:, middle]
+                plans.adds[:, np.searchsorted(self.affected, later) - column] += both * self.core.triple_value[at]
+        return plans, True
 
-        for at in range(count):
-            row = fresh[at]
-            bound[row] = scale * measure[row] + cost[row] + _best_rest(table[row], floor, start, stage + 1, scale)
-            key[at] = cost[row] + 1e-13 * scale * measure[row]  # by cost, and then by measure
-        open_moves = _weigh_open_triples(triples, triple_value, triple_start[end], end, unsettled)
-        live_count = steps = 0
-        for at in np.argsort(key[:count], kind="mergesort"):
-            row = fresh[at]
-            room, beaten = slack - bound[row], bound[row] > slack
-            for turn in range(2 * _RIVALS):
-                rivals, position = (live, live_count - 1 - turn // 2) if turn & 1 else (stairs, steps - 1 - turn // 2)
-                if position >= 0 and not beaten:
-                    rival = rivals[position]
-                    lead = measure[row] - measure[rival] + tolerance
-                    beaten = _keeps_lead(
-                        table[rival], table[row], lead, floor, start, stage + 1, scale, room, unsettled[:open_moves]
-                    )
-            if beaten:
-                free[free_count] = row
-                free_count += 1
+    def prune(self, plans: _Partial, step: int) -> tuple[_Partial, Floats]:
+        """The plans that are worth going on with from `step`, by cost, and the least that each can come to."""
+        column = self.first_column[step]
+        groups = self.component_columns[self.component_columns >= column] - column
+        bound = plans.sums[:, 0] + self.scale * plans.sums[:, 1] + self.unaffected_rest[step]
+        if len(groups):
+            least = self.scale * plans.adds + self.floor[self.affected[column:]]
+            bound += np.minimum(np.minimum.reduceat(least, groups, axis=1), 0).sum(axis=1)
+        rows = np.flatnonzero(bound <= self.slack)
+        sums = plans.sums[rows]
+        cost, measure = np.rint(sums[:, :2] / self.rounding).T
+        order = np.lexsort((sums[:, 2], measure, cost))
+        rows, measure = rows[order], measure[order]
+        is_stair = np.ones(len(rows), bool)
+        is_stair[1:] = measure[1:] < np.minimum.accumulate(measure)[:-1]
+        if not len(groups):
+            return plans.take(rows[is_stair]), bound[rows[is_stair]]
+
+        unsettled = self._unsettled(step)
+        for turn in range(_RIVALS + 1):
+            # The first rival is the most reliable plan that is no dearer; the others are the next cheaper ones.
+            position = np.arange(len(rows))
+            rival = position - turn if turn else np.maximum.accumulate(position * is_stair)
+            at = np.flatnonzero((rival >= 0) & (rival < position) & (measure[np.maximum(rival, 0)] <= measure))
+            if not len(at):
                 continue
-            live[live_count] = row
-            live_count += 1
-            if steps == 0 or measure[row] < measure[stairs[steps - 1]]:
-                stairs[steps] = row
-                steps += 1
-    for at in range(live_count):
-        key[at], bound[at] = cost[live[at]], measure[live[at]]
-    return live[:live_count], key[:live_count], bound[:live_count], work
+            row, other = rows[at], rows[rival[at]]
+            affordable = least[row] <= (self.slack - bound[row])[:, None]
+            loss = np.maximum.reduceat((plans.adds[other] - plans.adds[row]) * affordable, groups, axis=1)
+            lead = plans.sums[row, 1] - plans.sums[other, 1] - np.maximum(loss, 0).sum(axis=1)
+            if unsettled is not None:
+                lead -= (plans.made[row] != plans.made[other]) @ unsettled
+            kept = np.ones(len(rows), bool)
+            kept[at] = lead < -self.rounding[1]
+            rows, measure = rows[kept], measure[kept]
+        return plans.take(rows), bound[rows]
 
-
-@step
-def _branch(parent: Floats, child: Floats, move: int, first: int, end: int, pairs: Floats) -> None:
-    for column in range(first):
-        child[column] = parent[column]
-    for column in range(first, end):
-        child[column] = 1.0 if column == move else 0.0
-    for column in range(end, len(parent)):
-        child[column] = parent[column] + pairs[column]
-
-
-@step
-def _best_rest(row: Floats, floor: Floats, start: Ints, stage: int, scale: float) -> float:
-    total = 0.0
-    for later in range(stage, len(start) - 1):
-        best = 0.0
-        for move in range(start[later], start[later + 1]):
-            best = min(best, scale * row[move] + floor[move])
-        total += best
-    return total
-
-
-@step
-def _weigh_open_triples(triples: Ints, value: Floats, first_open: int, decided: int, unsettled: Floats) -> int:
-    """Sums, for each decided move, its triples with two undecided ones. Returns how many moves must be looked at."""
-    count = 0
-    for move in range(decided):
-        unsettled[move] = 0.0
-    for triple in range(first_open, len(triples)):
-        if triples[triple, 0] < decided:
-            unsettled[triples[triple, 0]] += abs(value[triple])
-            count = decided
-    return count
-
-
-@step
-def _keeps_lead(
-    rival: Floats,
-    row: Floats,
-    lead: float,
-    floor: Floats,
-    start: Ints,
-    stage: int,
-    scale: float,
-    room: float,
-    unsettled: Floats,
-) -> bool:
-    """Whether the rival's lead in the measure outlasts every completion that the row has room for."""
-    for move in range(len(unsettled)):
-        if rival[move] != row[move]:
-            lead -= unsettled[move]
-    for later in range(stage, len(start) - 1):
-        if lead < 0:
-            return False
-        worst = 0.0
-        for move in range(start[later], start[later + 1]):
-            if scale * row[move] + floor[move] <= room:
-                worst = max(worst, rival[move] - row[move])
-        lead -= worst
-    return lead >= 0
+    def _unsettled(self, step: int) -> Floats | None:
+        """For each decided move, the size of its triples with two undecided ones."""
+        if not len(self.triples):
+            return None
+        is_open = self.triples[:, 1] >= self.start[step]
+        return np.bincount(self.triples[is_open, 0], abs(self.core.triple_value[is_open]), len(self.floor)).astype(
+            float
+        )

@@ -1,11 +1,12 @@
 """EPSO, the evolutionary particle swarm that the multiobjective paper checks AGEBOM with."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
 from gridworth.arrays import Floats
-from gridworth.planning.policy.choices import Plan
+from gridworth.planning.policy.choices import Plan, pick
 from gridworth.planning.policy.oracles import Analysis
 
 PARTICLES, REPLICAS = 20, 2
@@ -13,11 +14,15 @@ MOST_GENERATIONS, PATIENCE = 1000, 60  # it stops after this many generations wi
 MUTATION = 0.3
 CONTACTS = 8  # how many coordinates, on average, are drawn toward the swarm's best in one move
 _MOST_WEIGHTS = np.reshape([1.0, 2.0, 2.0, 1.0], (4, 1, 1, 1))
+LEARNING = 2  # on simulations, the swarm's best is simulated once in this many generations
 LUCK = 0.05  # the chance that a tournament goes to a replica at random
 
 
-def epso(oracle: Analysis, scale: float, random: np.random.Generator, generations: int = MOST_GENERATIONS) -> Plan:
-    """A particle has a coordinate for each component, along its levels from the most failures to the fewest."""
+def epso(oracle: Analysis, scale: float, random: np.random.Generator, starts: Sequence[Plan] = ()) -> Plan:
+    """A particle has a coordinate for each component, along its levels from the most failures to the fewest.
+
+    The first particles start at today's policy and at `starts`, the others at random.
+    """
     problem, choices = oracle.problem, oracle.problem.choices
     size, columns = len(choices.component), np.arange(len(choices.component))
     ladder = np.lexsort((-choices.repair, -choices.rate_factor, ~choices.offered), axis=0).astype(choices.today.dtype)
@@ -33,15 +38,19 @@ def epso(oracle: Analysis, scale: float, random: np.random.Generator, generation
         return scale * oracle.measure(plan) + problem.cost.value(plan)
 
     def values(positions: Floats) -> Floats:
-        return np.array([value_of(plan_at(position).tobytes()) for position in positions])
+        plans = [plan_at(position) for position in positions]
+        return np.array([value_of(plan.tobytes()) + scale * pick(oracle.correction, plan).sum() for plan in plans])
 
     position, velocity = random.random((PARTICLES, size)) * rungs, random.normal(0, 0.5, (PARTICLES, size))
-    position[0] = (ladder == 0).argmax(axis=0) + 0.5  # today's policy
+    for particle, plan in enumerate([choices.today, *starts]):
+        position[particle] = (ladder == plan).argmax(axis=0) + 0.5
     weights = random.random((4, PARTICLES, 1))  # of inertia, memory and cooperation, and the blur of the swarm's best
     memory, memory_value, waited = position.copy(), values(position), 0
-    for _ in range(generations):
-        if waited >= PATIENCE or problem.clock.is_up():
+    for generation in range(MOST_GENERATIONS):
+        if waited >= PATIENCE or problem.deadline.is_up():
             break
+        if generation % LEARNING == 0 and oracle.learn(plan_at(memory[memory_value.argmin()])):
+            memory_value = values(memory)  # or a plan that was once lucky would lead for ever
         mutation = MUTATION * random.normal(size=(4, REPLICAS, PARTICLES, 1))
         mutation[:, 0] = 0  # the first replica is the particle itself
         inertia, recall, cooperation, blur = mutated = np.clip(weights[:, None] + mutation, 0, _MOST_WEIGHTS)

@@ -12,9 +12,9 @@ from gridworth.planning.policy.neighbourhood import Found, Neighbourhood
 from gridworth.planning.policy.problem import Proposal
 from gridworth.planning.policy.tradeoff import Corner, Point, Tradeoff
 
-_EFFORT, _LEAST_EFFORT = 4e9, 2e6  # in all, and for one edge
-_MOST_FOUND = 200_000
-_FIRST_SLACK = 1 / 4
+_EFFORT, _LEAST_EFFORT = 1e8, 1e6  # in all, and for one edge; less in all once the front is known to be thinned
+_EFFORT_IF_THINNED = 5e6
+_FIRST_SLACK = 1 / 64
 
 
 class Front(NamedTuple):
@@ -29,10 +29,6 @@ class _Edge(NamedTuple):
     dearer: Point
     corner: Corner
 
-    @property
-    def area(self) -> float:
-        return _area(self.cheaper, self.dearer)
-
 
 def find_front(tradeoff: Tradeoff, most: int, progress: Callable[[float], None]) -> Front:
     """At most `most` plans. Where the front has more, the widest steps are filled first."""
@@ -42,11 +38,20 @@ def find_front(tradeoff: Tradeoff, most: int, progress: Callable[[float], None])
         return Front(plans, False)
     between: list[tuple[Found, int]] = []
     effort, count_so_far = _EFFORT, len(corners)
-    for number, edge in enumerate(sorted(edges, key=lambda edge: -edge.area)):
-        if tradeoff.clock.is_up() or count_so_far > _MOST_FOUND:
+    ends = corners[0].point, corners[1].point
+    edges = sorted(edges, key=lambda edge: -_length(edge.cheaper, edge.dearer, *ends))
+    for number, edge in enumerate(edges):
+        # An even spread of `most` plans has this many on the edge. Where some must be dropped, more are not sought.
+        share = most * _length(edge.cheaper, edge.dearer, *ends) / 2
+        if count_so_far > most:
+            complete, effort = False, min(effort, _EFFORT_IF_THINNED)
+        if (count_so_far > most and (share < 2 or effort <= 0)) or tradeoff.deadline.is_up():
             complete = False
             break
-        found, inside, is_whole, work = _fill(tradeoff, edge, max(effort / (len(edges) - number), _LEAST_EFFORT))
+        enough = max(2 * share, most - count_so_far)
+        found, inside, is_whole, work = _fill(
+            tradeoff, edge, max(effort / (len(edges) - number), _LEAST_EFFORT), enough
+        )
         between += [(found, int(at)) for at in inside] if found else []
         complete, effort, count_so_far = complete and is_whole, effort - work, count_so_far + len(inside)
         progress(0.5 + (number + 1) / len(edges) / 2)
@@ -59,6 +64,12 @@ def find_front(tradeoff: Tradeoff, most: int, progress: Callable[[float], None])
     )
 
 
+def _length(cheaper: Point, dearer: Point, first: Point, last: Point) -> float:
+    """As a share of the whole front's, in cost and in the measure, added."""
+    in_cost = (dearer.cost - cheaper.cost) / (last.cost - first.cost)
+    return in_cost + (cheaper.measure - dearer.measure) / (first.measure - last.measure)
+
+
 def _area(cheaper: Point, dearer: Point) -> float:
     return (dearer.cost - cheaper.cost) * (cheaper.measure - dearer.measure)
 
@@ -68,7 +79,7 @@ def _find_hull(
 ) -> tuple[list[Corner], list[_Edge], bool]:
     corners, edges, tiebreak = [tradeoff.cheapest, tradeoff.most_reliable], [], count()
     open_pairs = [(0.0, next(tiebreak), corners[0].point, corners[1].point)]
-    while open_pairs and len(corners) < most and not tradeoff.clock.is_up():
+    while open_pairs and len(corners) < most and not tradeoff.deadline.is_up():
         *_, cheaper, dearer = heapq.heappop(open_pairs)
         if (corner := tradeoff.between(cheaper, dearer)) is None:
             continue
@@ -82,8 +93,11 @@ def _find_hull(
     return corners, edges, not open_pairs and not any(corner.doubt for corner in corners)
 
 
-def _fill(tradeoff: Tradeoff, edge: _Edge, effort: float) -> tuple[Found | None, Ints, bool, float]:
-    """The plans near the edge, those of them that lie between its ends, whether they are all, and the work done."""
+def _fill(tradeoff: Tradeoff, edge: _Edge, effort: float, enough: float) -> tuple[Found | None, Ints, bool, float]:
+    """The plans near the edge, those of them that lie between its ends, whether they are all, and the work done.
+
+    The search widens until it has more than `enough`.
+    """
     (cheaper, dearer, corner), margin = edge, tradeoff.cost_tolerance
     level = corner.point.at(corner.scale)
     needed = corner.scale * cheaper.measure + dearer.cost - level
@@ -96,9 +110,9 @@ def _fill(tradeoff: Tradeoff, edge: _Edge, effort: float) -> tuple[Found | None,
             found.cost[inside], dearer.cost
         )
         needed = steps.max() - level
-        if slack >= min(needed - margin, near.reach):
+        if slack >= min(needed - margin, near.reach) or len(inside) > enough:
             return best, inside, slack >= needed - margin, near.work
-        slack *= 2
+        slack *= 4
     return best, inside, False, near.work
 
 

@@ -5,26 +5,36 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from gridworth.planning.policy.agebom import agebom, estimate_changes
-from gridworth.planning.policy.epso import MOST_GENERATIONS, epso
+from gridworth.planning.policy.choices import Plan
+from gridworth.planning.policy.epso import epso
 from gridworth.planning.policy.limited import Limit, OutOfReachError
-from gridworth.planning.policy.oracles import Analysis, Simulated
+from gridworth.planning.policy.oracles import Analysis
 from gridworth.planning.policy.problem import Proposal
-from gridworth.planning.policy.tradeoff import ROUNDING, Point
+from gridworth.planning.policy.tradeoff import Point
+from gridworth.planning.questions import keeps_to
 
 SCALES = {"agebom": 20, "epso": 8}
 _HALVINGS = {"agebom": 12, "epso": 3}
-_GENERATIONS_IF_SIMULATED = 25
+_START_SCALES = (0.5, 1.0, 2.0)  # times its own, where EPSO starts from AGEBOM's plans
 
 
 def propose(
-    oracle: Analysis, method: str, question: Limit | float | None, seed: int, progress: Callable[[float], None]
+    oracle: Analysis,
+    method: str,
+    question: Limit | float | None,
+    seed: int,
+    from_agebom: bool,
+    progress: Callable[[float], None],
 ) -> list[Proposal]:
     """The plan at each of a range of scales; or the one plan that answers the question."""
     problem, random = oracle.problem, np.random.default_rng(seed)
-    generations = _GENERATIONS_IF_SIMULATED if isinstance(oracle, Simulated) else MOST_GENERATIONS
+
+    def swarm(scale: float) -> Plan:
+        starts = agebom(Analysis(problem), [scale * factor for factor in _START_SCALES]) if from_agebom else ()
+        return epso(oracle, scale, random, list(starts))
 
     def at(scales: list[float]) -> Iterable[Proposal]:
-        plans = agebom(oracle, scales) if method == "agebom" else (epso(oracle, s, random, generations) for s in scales)
+        plans = agebom(oracle, scales) if method == "agebom" else map(swarm, scales)
         return (Proposal(plan, scale=scale) for plan, scale in zip(plans, scales, strict=True))
 
     if isinstance(question, float):
@@ -40,7 +50,7 @@ def propose(
         return Point(proposal.plan, float(problem.sums(proposal.plan) @ problem.mix), problem.cost.value(proposal.plan))
 
     def fits(proposal: Proposal) -> bool:
-        return question.limited(point(proposal)) <= question.most + ROUNDING * abs(question.most)
+        return keeps_to(question.limited(point(proposal)), question.most)
 
     for _ in range(_HALVINGS[method]):
         below, above = ([p.scale for p in found if (fits(p) == question.on_cost) == side] for side in (True, False))

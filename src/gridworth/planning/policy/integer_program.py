@@ -8,15 +8,18 @@ import numpy as np
 from scipy import sparse
 
 from gridworth.arrays import Floats, Ints
-from gridworth.planning.highs import new_solver
+from gridworth.planning.deadline import Deadline
+from gridworth.planning.highs import is_infeasible, new_solver, solve
 from gridworth.planning.policy.choices import Mask
 from gridworth.planning.policy.polynomial import Expansion
 
 MOST_PRODUCTS = 3000
 CLOSE_ENOUGH = 1e-4  # the gap at which a large search stops
-_FEW_MOVES = 60  # up to here the search goes on to the optimum
+FEW_MOVES = 60  # up to here the search goes on to the optimum
 # HiGHS's tolerances are absolute, so the largest coefficients are brought to these sizes.
-_OBJECTIVE_SIZE, _ROW_SIZE = 1e6, 1e2
+_OBJECTIVE_SIZE, _ROW_SIZE, _TIE_BREAK_SIZE = 1e6, 1e2, 1e-3
+_FEASIBILITY = 1e-8
+_MOST_NODES = 300  # of a large search; a limit on nodes, not time, so that every machine finds the same plan
 
 
 class Outcome(NamedTuple):
@@ -29,11 +32,15 @@ class Outcome(NamedTuple):
 class IntegerProgram:
     """Each product of moves gets a variable. Where there are too many, the smallest give way to linear lower limits.
 
-    The program is then a relaxation (not `faithful`): its bounds hold, but its solutions must be checked.
+    The program is then a relaxation (not `faithful`): its bounds hold, but its solutions must be checked. In a
+    small program, `tie_break`, of size 1 at most, decides between equal solutions.
     """
 
-    def __init__(self, component: Ints, objective: Expansion, limited: Sequence[Expansion] = ()) -> None:
+    def __init__(
+        self, component: Ints, objective: Expansion, limited: Sequence[Expansion] = (), tie_break: Floats | None = None
+    ) -> None:
         self._size = size = len(component)
+        self._tie_break = _TIE_BREAK_SIZE * tie_break if tie_break is not None and size <= FEW_MOVES else np.zeros(size)
         expansions = [objective, *limited]
         parts = [_products(expansion, component) for expansion in expansions]
         row = np.repeat(np.arange(len(parts)), [len(value) for _, value in parts])
@@ -45,6 +52,7 @@ class IntegerProgram:
         largest = abs(linear).max(axis=1).toarray().ravel()
         np.maximum.at(largest, row, abs(value))
         self._unit = np.where(largest > 0, largest, 1.0) / np.append(_OBJECTIVE_SIZE, np.full(len(limited), _ROW_SIZE))
+        self.row_tolerance = _FEASIBILITY * self._unit[1:]
 
         weight = np.bincount(product, abs(value) / largest[row])
         chosen = np.argsort(-weight, kind="stable")[:MOST_PRODUCTS]
@@ -60,12 +68,12 @@ class IntegerProgram:
         self._rows = sparse.diags_array(1 / self._unit) @ sparse.hstack([linear, products], format="csr")
         self._structure, self._structure_limit = _structure(component, factors[example[chosen]], products)
 
-    def solve(self, room: Floats, seconds: float, start: Mask | None = None) -> Outcome:
-        """The best moves that change each limited measure by at most its `room`."""
+    def solve(self, room: Floats, deadline: Deadline, start: Mask | None = None, close: float = 0.0) -> Outcome:
+        """The best moves that change each limited measure by at most its `room`; if many, to within `close`."""
         matrix = sparse.vstack([self._rows[1:], self._structure], format="csr")
         program = highspy.HighsLp()
         program.num_row_, program.num_col_ = rows, columns = matrix.shape
-        program.col_cost_ = self._rows[:1].toarray().ravel()
+        program.col_cost_ = self._rows[:1].toarray().ravel() + np.pad(self._tie_break, (0, columns - self._size))
         program.col_lower_, program.col_upper_ = np.zeros(columns), np.ones(columns)
         program.row_lower_ = np.full(rows, -np.inf)
         program.row_upper_ = np.append(room / self._unit[1:], self._structure_limit)
@@ -75,31 +83,34 @@ class IntegerProgram:
         program.a_matrix_.start_, program.a_matrix_.index_ = matrix.indptr, matrix.indices
         program.a_matrix_.value_ = matrix.data
 
-        to_the_end = self._size <= _FEW_MOVES
+        to_the_end = self._size <= FEW_MOVES
         solver = new_solver(
-            time_limit=max(seconds, 0.0),
-            mip_rel_gap=0.0 if to_the_end else CLOSE_ENOUGH,
-            mip_abs_gap=0.0,
-            mip_feasibility_tolerance=1e-8,
+            mip_rel_gap=0.0 if to_the_end or close else CLOSE_ENOUGH,
+            mip_abs_gap=0.0 if to_the_end else float(close / self._unit[0]),
+            mip_max_nodes=highspy.kHighsIInf if to_the_end else _MOST_NODES,
+            mip_feasibility_tolerance=_FEASIBILITY,
             small_matrix_value=1e-12,
             presolve="off",  # it gains little here, can outlast the time limit, and rounds small interactions away
         )
         solver.passModel(program)
         if start is not None:
             solver.setSolution(self._size, np.arange(self._size, dtype=np.int32), start.astype(float))
-        solver.run()
-
-        status, info = solver.getModelStatus(), solver.getInfo()
-        if status == highspy.HighsModelStatus.kInfeasible:
+        optimal, info = solve(solver, deadline, integer=True), solver.getInfo()
+        if is_infeasible(solver):
             return Outcome(None, np.inf, True, room)
-        optimal = status == highspy.HighsModelStatus.kOptimal
-        trusted = optimal or status == highspy.HighsModelStatus.kTimeLimit
-        bound = float(info.mip_dual_bound * self._unit[0]) if trusted and info.mip_dual_bound < np.inf else -np.inf
+        stopped = solver.getModelStatus() in (
+            highspy.HighsModelStatus.kTimeLimit,
+            highspy.HighsModelStatus.kSolutionLimit,
+        )
+        bound = -np.inf
+        if (optimal or stopped) and info.mip_dual_bound < np.inf:
+            bound = float((info.mip_dual_bound - abs(self._tie_break).sum()) * self._unit[0])
         if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
             return Outcome(None, bound, False, room)
         solution = np.array(solver.getSolution().col_value)
-        changes = (self._rows @ solution * self._unit)[1:]
-        return Outcome(solution[: self._size] > 0.5, bound, optimal and (to_the_end or info.mip_gap == 0), changes)
+        changes = self._rows @ solution * self._unit
+        optimal = optimal and (to_the_end or info.mip_gap == 0)
+        return Outcome(solution[: self._size] > 0.5, float(changes[0]) if optimal else bound, optimal, changes[1:])
 
 
 def _products(expansion: Expansion, component: Ints) -> tuple[Ints, Floats]:

@@ -9,14 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth.arrays import Floats
-from gridworth.planning.policy.integer_program import CLOSE_ENOUGH, IntegerProgram
+from gridworth.planning.policy.integer_program import CLOSE_ENOUGH, FEW_MOVES, IntegerProgram
 from gridworth.planning.policy.neighbourhood import Neighbourhood
 from gridworth.planning.policy.polynomial import Moves, Polynomial, moves_from
 from gridworth.planning.policy.problem import Proposal
 from gridworth.planning.policy.tradeoff import LARGEST_CORE, Corner, Point, Tradeoff
 
-_EFFORT = 3e9
+_EFFORT, _QUICK_EFFORT = 3e7, 2e6
 _FIRST_SLACK = 1 / 64
+_CLOSE_IF_QUICK = 1e-3
 _MOST_MOVES = 5000  # for the integer program
 
 
@@ -42,18 +43,21 @@ class Limit(NamedTuple):
 
 
 class OutOfReachError(Exception):
-    def __init__(self, nearest: Point) -> None:
-        self.nearest = nearest
+    """No plan was found that keeps the limits; `proven` if there is none."""
+
+    def __init__(self, nearest: Point, proven: bool = False) -> None:
+        self.nearest, self.proven = nearest, proven
 
 
-def best_within(tradeoff: Tradeoff, limit: Limit) -> Proposal:
-    """Raises OutOfReachError if no plan keeps the limit."""
-    return _Search(tradeoff, limit).run()
+def best_within(tradeoff: Tradeoff, limit: Limit, quickly: bool = False) -> Proposal:
+    """Raises OutOfReachError if no plan keeps the limit. `quickly` settles for a small gap where the rest is slow."""
+    return _Search(tradeoff, limit, quickly).run()
 
 
 class _Search:
-    def __init__(self, tradeoff: Tradeoff, limit: Limit) -> None:
+    def __init__(self, tradeoff: Tradeoff, limit: Limit, quickly: bool) -> None:
         self.tradeoff, self.limit, self.ceiling = tradeoff, limit, limit.ceiling(tradeoff)
+        self.quickly = quickly
         ends = tradeoff.cheapest, tradeoff.most_reliable
         self.inside, self.outside = ends if limit.on_cost else ends[::-1]
         self.best, self.bound = self.inside.point, -np.inf
@@ -63,7 +67,7 @@ class _Search:
         tradeoff, limit = self.tradeoff, self.limit
         if not self._fits(self.best):
             if not self._fits(tradeoff.today):
-                raise OutOfReachError(self.best)
+                raise OutOfReachError(self.best, proven=not self.inside.doubt)
             self.best = tradeoff.today
         self._offer(tradeoff.today)
         if self._fits(self.outside.point):
@@ -83,9 +87,10 @@ class _Search:
         limit, tradeoff = self.limit, self.tradeoff
         gain = limit.objective(self.best) - limit.objective(point)
         rounding = tradeoff.measure_tolerance if limit.on_cost else tradeoff.cost_tolerance
-        if self._fits(point) and (
-            gain > rounding or (gain >= -rounding and limit.limited(point) < limit.limited(self.best))
-        ):
+        spare = limit.limited(self.best) - limit.limited(point)
+        if abs(spare) <= self.ceiling - limit.most:
+            spare = np.count_nonzero(self.best.plan) - np.count_nonzero(point.plan)
+        if self._fits(point) and (gain > rounding or (gain >= -rounding and spare > 0)):
             self.best = point
 
     def _prove(self, corner: Corner, slack: float) -> None:
@@ -99,11 +104,16 @@ class _Search:
         return corner.scale * measure + cost - corner.point.at(corner.scale)
 
     @property
+    def _gain(self) -> float:
+        return abs(self.limit.objective(self.tradeoff.today) - self.bound)
+
+    def _is_within(self, gap: float) -> bool:
+        return self.limit.objective(self.best) - self.bound <= gap * self._gain < np.inf
+
+    @property
     def _is_done(self) -> bool:
         """Small problems are solved to the end."""
-        missed = self.limit.objective(self.best) - self.bound
-        close = missed <= CLOSE_ENOUGH * abs(self.limit.objective(self.tradeoff.today) - self.bound) < np.inf
-        return (self.large and close) or self.tradeoff.clock.is_up()
+        return (self.large and self._is_within(CLOSE_ENOUGH)) or self.tradeoff.deadline.is_up()
 
     def _narrow_down(self) -> Corner:
         tradeoff, corner = self.tradeoff, self.inside
@@ -140,9 +150,10 @@ class _Search:
     def _search_near(self, corner: Corner) -> None:
         near = Neighbourhood(self.tradeoff, corner, self._needed_slack(corner))
         slack = _FIRST_SLACK * self._needed_slack(corner)
+        effort = min(_EFFORT, _QUICK_EFFORT) if self.quickly else _EFFORT
         while not self._is_done:
             slack = min(slack, self._needed_slack(corner), near.reach)
-            if (found := near.search(slack, _EFFORT - near.work)) is None:
+            if (found := near.search(slack, effort - near.work)) is None:
                 break
             fitting = np.flatnonzero((found.cost if self.limit.on_cost else found.measure) <= self.ceiling)
             if len(fitting):
@@ -155,14 +166,17 @@ class _Search:
                 break
             slack *= 2
         moves = moves_from(corner.point.plan, near.allowed)
-        if not self._is_done and 0 < len(moves.option) <= _MOST_MOVES:
+        is_close = len(moves.option) > FEW_MOVES and self._is_within(_CLOSE_IF_QUICK if self.quickly else CLOSE_ENOUGH)
+        if not is_close and not self._is_done and 0 < len(moves.option) <= _MOST_MOVES:
             self._solve_program(corner.point, moves)
 
     def _solve_program(self, start: Point, moves: Moves) -> None:
         objective, limited = (part.expand(start.plan, moves) for part in self.limit.parts(self.tradeoff))
-        program = IntegerProgram(moves.component, objective, [limited])
+        tie_break = limited.alone / (abs(limited.alone).max() or 1.0) + 0.01 * moves.changes(start.plan)
+        program = IntegerProgram(moves.component, objective, [limited], tie_break)
         room = np.array([self.ceiling - self.limit.limited(start)])
-        outcome = program.solve(room, self.tradeoff.clock.left / 4, self.best.plan[moves.component] == moves.option)
+        made = self.best.plan[moves.component] == moves.option
+        outcome = program.solve(room, self.tradeoff.deadline.part(1 / 4), made, CLOSE_ENOUGH * self._gain)
         self.bound = max(self.bound, self.limit.objective(start) + outcome.bound)
         if outcome.made is not None:
             self._offer(self.tradeoff.point(moves.take(outcome.made).made(start.plan)))

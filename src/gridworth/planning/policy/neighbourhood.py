@@ -30,9 +30,8 @@ class Neighbourhood:
         self._least = least[self._moves]
         part = tradeoff.measure.expand(plan, self._moves)
         cost = tradeoff.cost_changes(plan)[self._moves]
-        self._core = Core(
-            self._moves.component, cost, part.alone, part.pairs.toarray(), part.triples, part.triple_value
-        )
+        own = self._moves.component, cost, self._moves.changes(plan)
+        self._core = Core(*own, part.alone, part.pairs.toarray(), part.triples, part.triple_value)
         self.work = 0.0
 
     def search(self, slack: float, effort: float) -> "Found | None":
@@ -41,7 +40,8 @@ class Neighbourhood:
         # Dear moves go first: few partial plans can afford them, so the search stays narrow for long.
         order = side_by_side(self._moves.component, np.flatnonzero(self._least <= slack + self._margin)[::-1])
         limit = slack + tradeoff.tolerance(scale)
-        found = combine(self._core.take(order), scale, limit, 1e-3 * tradeoff.measure_tolerance, effort)
+        rounding = tradeoff.measure_tolerance / 10, tradeoff.cost_tolerance / 10
+        found = combine(self._core.take(order), scale, limit, rounding, effort)
         self.work += effort if found is None else found.work
         if found is None:
             return None

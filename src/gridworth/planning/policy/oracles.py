@@ -5,11 +5,18 @@ import numpy as np
 from gridworth.arrays import Floats
 from gridworth.planning.policy.choices import Plan
 from gridworth.planning.policy.problem import Problem
+from gridworth.reliability.worth import COST
 
 
 class Analysis:
+    """A plan's measure is `measure`, plus its entries in `correction`, a table of [option, component]."""
+
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+        self.problem, self.correction = problem, np.zeros(problem.choices.offered.shape)
+
+    def learn(self, plan: Plan) -> bool:
+        """Look closer at a plan. Whether that changed `correction`."""
+        return False
 
     def measure(self, plan: Plan) -> float:
         self.problem.evaluations += 1
@@ -24,7 +31,11 @@ class Analysis:
 
 
 class Simulated(Analysis):
-    """Every plan is simulated with the same seed. The hazard index is taken as caused cost over failure rate.
+    """The hazard index is taken as caused cost over failure rate.
+
+    One simulation's noise is far larger than the difference between two good plans. So plans are compared by the
+    analysis, as a control variate, corrected by how much more each component caused in all the simulations so far than
+    the analysis expected. That noise shrinks as the search goes on.
 
     A simulation says nothing of repair times, of planned outages or of a component that never fails: those slopes
     stay the analysis's.
@@ -35,22 +46,42 @@ class Simulated(Analysis):
 
         super().__init__(problem)
         self._stage, self._years, self._seed = Stage(problem.model.study), years, seed
+        self._runs, self._blame = 0, self._stage.blame
+        self._excess, self._exposure = np.zeros((2, self._blame.max(initial=0) + 1))
 
-    def _run(self, plan: Plan) -> tuple[Floats, Floats]:
+    def _run(self, plan: Plan, seed: int) -> tuple[Floats, Floats]:
         from gridworth.simulation.running import yearly_means
 
-        return yearly_means(
-            self._stage, *self.problem.choices.causes(self.problem.model, plan), self._years, self._seed
-        )
+        return yearly_means(self._stage, *self.problem.choices.causes(self.problem.model, plan), self._years, seed)
 
-    def measure(self, plan: Plan) -> float:
-        self.problem.evaluations += 1
-        return float(self._run(plan)[0] @ self.problem.mix)
+    def _fault_rate(self, plan: Plan) -> Floats:
+        problem = self.problem
+        return np.where(problem.evaluator.planned, 0.0, problem.choices.causes(problem.model, plan)[0])
+
+    def learn(self, plan: Plan) -> bool:
+        problem, choices, blame, count = self.problem, self.problem.choices, self._blame, len(self._excess)
+        self._runs += 1
+        sums, caused = self._run(plan, self._seed + self._runs)
+        # An overlap is in the slopes of both its causes, and is caused by one: it counts half beside a single failure.
+        rate, repair = choices.causes(problem.model, plan)
+        alone = problem.evaluator.gradient(1e-9 * rate, repair).by_rate @ problem.mix
+        rate = self._fault_rate(plan)
+        expected = np.bincount(blame, rate * (super().slopes(plan)[0] + alone) / 2, count)
+        if problem.mix[COST]:
+            self._excess += caused[:count] - expected
+        else:  # only the cost is known by component, so all share the difference in proportion
+            self._excess += expected * (sums @ problem.mix / (problem.sums(plan) @ problem.mix or 1.0) - 1)
+        self._exposure += np.bincount(blame, rate, count)
+        per_failure, owned = self._excess / np.where(self._exposure > 0, self._exposure, np.inf), choices.owner >= 0
+        for option, row in enumerate(self.correction):
+            excess = self._fault_rate(choices.today + option) * per_failure[blame]
+            row[:] = np.bincount(choices.owner[owned], excess[owned], len(plan))
+        return True
 
     def slopes(self, plan: Plan) -> tuple[Floats, Floats]:
+        """Every plan is simulated with the same seed, so that a descent comes to rest."""
         by_rate, by_repair = super().slopes(plan)
-        problem, blame = self.problem, self._stage.blame
-        rate = np.where(problem.evaluator.planned, 0.0, problem.choices.causes(problem.model, plan)[0])
+        blame, rate = self._blame, self._fault_rate(plan)
         failing = rate > 0
-        by_rate[failing] = self._run(plan)[1][blame[failing]] / np.bincount(blame, rate)[blame[failing]]
+        by_rate[failing] = self._run(plan, self._seed)[1][blame[failing]] / np.bincount(blame, rate)[blame[failing]]
         return by_rate, by_repair

@@ -1,6 +1,7 @@
 """A measure of the network as an exact function of the plan."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import permutations
 from typing import NamedTuple
@@ -30,6 +31,10 @@ class Moves(NamedTuple):
 
     def take(self, which: Ints | Mask) -> "Moves":
         return Moves(self.option[which], self.component[which])
+
+    def changes(self, plan: Plan) -> Ints:
+        """What each move adds to the plan's number of changes from today."""
+        return (self.option > 0).astype(np.int64) - (plan[self.component] > 0)
 
     def made(self, plan: Plan) -> Plan:
         changed = plan.copy()
@@ -66,16 +71,6 @@ class Polynomial:
         links = Links(none, none, np.zeros((len(linear), 0)), np.zeros(0))
         return cls(constant, linear, links, sparse.csr_array((0, 0)), none.reshape(0, 3), np.zeros(0))
 
-    def blend(self, scale: float, additive: "Polynomial", additive_scale: float = 1.0) -> "Polynomial":
-        """A weighted sum with a polynomial that has no products."""
-        return replace(
-            self,
-            constant=scale * self.constant + additive_scale * additive.constant,
-            linear=scale * self.linear + additive_scale * additive.linear,
-            pairs=scale * self.pairs,
-            triple_value=scale * self.triple_value,
-        )
-
     def value(self, plan: Plan) -> float:
         total = self.constant + pick(self.linear, plan).sum()
         if len(self.links.base):
@@ -90,8 +85,8 @@ class Polynomial:
         slope = self.pairs @ weights + self._triple_slopes(self.triple_value, weights)
         return self._gather(plan, self._shifts(plan) * slope[self.links.slot])
 
-    def least_changes(self, plan: Plan, allowed: Mask) -> Floats:
-        """Lower limits of `changes`, whichever allowed options the other components take."""
+    def least_changes(self, plan: Plan, allowed: Mask, sign: float = 1.0) -> Floats:
+        """Lower limits of sign × `changes`, whichever allowed options the other components take."""
         links = self.links
         usable = allowed.take(links.component, axis=1)
         low = self._sum_slots(np.where(usable, links.weight, np.inf).min(axis=0))
@@ -105,7 +100,7 @@ class Polynomial:
             spread -= self._triple_slopes(triple_value, low)
             least, most = least + spread, most - spread
         shifts = self._shifts(plan)
-        return self._gather(plan, shifts * np.where(shifts > 0, least[links.slot], most[links.slot]))
+        return sign * self._gather(plan, shifts * np.where(sign * shifts > 0, least[links.slot], most[links.slot]))
 
     def expand(self, plan: Plan, moves: Moves) -> Expansion:
         """The same function over a few moves, with all other components held at the plan."""
@@ -163,6 +158,19 @@ class Polynomial:
         turned = self.triples[which][:, list(permutations(range(3)))].reshape(-1, 3)
         value = np.repeat(self.triple_value[which], 6) * weights[turned[:, 2]]
         return sparse.csr_array((value, (turned[:, 0], turned[:, 1])), shape=self.pairs.shape)
+
+
+def weighted_sum(weights: Sequence[float], polynomials: Sequence[Polynomial]) -> Polynomial:
+    """Those that have products must come from one `Coefficients`."""
+    parts = [(float(weight), part) for weight, part in zip(weights, polynomials, strict=True) if weight]
+    constant = sum(weight * part.constant for weight, part in parts)
+    linear = sum((weight * part.linear for weight, part in parts), np.zeros(polynomials[0].linear.shape))
+    if not (parts := [(weight, part) for weight, part in parts if len(part.links.base)]):
+        return Polynomial.additive(constant, linear)
+    pairs = [weight * part.pairs for weight, part in parts]
+    triples = np.concatenate([part.triples for _, part in parts])
+    triple_value = np.concatenate([weight * part.triple_value for weight, part in parts])
+    return Polynomial(constant, linear, parts[0][1].links, sum(pairs[1:], pairs[0]), triples, triple_value)
 
 
 def moves_from(plan: Plan, allowed: Mask) -> Moves:

@@ -7,10 +7,11 @@ import numpy as np
 
 from gridworth.arrays import Floats
 from gridworth.network.outages.model import OutageModel
+from gridworth.planning.deadline import Deadline
 from gridworth.planning.policy.choices import Plan, list_choices, pick
 from gridworth.planning.policy.coefficients import Coefficients
 from gridworth.planning.policy.polynomial import Polynomial
-from gridworth.planning.policy.tradeoff import Clock, Tradeoff
+from gridworth.planning.policy.tradeoff import Tradeoff
 from gridworth.reliability.evaluation import Evaluator
 from gridworth.reliability.worth import SUMMED
 
@@ -33,35 +34,37 @@ class Problem:
     """`mix` is the measure that stands for the customers. Planned outages count in it."""
 
     def __init__(
-        self, model: OutageModel, mix: Floats, clock: Clock, corrective_factor: float = 1.0, effect_factor: float = 1.0
+        self,
+        model: OutageModel,
+        mix: Floats,
+        deadline: Deadline,
+        corrective_factor: float = 1.0,
+        effect_factor: float = 1.0,
     ) -> None:
-        self.model, self.mix, self.clock = model, mix, clock
+        self.model, self.mix, self.deadline = model, mix, deadline
         self.choices = choices = list_choices(model, corrective_factor, effect_factor)
         self.evaluator = Evaluator(model)
-        self.cost = Polynomial.additive(choices.corrective_today, choices.preventive + choices.corrective)
+        spent = choices.corrective_today + choices.preventive_today
+        self.cost = Polynomial.additive(spent, choices.preventive + choices.corrective)
         self.evaluations = 0
+        self._polynomials: dict[bytes, Polynomial] = {}
 
     @cached_property
     def coefficients(self) -> Coefficients:
         return Coefficients(self.model, self.choices)
 
-    @cached_property
-    def tradeoff(self) -> Tradeoff:
-        measure = self.coefficients.polynomial(self.evaluator.worth, self.mix)
-        return Tradeoff(measure, self.cost, self.choices.offered, self.choices.today, self.clock)
+    def polynomial(self, mix: Floats) -> Polynomial:
+        if (key := mix.tobytes()) not in self._polynomials:
+            self._polynomials[key] = self.coefficients.polynomial(self.evaluator.worth, mix)
+        return self._polynomials[key]
 
     @cached_property
-    def _interruption_cost(self) -> Polynomial:
-        mix = mix_of(interruption_cost=1)
-        return (
-            self.tradeoff.measure
-            if (mix == self.mix).all()
-            else self.coefficients.polynomial(self.evaluator.worth, mix)
-        )
+    def tradeoff(self) -> Tradeoff:
+        return Tradeoff(self.polynomial(self.mix), self.cost, self.choices.offered, self.choices.today, self.deadline)
 
     def interruption_changes(self, plan: Plan) -> Floats:
         """What each option would change in the interruption cost, as [option, component]."""
-        return self._interruption_cost.changes(plan)
+        return self.polynomial(mix_of(interruption_cost=1)).changes(plan)
 
     def sums(self, plan: Plan) -> Floats:
         """The measures of `worth.SUMMED`."""
@@ -73,12 +76,14 @@ class Problem:
         if not self.model.study.column("loads", "customers").any():
             figures |= dict.fromkeys(("saifi", "saidi", "maifi"), np.nan)
         interruption, maintenance = figures.pop("interruption_cost"), self.cost.value(plan)
+        level_cost = float(pick(choices.preventive, plan).sum())
         return {
             "interruption_cost": interruption,
             "maintenance_cost": maintenance,
             "total_cost": interruption + maintenance,
             **figures,
-            "level_cost": float(pick(choices.preventive, plan).sum()),
+            "level_cost": level_cost,
+            "preventive_cost": choices.preventive_today + level_cost if choices.has_spending else np.nan,
             "corrective_cost": float(choices.corrective_today + pick(choices.corrective, plan).sum()),
             "measure": float(self.mix @ sums),
         }

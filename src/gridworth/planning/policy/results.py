@@ -7,14 +7,16 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
-from gridworth.arrays import Array, Floats, objects, to_frame
+from gridworth.arrays import Array, Floats, Ints, objects, to_frame
 from gridworth.errors import GridworthError, did_you_mean
 from gridworth.planning.policy.choices import Plan, pick
 from gridworth.planning.policy.problem import Problem
+from gridworth.planning.questions import TODAY
+from gridworth.reliability.worth import COST
 from gridworth.results import Figures, Result
 from gridworth.study import Study
 
-TODAY = "today"
+__all__ = ["TODAY", "Optimization", "component_ids", "level_names"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +25,8 @@ class Optimization(Result):
 
     Each plan has an `id`, its `levels` (component → level, changes only), and `labels` for the questions that it
     answers. `bound` is a proven lower limit of its `objective`. `unanimous` has the components whose level is the same
-    in every plan, and `complete` tells whether the plans are proven to be the whole front.
+    in every plan, and `complete` tells whether the plans are proven to be the whole front. Without `whole_spending`
+    the maintenance and total costs lack some of today's spending, and only their changes from today mean anything.
     """
 
     today: Figures[float]
@@ -36,6 +39,41 @@ class Optimization(Result):
     notes: tuple[str, ...]
     _problem: Problem
     _options: list[Plan]
+    whole_spending: bool = False
+
+    def beside_today(self) -> pd.DataFrame:
+        """The table for people to read: today, with the id 0, and then every plan.
+
+        It has `maintenance_cost` and `total_cost` where the study holds the `whole_spending`, and else their changes
+        from today, `maintenance_change` and `total_change`.
+        """
+        names = ["maintenance_cost", "interruption_cost", "total_cost", "saifi", "saidi"]
+        names += [] if self._problem.mix[COST] else ["measure"]
+        table = pd.DataFrame({name: np.append(self.today[name], self.plans[name]) for name in names})
+        table.insert(0, "id", np.arange(len(table)))
+        table["changes"], table["gap"] = np.append(0, self.plans["changes"]), np.append(np.nan, self.plans["gap"])
+        table["beats_today"] = np.append(False, self.plans["beats_today"])
+        table["labels"] = [TODAY, *map(", ".join, self.plans["labels"])]
+        if self.whole_spending:
+            return table
+        changes = {"maintenance_cost": "maintenance_change", "total_cost": "total_change"}
+        return table.assign(**{name: table[name] - self.today[name] for name in changes}).rename(columns=changes)
+
+    def loads(self, plan: int | str | None = None) -> pd.DataFrame:
+        """Each load's yearly figures under a plan beside today's, with planned outages. Who loses most comes first."""
+        problem, study = self._problem, self._problem.model.study
+        before, after = (
+            problem.evaluator.loads(*problem.choices.causes(problem.model, options))
+            for options in (problem.choices.today, self._choose(plan))
+        )
+        columns = {name: study.column("loads", name) for name in ("id", "customers")}
+        for name in ("interruption_cost", "failure_rate", "outage_hours"):
+            columns |= {f"today_{name}": getattr(before, name), name: getattr(after, name)}
+        change = after.interruption_cost - before.interruption_cost
+        change[abs(change) <= 1e-10 * before.interruption_cost] = 0.0
+        frame = to_frame(columns, copy=True)
+        frame.insert(4, "cost_change", change)
+        return frame.sort_values("cost_change", ascending=False, kind="stable", ignore_index=True)
 
     def matrix(self) -> pd.DataFrame:
         """The level of each component that has a choice, in a column for each plan (Hilber 2008, table 4.2)."""
@@ -86,6 +124,9 @@ class Optimization(Result):
         write("repair_hours", np.nan_to_num(pick(choices.repair, options)[changed]))
         write("planned_rate", pick(choices.planned_rate, options)[changed])
         write("planned_hours", pick(choices.planned_hours, options)[changed])
+        if choices.has_spending:
+            for name, values in _spending_under(study, rows, pick(choices.level, options)[changed]).items():
+                write(name, values)
         cost = pick(choices.preventive, options).sum()
         text = f"{len(rows):,} components have a new maintenance level, which changes the yearly cost by {cost:+,.2f}."
         said = [study.tables.get("assumptions"), pd.DataFrame({"subject": ["Maintenance policy"], "text": [text]})]
@@ -101,6 +142,17 @@ class Optimization(Result):
             return self._options[named[plan]]
         wrong = "Choose a plan." if plan is None else f"There is no plan '{plan}'.{did_you_mean(str(plan), named)}"
         raise GridworthError(f"{wrong} Give an id from 1 to {len(self._options)}{''.join(f', or {n}' for n in named)}.")
+
+
+def _spending_under(study: Study, rows: Ints, level: Ints) -> dict[str, Floats]:
+    """The preventive spending of components at new levels. Where either part would be negative, the two become one."""
+    fixed, per_km = (
+        np.nan_to_num(study.column("components", own)[rows]) + study.column("levels", change)[level]
+        for own, change in (("preventive_cost", "cost_per_year"), ("preventive_cost_per_km", "cost_per_km_year"))
+    )
+    apart = (fixed >= 0) & (per_km >= 0)
+    whole = np.maximum(fixed + per_km * np.nan_to_num(study.column("components", "length_km")[rows]), 0)
+    return {"preventive_cost": np.where(apart, fixed, whole), "preventive_cost_per_km": np.where(apart, per_km, 0.0)}
 
 
 def component_ids(problem: Problem) -> Array:

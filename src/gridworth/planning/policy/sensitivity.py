@@ -8,11 +8,11 @@ import pandas as pd
 
 from gridworth.errors import GridworthError
 from gridworth.network.outages.build import build_model
+from gridworth.planning.deadline import Deadline
 from gridworth.planning.policy.limited import Limit, best_within
-from gridworth.planning.policy.optimizing import NO_LEVELS, TIME_LIMIT
 from gridworth.planning.policy.problem import Problem, mix_of
-from gridworth.planning.policy.questions import check_number
-from gridworth.planning.policy.tradeoff import Clock
+from gridworth.planning.policy.remarks import NO_LEVELS
+from gridworth.planning.questions import check_number
 from gridworth.results import Result
 from gridworth.study import Study
 
@@ -28,6 +28,7 @@ class Sensitivity(Result):
     scenarios: pd.DataFrame
     order: int
     notes: tuple[str, ...]
+    whole_spending: bool = False  # whether the totals hold today's preventive spending
 
 
 def policy_sensitivity(
@@ -36,20 +37,23 @@ def policy_sensitivity(
     corrective_factors: Sequence[float] = (1.0, 0.5, 2.0, 10.0),
     effect_factors: Sequence[float] = (1.0, 0.5, 0.2),
     order: int = 2,
+    time_limit: float | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Sensitivity:
     """Optimise again with every corrective cost multiplied, and with the share of failures that a level prevents."""
     for factor in (*corrective_factors, *effect_factors):
         check_number("A factor", factor, 0)
     model, mix, rows = build_model(study, order), mix_of(interruption_cost=1), []
-    base = Problem(model, mix, Clock(TIME_LIMIT))
+    deadline = Deadline(time_limit)
+    base = Problem(model, mix, deadline)
     if not len(base.choices.component):
         raise GridworthError(NO_LEVELS)
     base_plan, scenarios = base.tradeoff.solve(1.0).point.plan, list(product(corrective_factors, effect_factors))
     for corrective, effect in scenarios:
-        tradeoff = Problem(model, mix, Clock(TIME_LIMIT / 4), corrective, effect).tradeoff
+        own_time = deadline.part(1 / (len(scenarios) - len(rows)))
+        tradeoff = Problem(model, mix, own_time, corrective, effect).tradeoff
         today, best = tradeoff.today, tradeoff.solve(1.0).point
-        same_budget = tradeoff.point(best_within(tradeoff, Limit(today.cost, True)).plan)
+        same_budget = tradeoff.point(best_within(tradeoff, Limit(today.cost, True), quickly=True).plan)
         rows.append(
             {
                 "corrective_factor": float(corrective),
@@ -64,4 +68,4 @@ def policy_sensitivity(
         )
         if progress:
             progress(len(rows) / len(scenarios))
-    return Sensitivity(pd.DataFrame(rows), model.order, model.notes)
+    return Sensitivity(pd.DataFrame(rows), model.order, (*model.notes, *deadline.notes), base.choices.has_spending)

@@ -1,6 +1,5 @@
 """The trade between a measure of reliability and the maintenance cost, and its best plan at one scale."""
 
-import time
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,6 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from gridworth.arrays import Floats, Ints
+from gridworth.planning.deadline import Deadline
 from gridworth.planning.policy.choices import Mask, Plan, pick
 from gridworth.planning.policy.enumeration import Core, combine
 from gridworth.planning.policy.integer_program import IntegerProgram
@@ -19,23 +19,7 @@ LARGEST_CORE = 600  # moves
 _TIE_BREAK = 1e-11  # the weight, at either end of the front, of the objective that only breaks ties
 _DESCENTS = 50
 _NARROWINGS = 20
-_BLOCK_EFFORT = 2e8
-
-
-class Clock:
-    """The time that a search has left. It remembers whether that cut anything short."""
-
-    def __init__(self, seconds: float) -> None:
-        self._end = time.monotonic() + seconds
-        self.ran_out = False
-
-    @property
-    def left(self) -> float:
-        return max(self._end - time.monotonic(), 0.0)
-
-    def is_up(self) -> bool:
-        self.ran_out |= self.left == 0
-        return self.ran_out
+_BLOCK_EFFORT = 2e7
 
 
 class Point(NamedTuple):
@@ -60,8 +44,8 @@ class Corner(NamedTuple):
 
 
 class Tradeoff:
-    def __init__(self, measure: Polynomial, cost: Polynomial, offered: Mask, today: Plan, clock: Clock) -> None:
-        self.measure, self.cost, self.offered, self.clock = measure, cost, offered, clock
+    def __init__(self, measure: Polynomial, cost: Polynomial, offered: Mask, today: Plan, deadline: Deadline) -> None:
+        self.measure, self.cost, self.offered, self.deadline = measure, cost, offered, deadline
         self.today = self.point(today)
         measure_range, cost_range = (
             float(abs(part.changes(today) * offered).max(axis=0).sum()) for part in (measure, cost)
@@ -69,6 +53,12 @@ class Tradeoff:
         self.typical_scale = (cost_range or 1.0) / (measure_range or 1.0)
         self.measure_tolerance = ROUNDING * (abs(self.today.measure) or measure_range)
         self.cost_tolerance = ROUNDING * max(abs(self.today.cost), cost_range)
+
+    def within(self, offered: Mask) -> "Tradeoff":
+        """The same, with other options on offer."""
+        if (offered == self.offered).all():
+            return self
+        return Tradeoff(self.measure, self.cost, offered, self.today.plan, self.deadline)
 
     def point(self, plan: Plan) -> Point:
         return Point(plan, self.measure.value(plan), self.cost.value(plan))
@@ -101,15 +91,17 @@ class Tradeoff:
         plan = self._descend(scale, self.today.plan if start is None else start)
         allowed, least = self.narrow(plan, scale, -1e-3 * self.cost_tolerance)
         moves, doubt = moves_from(plan, allowed), 0.0
-        if len(moves.option) and self.clock.is_up():
+        if len(moves.option) and self.deadline.is_up():
             doubt = -float(np.where(allowed, least, 0.0).min(axis=0).sum())
         elif len(moves.option):
             part = self.measure.expand(plan, moves)
             alone = scale * part.alone + self.cost_changes(plan)[moves]
             objective = Expansion(alone, scale * part.pairs, part.triples, scale * part.triple_value)
-            made = np.zeros(len(alone), bool)
-            for block, piece in _blocks(moves.component, objective, np.argsort(least[moves], kind="stable")):
-                made[block], block_doubt = self._solve_block(moves.component[block], piece, least[moves.take(block)])
+            made, changes, least = np.zeros(len(alone), bool), moves.changes(plan), least[moves]
+            for block, piece in _blocks(moves.component, objective, np.argsort(least, kind="stable")):
+                made[block], block_doubt = self._solve_block(
+                    moves.component[block], changes[block], piece, least[block]
+                )
                 doubt += block_doubt
             plan = moves.take(made).made(plan)
         return Corner(self.point(plan), scale, doubt)
@@ -152,20 +144,20 @@ class Tradeoff:
             plan = trial
         return plan
 
-    def _solve_block(self, component: Ints, objective: Expansion, least: Floats) -> tuple[Mask, float]:
+    def _solve_block(self, component: Ints, changes: Ints, objective: Expansion, least: Floats) -> tuple[Mask, float]:
         """The best moves of a block, and by how much other moves may be better."""
         size = len(component)
         none, bound = np.zeros(size, bool), float(least.sum())
-        if size <= LARGEST_CORE and not self.clock.is_up():
+        if size <= LARGEST_CORE and not self.deadline.is_up():
             dense = objective.pairs.toarray()
-            core = Core(component, np.zeros(size), objective.alone, dense, objective.triples, objective.triple_value)
-            found = combine(core, 1.0, 0.0, 0.0, _BLOCK_EFFORT)
+            core = Core(component, np.zeros(size), changes, objective.alone, dense, *objective[2:])
+            found = combine(core, 1.0, 0.0, (1e-15 * abs(objective.alone).max(), 1.0), _BLOCK_EFFORT)
             if found is not None:
                 return (found.made[-1] if len(found.cost) and found.measure[-1] < 0 else none), 0.0
-        if self.clock.is_up():
+        if self.deadline.is_up():
             return none, -bound
         program = IntegerProgram(component, objective)
-        outcome = program.solve(np.zeros(0), self.clock.left / 4, none)
+        outcome = program.solve(np.zeros(0), self.deadline.part(1 / 4), none)
         made = none if outcome.made is None else outcome.made
         value = objective.alone @ made + made @ (objective.pairs @ made.astype(float)) / 2
         value += objective.triple_value @ made[objective.triples].all(axis=1)

@@ -1,9 +1,12 @@
 """A small study to start from, which explains its own columns."""
 
 import os
+from collections.abc import Iterable
 
 import pandas as pd
 
+from gridworth.study.placeholder_offers import with_placeholder_offers
+from gridworth.study.presets import apply_presets
 from gridworth.study.saving.writing import is_workbook, write_tables
 from gridworth.study.schema import SETTINGS, TABLES
 from gridworth.study.schema.descriptions import note_on
@@ -16,7 +19,7 @@ _ROWS: dict[str, list[tuple[object, ...]]] = {
         ("CB1", "breaker", "station", "A", "", "", "", "", ""),
         ("L1", "line", "A", "B", "overhead line", 4, "", "", ""),
         ("F1", "fuse", "B", "B1", "", "", "", "", ""),
-        ("T1", "transformer", "B1", "village", "", "", 0.015, 10, ""),
+        ("T1", "transformer", "B1", "village", "pole transformer", "", "", "", ""),
         ("D1", "disconnector", "B", "C", "", "", "", "", ""),
         ("L2", "line", "C", "farms", "overhead line", 6, "", "", ""),
         ("CB2", "breaker", "station", "D", "", "", "", "", ""),
@@ -31,9 +34,18 @@ _ROWS: dict[str, list[tuple[object, ...]]] = {
         ("factory", "factory", 1, 900, 4, 12),
     ],
     "types": [
-        ("type", "failure_rate_per_km", "repair_hours", "corrective_cost"),
-        ("overhead line", 0.065, 5, 2000),
-        ("buried cable", 0.04, 30, 6000),
+        (
+            "type",
+            "failure_rate",
+            "failure_rate_per_km",
+            "repair_hours",
+            "corrective_cost",
+            "preventive_cost",
+            "preventive_cost_per_km",
+        ),
+        ("overhead line", "", 0.065, 5, 2000, "", 250),
+        ("buried cable", "", 0.04, 30, 6000, "", 40),
+        ("pole transformer", 0.015, "", 10, "", 60, ""),
     ],
     "levels": [
         ("id", "applies_to", "rate_factor", "cost_per_km_year"),
@@ -53,11 +65,14 @@ _ROWS: dict[str, list[tuple[object, ...]]] = {
 _SETTINGS = {"format_version": FORMAT_VERSION, "currency": "EUR", "switching_hours": 1, "ageing_per_year": 0.03}
 
 
-def new(path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-    """Write a starter study: a folder of commented CSV files, or a workbook if `path` ends in .xlsx."""
+def new(path: str | os.PathLike[str], *, overwrite: bool = False, presets: Iterable[str] = ()) -> None:
+    """Write a starter study: a folder of commented CSV files, or a workbook if `path` ends in .xlsx.
+
+    `presets` names published rates and costs, which take the place of the made-up ones.
+    """
     frames = {name: pd.DataFrame(rows[1:], columns=rows[0]) for name, rows in _ROWS.items()}
     settings = {name: _SETTINGS.get(name, "") for name in SETTINGS} if is_workbook(path) else _SETTINGS
-    tables = dict(Study(name="starter", settings=settings, **frames).tables)
+    tables = dict(apply_presets(Study(name="starter", settings=settings, **with_placeholder_offers(frames)), presets).tables)
     if is_workbook(path):  # it has no comments that list what may be added, so it shows every table and column
         tables = {name: tables.get(name, pd.DataFrame()).reindex(columns=TABLES[name].names) for name in TABLES}
     write_tables(tables, path, overwrite=overwrite, comments=_comments)

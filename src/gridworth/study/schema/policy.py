@@ -26,4 +26,9 @@ LEVELS = Table(
     key=("id", "applies_to"),
 )
 
-TOPIC = Topic(tables=(LEVELS,))
+SPENDING = (
+    Column("preventive_cost", "number", "Today's preventive spending a year; it counts in a budget.", minimum=0),
+    Column("preventive_cost_per_km", "number", "The same per km; added.", minimum=0),
+)
+
+TOPIC = Topic(tables=(LEVELS,), columns={"components": SPENDING})

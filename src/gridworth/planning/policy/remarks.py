@@ -1,0 +1,107 @@
+"""What users are told beside the plans, or in place of them."""
+
+import numpy as np
+import pandas as pd
+
+from gridworth.errors import GridworthError
+from gridworth.planning.policy.answering import Answers
+from gridworth.planning.policy.goal import Goal, Measure
+from gridworth.planning.policy.limited import Limit, OutOfReachError
+from gridworth.planning.policy.problem import Problem
+from gridworth.planning.policy.tradeoff import Tradeoff
+from gridworth.reliability.worth import COST
+
+NO_LEVELS = (
+    "The study has no maintenance levels, so there is no policy to choose. Add a table `levels` with the columns id, "
+    "applies_to, rate_factor and cost_per_year. The row `more,line,0.5,300` halves a line's failures for 300 a year."
+)
+MORE_PLANS = "The front has more plans than are listed. The option --budget of optimize finds the best for any budget."
+_NOTABLE_RISE = 0.005
+
+
+def general_notes(problem: Problem, today: dict[str, float]) -> list[str]:
+    if not len(problem.choices.component):
+        return [NO_LEVELS]
+    notes = []
+    if problem.mix[COST] and not today["interruption_cost"] and today["eens_kwh"]:
+        notes.append(
+            "Interruptions cost nothing in this study. Give the loads a cost_per_kwh, or weigh SAIFI and SAIDI."
+        )
+    if problem.evaluator.planned.any():
+        notes.append("The policy's figures include planned outages, which `assess` reports apart from faults.")
+    return notes + problem.deadline.notes
+
+
+def trifles_left_out(count: int, of_front: bool) -> list[str]:
+    if not count:
+        return []
+    what = "possible change" if of_front else "change"
+    subject = (
+        f"1 {what} that saves next to nothing is" if count == 1 else f"{count:,} {what}s that save next to nothing are"
+    )
+    return [f"{subject} left out. The option --min-saving 0 of optimize keeps such changes."]
+
+
+def side_effects(plans: pd.DataFrame, today: dict[str, float]) -> list[str]:
+    """A plan that is good in money may move outages to where many customers with little load are."""
+    notes = []
+    for plan in plans.to_dict("records"):
+        names = [name for name in ("saifi", "saidi") if plan[name] > today[name] * (1 + _NOTABLE_RISE) > 0]
+        if names and (plan["labels"] or len(plans) == 1):
+            rises = " and ".join(f"{name.upper()} by {100 * (plan[name] / today[name] - 1):.0f} %" for name in names)
+            notes.append(f"The plan {' and '.join(plan['labels'])}".rstrip() + f" raises {rises}.")
+    if notes:
+        notes[-1] += " To prevent that, give optimize the caps --target-saifi today and --target-saidi today"
+        notes[-1] += ", alone or beside --budget." if len(plans) > 1 else "."
+    return notes
+
+
+def out_of_reach(problem: Problem, measure: Measure, goal: Goal, error: OutOfReachError, fair: bool) -> GridworthError:
+    """Names the limit that cannot be kept, and the best that can be done."""
+    main, nearest = goal.main, error.nearest
+    if goal.caps and (not isinstance(main, Limit) or main.limited(nearest) <= main.ceiling(problem.tradeoff)):
+        return GridworthError(_caps_out_of_reach(problem, measure, goal, error, fair))
+    assert isinstance(main, Limit)
+    found = "can be reached" if error.proven else "was found"
+    if main.on_cost:
+        return GridworthError(
+            f"{_no_plan(error, fair)} keeps to a budget of {main.most:,.10g}. The least maintenance cost that {found} "
+            f"is {nearest.cost:,.10g}. The budget covers corrective maintenance too{_counting(problem)}."
+        )
+    return GridworthError(
+        f"{_no_plan(error, fair)} meets the target of {main.most:,.10g} for {measure.name}. The best that {found} is "
+        f"{nearest.measure:,.10g}, at a maintenance cost of {nearest.cost:,.10g}."
+    )
+
+
+def _no_plan(error: OutOfReachError, fair: bool) -> str:
+    return "No plan" + " that leaves no load worse off" * fair + ("" if error.proven else " was found that")
+
+
+def _counting(problem: Problem) -> str:
+    if problem.choices.has_spending:
+        return ", and all of today's preventive_cost"
+    return ", and of preventive maintenance only the change from today"
+
+
+def _caps_out_of_reach(problem: Problem, measure: Measure, goal: Goal, error: OutOfReachError, fair: bool) -> str:
+    whole, main = problem.tradeoff, goal.main
+    budget = main if isinstance(main, Limit) and main.on_cost else None
+    wanted = [f"{cap.name} at most {cap.ceiling:,.6g}" for cap in goal.caps]
+    if isinstance(main, Limit) and not main.on_cost:
+        wanted.insert(0, f"{measure.name} at most {main.most:,.6g}")
+    text = f"{_no_plan(error, fair)} has {' and '.join(wanted)}"
+    text += f" within a budget of {budget.most:,.10g}." if budget else "."
+    if fair:
+        return text
+    for cap in goal.caps:
+        alone = Tradeoff(cap.figure, whole.cost, whole.offered, whole.today.plan, whole.deadline)
+        best = alone.point(Answers(alone).best(Goal(budget)).plan) if budget else alone.most_reliable.point
+        text += f" The best {cap.name}{' within it' * bool(budget)} is {best.measure:,.6g}."
+    if budget:
+        try:
+            cheapest = Answers(whole).best(Goal(0.0, goal.caps)).plan
+        except OutOfReachError as other:
+            return text + (" No budget is enough." if other.proven else "")
+        text += f" A budget of {np.ceil(whole.cost.value(cheapest) * 100) / 100:,.2f} is enough."
+    return text
