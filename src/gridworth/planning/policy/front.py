@@ -12,9 +12,9 @@ from gridworth.planning.policy.neighbourhood import Found, Neighbourhood
 from gridworth.planning.policy.problem import Proposal
 from gridworth.planning.policy.tradeoff import Corner, Point, Tradeoff
 
-_EFFORT, _LEAST_EFFORT = 1e8, 1e6  # in all, and for one edge; less in all once the front is known to be thinned
-_EFFORT_IF_THINNED = 5e6
-_FIRST_SLACK = 1 / 64
+_EFFORT, _LEAST_EFFORT = 1e8, 3e5  # in all, and for one edge
+_EFFORT_IF_THINNED = 5e6  # in all, once the front is known to have more plans than are listed
+_FIRST_MOVES = 16  # so that the first search near an edge is quick, and finds some plans
 
 
 class Front(NamedTuple):
@@ -101,7 +101,8 @@ def _fill(tradeoff: Tradeoff, edge: _Edge, effort: float, enough: float) -> tupl
     (cheaper, dearer, corner), margin = edge, tradeoff.cost_tolerance
     level = corner.point.at(corner.scale)
     needed = corner.scale * cheaper.measure + dearer.cost - level
-    near, slack = Neighbourhood(tradeoff, corner, needed), _FIRST_SLACK * needed
+    near = Neighbourhood(tradeoff, corner, needed)
+    slack = float(np.clip(near.slack_for(_FIRST_MOVES), needed / 1000, needed / 4))
     best, inside = None, np.zeros(0, np.int64)
     while (slack := min(slack, needed, near.reach)) >= 0 and (found := near.search(slack, effort - near.work)):
         best, inside = found, np.flatnonzero((found.cost > cheaper.cost + margin) & (found.cost < dearer.cost - margin))
@@ -112,7 +113,7 @@ def _fill(tradeoff: Tradeoff, edge: _Edge, effort: float, enough: float) -> tupl
         needed = steps.max() - level
         if slack >= min(needed - margin, near.reach) or len(inside) > enough:
             return best, inside, slack >= needed - margin, near.work
-        slack *= 4
+        slack *= 3
     return best, inside, False, near.work
 
 

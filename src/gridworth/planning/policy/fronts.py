@@ -18,6 +18,7 @@ from gridworth.planning.policy.trifles import Trifles
 from gridworth.reliability.worth import COST
 
 _MOST_PLANS, _FEWEST_PLANS, _MOST_CELLS = 500, 20, 1_000_000  # a cell is one component's level in one plan
+_WIDE_GAP = 0.01
 
 
 class WholeFront(NamedTuple):
@@ -51,26 +52,28 @@ def whole_front(
     else:
         front = find_front(tradeoff, max_plans or most, progress)
     plans = front.plans + keys
-    if trifles.savings.clip(0).any():
-        plans = _bound_with_trifles(plans, tradeoff, trifles.savings, fair)
+    # Without its trifles a fair plan may be unfair, so there the bounds stay those of the plans that have none.
+    if (trifles.savings > 0).any() and not fair:
+        plans = _bound_with_trifles(plans, tradeoff, trifles.savings)
     return WholeFront(plans, front.complete, total_cost)
 
 
-def _bound_with_trifles(plans: list[Proposal], tradeoff: Tradeoff, savings: Floats, fair: bool) -> list[Proposal]:
+def _bound_with_trifles(plans: list[Proposal], tradeoff: Tradeoff, savings: Floats) -> list[Proposal]:
     """Bounds that also hold for the plans with trifles: without them, such a plan is worse by `savings` at most."""
-    if fair:  # without its trifles a fair plan may be unfair, so the bounds stay those of the plans that have none
-        return plans
-    cost = np.array([tradeoff.cost.value(found.plan) for found in plans])
+    measure, cost = np.array([tradeoff.point(found.plan)[1:] for found in plans]).T
     own = np.array([-np.inf if found.on_cost else found.bound for found in plans])
     cost_saved, measure_saved = savings.max(axis=1).sum(axis=1)
-    bound = np.where(cost >= cost[:, None] + cost_saved, own, -np.inf).max(axis=1)
-    bound = np.maximum(
-        bound, tradeoff.most_reliable.point.measure - tradeoff.most_reliable.doubt / tradeoff.most_reliable.scale
-    )
-    bound -= measure_saved
-    slight = savings[:, :, savings.any(axis=(0, 1))]
+    lowest = tradeoff.most_reliable.point.measure - tradeoff.most_reliable.doubt / tradeoff.most_reliable.scale
+    by_measure = np.where(cost >= cost[:, None] + cost_saved, own, lowest).max(axis=1) - measure_saved
+    by_cost, slight = np.full(len(plans), -np.inf), savings[:, :, savings.any(axis=(0, 1))]
     for at, found in enumerate(plans):
         if found.scale > 0:  # every plan lies above this corner's line
             saved = (slight[0] + found.scale * slight[1]).max(axis=0).sum()
-            bound = np.maximum(bound, own[at] + (cost[at] - cost - saved) / found.scale)
-    return [found._replace(bound=float(new), on_cost=False) for found, new in zip(plans, bound, strict=True)]
+            by_measure = np.maximum(by_measure, own[at] + (cost[at] - cost - saved) / found.scale)
+            by_cost = np.maximum(by_cost, cost[at] - saved + found.scale * (own[at] - measure))
+    # Near today's reliability there is next to no gain in the measure to state a gap by: there the gain is in the cost.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        gap = (measure - by_measure) / abs(tradeoff.today.measure - by_measure)
+        on_cost = (gap > _WIDE_GAP) & ((cost - by_cost) / abs(tradeoff.today.cost - by_cost) < gap)
+    bounds = zip(plans, np.where(on_cost, by_cost, by_measure).tolist(), on_cost.tolist(), strict=True)
+    return [found._replace(bound=bound, on_cost=flag) for found, bound, flag in bounds]

@@ -17,7 +17,7 @@ from gridworth.planning.policy.tradeoff import LARGEST_CORE, Corner, Point, Trad
 
 _EFFORT, _QUICK_EFFORT = 3e7, 2e6
 _FIRST_SLACK = 1 / 64
-_CLOSE_IF_QUICK = 1e-3
+_CLOSE_IF_QUICK = 3e-3
 _MOST_MOVES = 5000  # for the integer program
 
 

@@ -34,6 +34,10 @@ class Neighbourhood:
         self._core = Core(*own, part.alone, part.pairs.toarray(), part.triples, part.triple_value)
         self.work = 0.0
 
+    def slack_for(self, moves: int) -> float:
+        """The slack within which about this many moves come into question."""
+        return float(self._least[moves]) if moves < len(self._least) else np.inf
+
     def search(self, slack: float, effort: float) -> "Found | None":
         """The undominated plans within `slack`; None if that takes more than `effort`."""
         tradeoff, (point, scale, _) = self._tradeoff, self._corner

@@ -31,7 +31,7 @@ class Trifles:
         self.least: Floats = share * most.max(axis=1).sum(axis=1) / count
         if min_saving is None:
             # Where all savings of one kind are trifles, the other kind and the levels' effects give the yardstick.
-            effects = share * abs(most[:2]).max(axis=1).sum(axis=1) / count
+            effects = _LEAST_SHARE * abs(most[:2]).max(axis=1).sum(axis=1) / count
             self.least[:2] = np.maximum(self.least[:2], np.minimum(effects, self.least[1::-1] * (worth, 1 / worth)))
             # Where the levels can remove nearly all outages, what is little beside today may be much of what is left.
             lowest = [tradeoff.most_reliable.point.measure, *(cap.ceiling for cap in (goal.caps if goal else ()))]

@@ -72,7 +72,9 @@ def new(path: str | os.PathLike[str], *, overwrite: bool = False, presets: Itera
     """
     frames = {name: pd.DataFrame(rows[1:], columns=rows[0]) for name, rows in _ROWS.items()}
     settings = {name: _SETTINGS.get(name, "") for name in SETTINGS} if is_workbook(path) else _SETTINGS
-    tables = dict(apply_presets(Study(name="starter", settings=settings, **with_placeholder_offers(frames)), presets).tables)
+    tables = dict(
+        apply_presets(Study(name="starter", settings=settings, **with_placeholder_offers(frames)), presets).tables
+    )
     if is_workbook(path):  # it has no comments that list what may be added, so it shows every table and column
         tables = {name: tables.get(name, pd.DataFrame()).reindex(columns=TABLES[name].names) for name in TABLES}
     write_tables(tables, path, overwrite=overwrite, comments=_comments)
