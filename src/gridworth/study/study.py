@@ -66,6 +66,10 @@ class Study:
         """One resolved column as a read-only array, without the cost of building the frame."""
         return self._resolved.column(table, name)
 
+    def is_given(self, table: str, name: str) -> Array:
+        """Which rows have a value of their own or from their type, rather than the default."""
+        return self._resolved.given(table, name)
+
     @property
     def settings(self) -> Mapping[str, Any]:
         """Every setting, with defaults filled in."""

@@ -53,6 +53,15 @@ def is_blank(cell: object) -> bool:
     return isinstance(cell, str) and not cell.strip()
 
 
+def distinct_cells(cells: Array) -> tuple[Array, list[Any]]:
+    """A code for each cell, and the distinct cells; blanks are among them. A frame's cell may even be a list."""
+    try:
+        codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+    except TypeError:
+        return np.arange(len(cells)), list(cells)
+    return codes, list(distinct)
+
+
 def column_letter(position: int) -> str:
     before, last = divmod(position, 26)
     return (column_letter(before - 1) if before else "") + chr(ord("A") + last)

@@ -16,7 +16,7 @@ from gridworth.tables.matching import joined_dates
 from gridworth.tables.schema import NUMERIC, Column, Table
 from gridworth.tables.typed import ParsedTable, notation_of, parse_table
 from gridworth.tables.units import UnitError, parse_unit
-from gridworth.tables.untyped import RawTable, Unreadable, folded, from_frame
+from gridworth.tables.untyped import RawTable, Unreadable, distinct_cells, folded, from_frame
 from gridworth.tables.values.cells import as_text
 
 
@@ -118,7 +118,7 @@ def _code(cell: Any) -> str:
 
 
 def _codes(cells: Array) -> tuple[Array, list[str]]:
-    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+    codes, distinct = distinct_cells(cells)
     return codes, [_code(cell) for cell in distinct]
 
 
@@ -156,7 +156,8 @@ def _unit(raw: RawTable, positions: list[int], column: Column, mapping: TableMap
             with suppress(UnitError):
                 scale_for(ending, column)
                 return ending
-            if len(ending) > 1 and parsed.above != ("time",):  # "Age in 2024" and "Customers A" name no unit
+            # "Load A" and "Load year" name no unit, and nor does "Meters" for a count of customers.
+            if len(ending) > 1 and parsed.above != ("time",) and column.holds != "whole":
                 unit = ending
                 break
     if not unit and note:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from gridworth.arrays import Array, factorize, objects
 from gridworth.tables.findings import quoted
-from gridworth.tables.untyped import Unreadable
+from gridworth.tables.untyped import Unreadable, distinct_cells
 from gridworth.tables.values.cells import Fault, as_text, tidy
 from gridworth.tables.values.date_forms import CLOCK, Form, forms_of, parse_form
 from gridworth.tables.values.notation import CellError
@@ -90,7 +90,7 @@ def shown_order(columns: Iterable[Array]) -> str:
 
 def are_clocks(cells: Array) -> bool:
     """Whether the column holds times of day and nothing else."""
-    forms = set(forms_of([_clock_text(cell, bare=False) for cell in set(cells.tolist())])) - {""}
+    forms = set(forms_of([_clock_text(cell, bare=False) for cell in distinct_cells(cells)[1]])) - {""}
     return bool(forms) and all(":" in form and _CLOCK.fullmatch(form) for form in forms)
 
 
@@ -99,7 +99,7 @@ def with_clocks(dates: Array, clocks: Array) -> tuple[Array, Array]:
     day_codes, days = factorize(_texts(dates))
     days = objects([re.sub(r"[ T]00?:00(:00)?$", "", day.strip()) for day in days])
     needs_clock = np.array([day != "" and ":" not in day for day in days], bool)[day_codes]
-    clock_codes, distinct = pd.factorize(clocks, use_na_sentinel=False)
+    clock_codes, distinct = distinct_cells(clocks)
     times = objects([f" {_clock_text(cell, bare=True)}".rstrip() for cell in distinct])[clock_codes]
     return np.where(needs_clock, days[day_codes] + times, days[day_codes]), needs_clock & (times == "")
 

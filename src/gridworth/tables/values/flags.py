@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gridworth.arrays import Array
+from gridworth.arrays import Array, objects
 from gridworth.tables.findings import quoted
 from gridworth.tables.schema import Column
+from gridworth.tables.untyped import distinct_cells
 from gridworth.tables.values.cells import FLAGS, Fault
 
 
@@ -41,6 +42,6 @@ def _two_readings(word: str, column: Column) -> str:
 
 def _words(cells: Array, column: Column) -> tuple[Array, Array]:
     twofold = {word.casefold() for word, meaning in column.synonyms if FLAGS.get(word.casefold(), -1) == 0}
-    words = np.array([cell.strip() if type(cell) is str else "" for cell in cells.tolist()], object)
-    found = [word for word in set(words.tolist()) if word.casefold() in twofold]
-    return words, np.any([words == word for word in found], axis=0) if found else np.zeros(len(words), bool)
+    codes, distinct = distinct_cells(cells)
+    words = [cell.strip() if type(cell) is str else "" for cell in distinct]
+    return objects(words)[codes], np.array([word.casefold() in twofold for word in words], bool)[codes]

@@ -17,7 +17,8 @@ from gridworth.tables.values.notation import Notation
 
 ROUNDED_NUMBER = re.compile(r"\d[.,]\d+E\+\d+")
 _MONTH = "|".join(month for month in MONTHS if len(month) == 3)
-_SHOWN_AS_DATE = re.compile(rf"^(?:\d\d?[-.] ?(?:{_MONTH})|(?:{_MONTH})[-.]\d\d)$", re.IGNORECASE | re.MULTILINE)
+_SHOWN_AS_DATE = re.compile(rf"\d\d?[-.] ?(?:{_MONTH})|(?:{_MONTH})[-.]\d\d", re.IGNORECASE)
+_MAY_BE_DATE = re.compile(r"[-.](?: ?[^\W\d]{3}|\d\d)$", re.MULTILINE)  # far quicker to search a column for
 
 
 def suspicious_cells(cells: Array, values: Array, column: Column, table: Table, notation: Notation) -> Iterator[Fault]:
@@ -50,7 +51,7 @@ def _changed_names(cells: Array, names: Array, notation: Notation, *, is_name: b
     if not is_name:
         return
     if notation.separator:
-        dated = [bool(_SHOWN_AS_DATE.fullmatch(name)) for name in names] if _SHOWN_AS_DATE.search(joined) else []
+        dated = [bool(_SHOWN_AS_DATE.fullmatch(name)) for name in names] if _MAY_BE_DATE.search(joined) else []
     else:
         is_typed = any(issubclass(kind, date | time) for kind in set(map(type, cells.tolist())))
         dated = [isinstance(cell, date | time) for cell in cells] if is_typed else []
