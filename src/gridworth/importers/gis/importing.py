@@ -1,7 +1,9 @@
 """The stages of a GIS import, in order."""
 
+import gc
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import shapely
@@ -34,6 +36,19 @@ _OPTIONS = ("snap_metres", "crs", "connect", "energy_hours", "draft")
 _WAYS = ("both", "ids", "geometry")
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """An import makes millions of objects that all stay in use, and the collector would walk them again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_collecting()
 def import_layers(
     paths: Sequence[Path],
     source: MappingSource | None,
