@@ -204,7 +204,7 @@ def test_voltages_agree_with_pandapower():
         ("new line.x bus1=a.2 bus2=b.2 linecode=c1 length=9000 units=m\nnew load.l ph=1 bus1=b.2 kv=6.35 kw=400", 11),
         (
             "new wiredata.w rac=0.4 runits=km gmrac=0.4 gmrunits=cm diam=1 radunits=cm\n"
-            "new linegeometry.g nconds=3 nphases=3 units=m cond=1 wire=w x=0 h=9 units=m cond=2 wire=w x=1 h=9 units=m\n"
+            "new linegeometry.g nconds=3 nphases=3 cond=1 wire=w x=0 h=9 units=m cond=2 wire=w x=1 h=9 units=m\n"
             "~ cond=3 wire=w x=2 h=9 units=m\n"
             "new line.x bus1=a bus2=b geometry=g length=5 units=mi\nnew load.l bus1=b kv=11 kw=1500",
             11,

@@ -151,7 +151,7 @@ def test_limits(imported, monkeypatch):
 def test_phases_that_meet_at_a_bus_do_not_back_each_other_up(imported):
     text = "".join(
         f"new transformer.t{k} phases=1 buses=[s.{k} p{k}.{k}] kvs=[6.35 3] kvas=[500 500]\n"
-        f"new line.l{k} phases=1 bus1=p{k}.{k} bus2=x.{k} length=0.1 units=km\nnew load.l{k} phases=1 bus1=x.{k} kw=50\n"
+        f"new line.l{k} phases=1 bus1=p{k}.{k} bus2=x.{k} length=0.1 units=km\nnew load.l{k} phases=1 bus1=x.{k}\n"
         for k in (1, 2)
     )
     one_phase = 0.015 * 200 + 0.1 * LINE_RATE * 5
@@ -226,3 +226,7 @@ def test_ratings_and_power_factors(imported):
     assert study.loads.loc[0, ["average_kw", "peak_kw", "power_factor"]].tolist() == pytest.approx([100, 150, 0.8])
     assert "Line.b (300 km)" in warned(study)
     assert "Line.b (210%)" in warned(study)
+
+
+def test_a_stray_byte_changes_no_name():
+    assert prerequisites.decoded("Ängen ! 20 ".encode() + b"\xb0C") == ("Ängen ! 20 °C", True)

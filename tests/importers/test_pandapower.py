@@ -175,7 +175,8 @@ def test_assumptions_are_ranked_by_what_they_touch(net):
 
     types, texts = order()
     assert types == ["overhead line", "underground cable"]
-    assert texts[0].startswith("Type") and texts.index(next(t for t in texts if "coordinates" in t)) > len(texts) - 4
+    assert texts[0].startswith("Type")
+    assert texts.index(next(t for t in texts if "coordinates" in t)) > len(texts) - 4
     net.line["length_km"] = [30, 0.1]
     assert order()[0] == ["underground cable", "overhead line"]
 

@@ -1,4 +1,7 @@
-"""Warnings of lengths, rates and results that no distribution network has. Most come from a wrong unit."""
+"""Warnings of lengths, rates and results that no distribution network has. Most come from a wrong unit.
+
+These need the voltage, the length or the tree of supply. The study's own checks warn of single cells.
+"""
 
 import math
 from statistics import median
@@ -10,11 +13,9 @@ from gridworth.importers.reachability import meshes
 
 # The longest line between two nodes, in km, by the highest voltage in kV.
 _LONGEST_KM = {1.0: 5, 50.0: 100, math.inf: 1000}
-_SHORTEST_MEDIAN_KM = 0.0005
+_SHORTEST_MEDIAN_KM = 0.0001
 _MOST_PER_KM = 3
-_MOST_PER_PIECE = 2
 _NOTICEABLE_RATE = 0.02
-_MOST_REPAIR_HOURS = 4380
 _MOST_SAIFI = 50
 
 
@@ -33,13 +34,6 @@ def warn_of_the_implausible(exposure: Exposure) -> None:
         if km > 0 and rate > max(_MOST_PER_KM * km, _NOTICEABLE_RATE):
             text = f"Over {_MOST_PER_KM} failures a km and year is implausible: check the unit that the rate is per."
             network.tell(WARNING, text, f"{component.id} ({rate / km:,.3g})")
-        elif km == 0 and rate > _MOST_PER_PIECE:
-            text = f"Over {_MOST_PER_PIECE} failures a year is implausible for one piece of equipment."
-            network.tell(WARNING, text, f"{component.id} ({rate:,.3g})")
-        if rate > 0 and exposure.number(component, "repair_hours") > _MOST_REPAIR_HOURS:
-            network.tell(
-                WARNING, "A repair of over half a year is implausible: check that it is in hours.", component.id
-            )
     if (saifi := sum(exposure.interruptions().values())) > _MOST_SAIFI:
         text = (
             f"A customer would be interrupted about {saifi:,.0f} times a year, which is implausible. "

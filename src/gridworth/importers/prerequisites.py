@@ -15,6 +15,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 
 
 def library(module: str, *, extra: str) -> ModuleType:
@@ -54,5 +55,5 @@ def decoded(content: bytes) -> tuple[str, bool]:
     try:
         return content.decode("utf-8-sig"), False
     except UnicodeError:
-        # The five bytes that Windows-1252 lacks stay apart, so that two names never become one.
-        return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="backslashreplace"), True
+        # Only the bytes that are no UTF-8, so that one stray byte leaves the other names as they are in other files.
+        return content.decode("utf-8-sig", errors="surrogateescape").translate(_WINDOWS_1252), True

@@ -70,7 +70,7 @@ class Script:
         if file is None:
             self._network.tell("coordinates", "A file of coordinates is missing.", command.place)
             return {}
-        positions = {}
+        positions: dict[str, tuple[float, float]] = {}
         for _, line in self._uncommented(file):
             positions |= position([cell.value for cell in parameters(line.replace(";", " "))])
         return {bus: (y, x) for bus, (x, y) in positions.items()} if command.verb == "latlongcoords" else positions

@@ -78,13 +78,13 @@ def _tap_controls(tables: Tables) -> dict[tuple[str, Any], tuple[str, float]]:
     """The side and the per-unit voltage that a controller holds, by the transformer's table and index."""
     controls = {}
     for row in tables.elements("controller"):
-        control = getattr(row.get("object"), "__dict__", {})
-        band = [control.get(key) for key in ("vm_lower_pu", "vm_upper_pu")]
+        control: dict[str, Any] = getattr(row.get("object"), "__dict__", {})
+        band: list[Any] = [control.get(key) for key in ("vm_lower_pu", "vm_upper_pu")]
         target = control.get("vm_set_pu", control.get("_vm_set_pu"))
         if target is None and all(edge is not None for edge in band):
             target = np.mean(band, axis=0)
         if row.in_service and target is not None and control.get("element") in ("trafo", "trafo3w"):
-            held = np.broadcast_arrays(np.atleast_1d(control.get("element_index")), control.get("side", "lv"), target)
+            held = np.broadcast_arrays(np.ravel(control.get("element_index", [])), control.get("side", "lv"), target)
             for index, side, per_unit in zip(*(array.tolist() for array in held), strict=True):
                 controls[control["element"], index] = side, float(per_unit)
     return controls
