@@ -51,7 +51,7 @@ def accounts(full: FullModel, plan: Plan, deadline: Deadline) -> pd.DataFrame:
     What time did not suffice for is NaN.
     """
     offers, study = full.offers, full.offers.study
-    within = {offer: (-sums, -loads) for offer, sums, loads in _savings(full, plan, plan, deadline)}
+    within = {offer: (0.0 - sums, 0.0 - loads) for offer, sums, loads in _savings(full, plan, plan, deadline)}
     alone = {offer: sums for offer, sums, _ in _savings(full, plan, NOTHING, deadline)}
     ids, customers = study.column("loads", "id"), study.column("loads", "customers")
     unknown, rows = np.full(3, np.nan), {}

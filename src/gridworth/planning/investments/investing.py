@@ -61,9 +61,9 @@ def invest(
     if max_plans is not None:
         check_whole_number("max_plans", max_plans, 2)
     deadline, progress = Deadline(time_limit), progress or (lambda share: None)
+    refuse_bad_offers(study)
     if not len(study.column("investments", "id")) and not open_points:
         raise GridworthError(_NO_OFFERS)
-    refuse_bad_offers(study)
     goal = _goal(study, question, order)
     moves = find_open_points(study, goal.measure, order, deadline.part(0.4)) if open_points else []
     moved = apply_changes(study, [MoveOpenPoint(move["close"], move["open"]) for move in moves]) if moves else study

@@ -168,4 +168,7 @@ class Offers:
 
 
 def with_per_km(cells: Cells, name: str) -> float:
-    return float(cells.get(name, 0.0) + cells.get(f"{name}_per_km", 0.0) * cells.get("length_km", 0.0))
+    """Text in a column of numbers is a cell that is kept but not used."""
+    given = (cells.get(column, 0.0) for column in (name, f"{name}_per_km", "length_km"))
+    whole, per_km, length = (0.0 if isinstance(value, str) else float(value) for value in given)
+    return whole + per_km * length

@@ -1,6 +1,7 @@
 """Checks of the offers. Reading a study only warns of them, as an older one may have such a table of its own."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,8 +10,9 @@ from gridworth.arrays import Array, positions_in
 from gridworth.errors import InputError
 from gridworth.study.checks.draft import Draft
 from gridworth.study.resolved import Resolved
-from gridworth.study.schema import KINDS, SWITCHES
+from gridworth.study.schema import KINDS, SWITCHES, TABLES
 from gridworth.tables.findings import Findings, Message, Suggester, quoted
+from gridworth.tables.typed import NOT_USED
 
 if TYPE_CHECKING:
     from gridworth.study.study import Study
@@ -31,8 +33,15 @@ def refuse_bad_offers(checked: "Study") -> None:
     findings, study = Findings(), checked._resolved
     for where, column, message in _faults(study) if study.size(_TABLE) else ():
         findings.add_rows(_TABLE, study.tables[_TABLE].rows, np.flatnonzero(where), column, message, "error")
-    if findings.problems:
-        raise InputError(sorted(findings.problems, key=lambda problem: problem.row or 0))
+    # A price that could not be read would count as 0.
+    unread = [
+        replace(problem, message=problem.message.replace(NOT_USED, "").strip(), severity="error")
+        for problem in checked.warnings
+        if problem.table == _TABLE and "not used" in problem.message and problem.column in TABLES[_TABLE].names
+    ]
+    rows = {problem.row for problem in unread}
+    if problems := unread + [problem for problem in findings.problems if problem.row not in rows]:
+        raise InputError(sorted(problems, key=lambda problem: problem.row or 0))
 
 
 def _faults(study: Resolved) -> Iterator[Fault]:
