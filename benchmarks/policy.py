@@ -1,13 +1,15 @@
-"""The three methods on example:urban, and a budget at size. Run: python -m benchmarks.policy"""
+"""The three methods on example:urban, each question on a utility, and a budget at size. Run: python -m benchmarks.policy"""
 
 import json
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import gridworth as gw
+from benchmarks import utility
 from benchmarks.networks import paired_feeders
 from benchmarks.timing import fastest, whole_command
 
@@ -45,6 +47,28 @@ def three_methods():
     print(f"The exact front takes {runs['exact'][0] / one_scale:.2f} times as long as EPSO at scale 1")
 
 
+def on_a_utility(feeders=10, sections=60):
+    """Each question's processor time, as a multiple of one `assess`."""
+    tables = {name: pd.DataFrame(rows) for name, rows in utility.tables(feeders, sections).items()}
+    study = gw.Study(**tables, levels=LEVELS.assign(cost_per_km_year=LEVELS["cost_per_km_year"] / 3))
+    gw.assess(study)
+    start = time.process_time()
+    gw.assess(study)
+    assess = time.process_time() - start
+    for question in (
+        {"scale": 1},
+        {"budget": "today"},
+        {"budget": "today", "target_saifi": "today", "target_saidi": "today"},
+        {"target_saifi": "today", "target_saidi": "today"},
+        {},
+        {"budget": "today", "no_load_worse": True},
+    ):
+        start = time.process_time()
+        plans = gw.optimize(study, time_limit=40, **question).plans
+        seconds = time.process_time() - start
+        print(f"{question}: {len(plans)} plans, gap {plans['gap'].max():.1e}, {seconds:.1f} s = {seconds / assess:.1f}")
+
+
 def at_size(folder):
     gw.write_study(gw.Study(**paired_feeders(100_000), levels=LEVELS), folder / "study")
     for title, options in (("today's budget", ["--budget", "today"]), ("the front", [])):
@@ -56,5 +80,6 @@ def at_size(folder):
 if __name__ == "__main__":
     gw.optimize(gw.read_study("example:rbts-bus2"))
     three_methods()
+    on_a_utility()
     with tempfile.TemporaryDirectory() as scratch:
         at_size(Path(scratch))

@@ -102,6 +102,20 @@ def test_heuristics_on_the_analysis_and_the_simulation(chain, method, years):
     assert gw.optimize(chain, method, budget=60, simulated_years=years).plans["maintenance_cost"].item() == 50
 
 
+def test_epso_converges_on_simulations():
+    """One simulation of 500 years errs by more than any one change is worth."""
+    study = gw.read_study("example:rbts-bus2")
+    best, found = gw.optimize(study, scale=1), gw.optimize(study, "epso", scale=1, simulated_years=500)
+    gain, most = (best.today.total_cost - result.plans["total_cost"].item() for result in (found, best))
+    assert gain > 0.97 * most
+
+
+def test_epso_keeps_what_agebom_found(urban):
+    study, _ = urban
+    alone = gw.optimize(study, "agebom", scale=3).plans["objective"].item()
+    assert gw.optimize(study, "epso", scale=3, start="agebom").plans["objective"].item() <= alone + 1e-6
+
+
 def test_epso_is_seeded():
     study = gw.read_study("example:rbts-bus2")
     first, again, other = (gw.optimize(study, "epso", scale=5, seed=seed) for seed in (1, 1, 2))

@@ -87,6 +87,11 @@ def test_of_equal_plans_that_with_fewest_changes(question, large):
     assert gw.optimize(study).plans["changes"].tolist() == [0, 1, 1, 1, 2, 2, 3]
 
 
+def test_spending_that_does_not_pay_is_told():
+    notes = gw.optimize(lines_in_series((10, 0.5, 30), (10, 0.5, 80)), budget=200).notes
+    assert "1 of them, by 30 a year" in notes[-1]
+
+
 def test_a_rise_in_saidi_is_told():
     notes = gw.optimize(gw.read_study("example:rbts-bus2")).notes
     assert any(re.search(r"same_reliability raises SAIFI by \d+ % and SAIDI by 76 %", note) for note in notes)

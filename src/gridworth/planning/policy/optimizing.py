@@ -15,7 +15,7 @@ from gridworth.planning.policy.heuristics import propose
 from gridworth.planning.policy.limited import OutOfReachError
 from gridworth.planning.policy.oracles import Analysis, Simulated
 from gridworth.planning.policy.problem import Problem, mix_of
-from gridworth.planning.policy.remarks import MORE_PLANS, NO_LEVELS, out_of_reach, trifles_left_out
+from gridworth.planning.policy.remarks import MORE_PLANS, NO_LEVELS, out_of_reach, overspending, trifles_left_out
 from gridworth.planning.policy.results import Optimization
 from gridworth.planning.policy.tabulating import tabulate
 from gridworth.planning.policy.trifles import Trifles
@@ -99,7 +99,8 @@ def optimize(
     except OutOfReachError as error:
         assert goal is not None
         raise out_of_reach(problem, measure, goal, error, no_load_worse) from None
-    return tabulate(problem, method, goal, [proposal], trifles_left_out(left_out, of_front=False))
+    notes = [] if no_load_worse else overspending(problem, goal, proposal.plan)
+    return tabulate(problem, method, goal, [proposal], notes + trifles_left_out(left_out, of_front=False))
 
 
 def front_of_model(model: OutageModel, progress: Progress, deadline: Deadline | None = None) -> Optimization:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from gridworth.errors import GridworthError
 from gridworth.planning.policy.answering import Answers
+from gridworth.planning.policy.choices import Plan, pick
 from gridworth.planning.policy.goal import Goal, Measure
 from gridworth.planning.policy.limited import Limit, OutOfReachError
 from gridworth.planning.policy.problem import Problem
@@ -16,7 +17,7 @@ NO_LEVELS = (
     "applies_to, rate_factor and cost_per_year. The row `more,line,0.5,300` halves a line's failures for 300 a year."
 )
 MORE_PLANS = "The front has more plans than are listed. The option --budget of optimize finds the best for any budget."
-_NOTABLE_RISE = 0.005
+_NOTABLE_RISE = 0.0051  # so that it shows as a whole per cent
 
 
 def general_notes(problem: Problem, today: dict[str, float]) -> list[str]:
@@ -40,6 +41,20 @@ def trifles_left_out(count: int, of_front: bool) -> list[str]:
         f"1 {what} that saves next to nothing is" if count == 1 else f"{count:,} {what}s that save next to nothing are"
     )
     return [f"{subject} left out. The option --min-saving 0 of optimize keeps such changes."]
+
+
+def overspending(problem: Problem, goal: Goal, plan: Plan) -> list[str]:
+    """A budget is spent on whatever helps, even where the customers would rather have the money."""
+    if goal.weights != (1.0, 0.0) or not problem.mix[COST] or goal.caps:
+        return []
+    cost = pick(problem.cost.linear, plan)
+    loss = (cost - problem.interruption_changes(plan)[0])[cost > 0]
+    if not (count := int((loss > problem.tradeoff.tolerance(1.0)).sum())):
+        return []
+    return [
+        f"The plan uses the budget for changes that cost more than they save the customers: {count:,} of them, "
+        f"by {loss[loss > 0].sum():,.0f} a year in all. The option --scale 1 makes only those that pay."
+    ]
 
 
 def side_effects(plans: pd.DataFrame, today: dict[str, float]) -> list[str]:
