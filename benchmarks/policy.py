@@ -1,4 +1,7 @@
-"""The three methods on example:urban, each question on a utility, and a budget at size. Run: python -m benchmarks.policy"""
+"""The three methods on example:urban, each question on a utility, and a budget at size.
+
+Run: python -m benchmarks.policy
+"""
 
 import json
 import tempfile
