@@ -48,7 +48,7 @@ def logs(study, folder):
     path = folder / "log.csv"
     _write_log(study, path)
     baseline, _ = _cpu(lambda: pd.read_csv(path, parse_dates=["start", "end"]))
-    for name, work in (("history", lambda: gw.history(path, 10**6)), ("calibrate", lambda: gw.calibrate(study, path))):
+    for name, work in (("history", lambda: gw.history(path, 10**6)), ("calibrate", lambda: gw.calibrate(study, path, order=1))):
         seconds, _ = _cpu(work)
         print(f"{name}, {ROWS:,} rows: {seconds:.1f} s, {seconds / baseline:.1f} times pandas reading the file")
 
