@@ -59,6 +59,12 @@ class Transformers:
         is_between_phases = len(element.phase_nodes(winding)[0]) == 2
         volts = 1000 * kv[side] / (1 if is_between_phases else math.sqrt(3))
         set_regulation(self._network, main, control.number("vreg") * control.number("ptratio") / (volts or math.nan))
+        if control.given.keys() & {"r", "x", "bus", "ldc_z"}:
+            text = (
+                "Line-drop compensation is not applied, so voltages behind a regulator come out too low under load. "
+                "Before you set min_voltage, raise its regulated_voltage to what it holds at the peak."
+            )
+            self._network.tell("voltages", text, element.name)
         return terminals
 
 
