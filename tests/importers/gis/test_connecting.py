@@ -172,3 +172,17 @@ def test_a_drawn_tree_comes_back_whatever_its_order_direction_and_noise(tmp_path
     assert {number: dark_without(study, f"switch {number}") for number in behind} == behind
     assert sum(lengths(study).values()) == pytest.approx(shapely.length(routes).sum() / 1000, rel=1e-3)
     assert review.keys() == {"snapped", "split"}
+
+
+def test_an_open_switch_at_a_regulator_is_its_bypass(tmp_path):
+    pair = [point("V", "regulator", 500, 0), point("by", "disconnector", 500, 0, normally_open=True)]
+    study, _ = imported(tmp_path, MAIN + pair)
+    ends = study.components.set_index("id")[["from", "to"]]
+    assert (dark_without(study, "V"), list(ends.loc["by"])) == ({"end"}, list(ends.loc["V"]))
+
+
+def test_a_tie_at_a_junction_leaves_nothing_dark(tmp_path):
+    lines = [line("A", (0, 0), (500, 0)), line("B", (1000, 0), (500, 0)), line("spur", (500, 0), (500, 300))]
+    tie = point("tie", "disconnector", 500, 0, normally_open=True)
+    study, review = imported(tmp_path, [*station(), *station(1000, 0, "T"), *lines, tie, load("P", 500, 300)])
+    assert (dark_without(study, "spur"), review) == ({"P"}, {"side guessed": ["tie"]})

@@ -119,6 +119,7 @@ def feature(coordinates, **properties):
         ("a.geojson", collection(feature([10, 120], kind="load")), "swapped"),
         ("a.geojson", collection(feature([1, 1], kind="pylon")), "layer a, row 1, column kind"),
         ("a.geojson", collection(feature([1, 1]), crs={"type": "link", "properties": {"href": "x"}}), "--crs"),
+        ("a.geojson", collection(feature([1, float("inf")])), "feature 1 has a coordinate"),
         ("a.gpkg", "<OGRVRTDataSource/>", "not a GeoPackage"),
         ("a.gpkg", "SQLite format 3\0 and no more", "damaged"),
         ("a.shp", "\0\0\x27\n", "a.dbf is missing"),
@@ -178,3 +179,24 @@ def test_oberrhein_is_the_same_as_through_pandapower(reference_data):
     assert dict(gw.assess(drawn, 1).system) == pytest.approx(
         dict(gw.assess(modelled.replace(components=unrated), 1).system), nan_ok=True
     )
+
+
+def test_a_folder_may_hold_its_own_study_and_map(tmp_path, command):
+    geojson(tmp_path / "a.geojson", LINES + POINTS)
+    arguments = ("import", tmp_path, "-o", tmp_path / "study", "--overwrite", "--json")
+    assert (
+        command(*arguments).json["counts"]
+        == command(*arguments).json["counts"]
+        == {"components": 5, "loads": 2, "sources": 1}
+    )
+
+
+def test_features_with_ids_need_no_shapes(tmp_path):
+    rows = [
+        {"id": "S", "kind": "source", "node": "a"},
+        {"id": "L", "kind": "cable", "from": "a", "to": "b", "length_km": 2},
+        {"id": "F", "kind": "fuse", "node": "b"},
+        {"id": "P", "kind": "load", "node": "b", "average_kw": 5},
+    ]
+    study = gw.from_gis(geojson(tmp_path / "a.geojson", [(None, row) for row in rows]), map=tmp_path / "map.gpkg")
+    assert (lengths(study), dark_without(study, "L")) == ({"L": 2}, {"P"})

@@ -28,6 +28,7 @@ class Placer:
                 if node in devices and component.kind != "busbar":
                     self.arms[node].append((component, end))
         transformers = [each for own in devices.values() for each in own if each.kind == "transformer"]
+        self.feeding: dict[str, Component | None] = {}
         self._all = Counter(each.layer for each in transformers)
         self._ratings = defaultdict(list)
         for transformer in filter(loaded.__contains__, transformers):
@@ -36,7 +37,8 @@ class Placer:
 
     def place(self, sources: set[str]) -> tuple[dict[str, str], dict[str, str]]:
         """Returns the nodes that the sources move to, and those that the loads do, by the node they were drawn at."""
-        feeding = self._feeding(sources)
+        bypasses = self._take_bypasses()
+        self.feeding = feeding = self._feeding(sources)
         source_nodes, load_nodes = {}, {}
         for node, devices in self.devices.items():
             # The arm that supplies the node comes last.
@@ -58,7 +60,21 @@ class Placer:
                 load_nodes[node] = node if transformers or any(switch.is_open for switch in switches) else behind
             else:
                 self._between(node, arms, free, transformers, switches)
+        regulators = {feature: component for component, feature in self.wiring.features.items() if feature in bypasses}
+        for regulator, switch in bypasses.items():
+            self.wiring.add(switch, regulators[regulator].ends)
         return source_nodes, load_nodes
+
+    def _take_bypasses(self) -> dict[Feature, Feature]:
+        """An open switch at a regulator's place lies across it, not in series."""
+        bypasses = {}
+        for devices in self.devices.values():
+            regulators = [device for device in devices if device.kind == REGULATOR]
+            switches = [device for device in devices if device.is_open and "line" not in device.cells]
+            if len(regulators) == 1 and len(switches) == 1 and regulators != switches:
+                bypasses[regulators[0]] = switches[0]
+                devices.remove(switches[0])
+        return bypasses
 
     def _feeding(self, sources: set[str]) -> dict[str, Component | None]:
         """The component by which each node is reached past the fewest open switches."""
@@ -135,6 +151,11 @@ class Placer:
             # Whatever is at a transformer's place is on its supply side.
             self._insert_transformer(node, in_series, branches, switches)
             return
+        if switches[0].is_open and len(arms) > 2:
+            # A tie is on an arm that has supply from its other end, so that it leaves nothing dark.
+            live = [arm for arm in free if self.feeding.get(arm[0].ends[1 - arm[1]], arm[0]) is not arm[0]]
+            if len(live) > 1:
+                branches = [arm for arm in branches if arm in live] or live
         is_one_each = len(switches) > 1 and len(free) - len(switches) in (0, 1)
         chosen = free if is_one_each else [arm for arm in branches if arm in free] or free
         for switch, arm in zip(switches, cycle(chosen)):

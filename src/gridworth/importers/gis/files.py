@@ -12,6 +12,7 @@ import pandas as pd
 import pyogrio
 import shapely
 
+from gridworth.errors import GridworthError
 from gridworth.importers.archives import (
     Allowance,
     cannot_import,
@@ -28,6 +29,7 @@ from gridworth.importers.gis.layer import MOST_FEATURES, MOST_LAYERS, Layer, che
 
 # GDAL goes by content, and some of its formats name other files or addresses. So the content is checked first.
 _STARTS = {".gpkg": (b"SQLite format 3\0", "a GeoPackage"), ".shp": (b"\0\0\x27\x0a", "a shapefile")}
+OWN_MARK = {"WRITTEN_BY": "Gridworth"}
 _OF_THE_PROGRAM = ("layer_styles", "qgis_projects")
 
 Wanted = Callable[[str, str], bool]
@@ -43,7 +45,7 @@ def read_layers(paths: Sequence[Path], wanted: Wanted) -> tuple[list[Layer], lis
         files = [file for at, path in enumerate(paths) for file in _files(path, Path(scratch, str(at)), allowance)]
         for file in files:
             is_json = file.suffix.lower() in (".geojson", ".json")
-            for name in [file.stem] if is_json else layer_names(file):
+            for name in [file.stem] if is_json else _layer_names(file):
                 if not wanted(name, file.name):
                     others.append(name)
                     continue
@@ -60,7 +62,7 @@ def _files(path: Path, scratch: Path, allowance: Allowance) -> list[Path]:
     if suffix == ".zip":
         return _unpacked(path, scratch, allowance)
     if path.is_dir() and suffix != ".gdb":
-        files = files_in(path, SUFFIXES)
+        files = [file for file in files_in(path, SUFFIXES) if not is_own(file)]
     elif suffix in (*SUFFIXES, ".json"):
         files = [path]
     else:
@@ -102,7 +104,7 @@ def _through_gdal(file: Path) -> Iterator[None]:
         raise cannot_import(file, f"it is damaged, or not what its ending says. GDAL says: {error}") from None
 
 
-def layer_names(file: Path) -> list[str]:
+def _layer_names(file: Path) -> list[str]:
     if file.suffix.lower() == ".gdb":
         if not file.is_dir() or not files_in(file, (".gdbtable",)):
             raise cannot_import(file, "it is not a file geodatabase, which is a folder of .gdbtable files.")
@@ -119,6 +121,17 @@ def layer_names(file: Path) -> list[str]:
     if len(names) > MOST_LAYERS:
         raise cannot_import(file, f"it has more layers than the limit of {MOST_LAYERS}.")
     return names
+
+
+def is_own(file: Path) -> bool:
+    """Whether it is a GeoPackage all of whose layers were written here."""
+    try:
+        names = _layer_names(file) if file.suffix.lower() == ".gpkg" else []
+        with _through_gdal(file):
+            marks = [pyogrio.read_info(file.resolve(), layer=name)["layer_metadata"] or {} for name in names]
+    except GridworthError:
+        return False
+    return bool(marks) and all(mark.items() >= OWN_MARK.items() for mark in marks)
 
 
 def _read(file: Path, name: str) -> Layer:

@@ -30,7 +30,8 @@ def read_geojson(file: Path) -> Layer:
     check_size(str(file), len(rows), len(names))
     frame = pd.DataFrame({name: objects([row.get(name) for row in rows]) for name in names}, index=range(len(rows)))
     texts = [json.dumps(feature["geometry"]) if feature.get("geometry") else None for feature in features]
-    geometry = objects([_shape(file, number, text) for number, text in enumerate(texts, 1)])
+    with np.errstate(invalid="ignore"):  # a coordinate that is no number is refused later, as in any format
+        geometry = objects([_shape(file, number, text) for number, text in enumerate(texts, 1)])
     return Layer(file.stem, file.name, frame, geometry, _crs(file, document.get("crs")))
 
 

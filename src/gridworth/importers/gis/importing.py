@@ -101,10 +101,6 @@ def _check_map(map: Path, paths: Sequence[Path]) -> None:
     for path in paths:
         if os.path.exists(map) and os.path.exists(path) and map.samefile(path):
             raise GridworthError(f"Cannot write {map}: it is an input. Choose another name.")
-        if map.resolve().parent == path.resolve():
-            raise GridworthError(
-                f"Cannot write {map}: it would lie among the layers that are read. Choose another folder."
-            )
 
 
 def _checked(mapping: MappingFile) -> MappingFile:

@@ -31,7 +31,7 @@ class Layer:
 
     @property
     def is_drawn(self) -> bool:
-        return not shapely.is_missing(self.geometry).all()
+        return bool(shapely.get_num_coordinates(self.geometry).any())
 
 
 def check_size(place: str, features: int, columns: int) -> None:

@@ -101,6 +101,9 @@ def _moved(geometry: Array, start: CRS | None, end: CRS | None, before: float, a
 
 def _system(layer: Layer, override: str | None) -> CRS | None:
     place = f"layer {layer.name}"
+    points, rows = shapely.get_coordinates(layer.geometry, return_index=True)
+    if len(bad := rows[~np.isfinite(points).all(axis=1)]):
+        raise cannot_import(place, f"feature {bad[0] + 1:,} has a coordinate that is not a number.")
     west, south, east, north = shapely.total_bounds(layer.geometry)
     could_be_degrees = max(-west, east) <= 360 and max(-south, north) <= 90
     crs = parse_crs(text, place) if (text := override or layer.crs) else None

@@ -15,12 +15,11 @@ from gridworth.arrays import objects
 from gridworth.errors import GridworthError
 from gridworth.files import whole_file
 from gridworth.importers.gis.features import Feature
-from gridworth.importers.gis.files import layer_names
+from gridworth.importers.gis.files import OWN_MARK, is_own
 from gridworth.importers.gis.projection import Projection
 from gridworth.importers.gis.wiring import Wiring
 
 GEOMETRY = "geometry"
-_MARK = {"WRITTEN_BY": "Gridworth"}
 
 
 def check_target(path: Path) -> None:
@@ -29,16 +28,6 @@ def check_target(path: Path) -> None:
         raise GridworthError(f"Cannot write {path}: give a name with the ending .gpkg.")
     if os.path.exists(path) and not is_own(path):
         raise GridworthError(f"Cannot write {path}: it is there already, with other layers. Choose another name.")
-
-
-def is_own(path: Path) -> bool:
-    try:
-        names = layer_names(path)
-        return all(
-            (pyogrio.read_info(path, layer=name)["layer_metadata"] or {}).items() >= _MARK.items() for name in names
-        )
-    except GridworthError:
-        return False
 
 
 def write_layers(path: str | os.PathLike[str], frames: Mapping[str, pd.DataFrame], crs: str | None) -> None:
@@ -58,7 +47,7 @@ def write_layers(path: str | os.PathLike[str], frames: Mapping[str, pd.DataFrame
                     driver="GPKG",
                     geometry_type="LineString" if (shapely.get_dimensions(shapes) == 1).any() else "Point",
                     crs=crs,
-                    layer_metadata=_MARK,
+                    layer_metadata=OWN_MARK,
                     dataset_options={"VERSION": "1.3"},  # which older programs open without a warning
                 )
             except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
