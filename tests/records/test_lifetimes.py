@@ -85,3 +85,7 @@ def test_the_registers_of_relife(reference_data, name, published):
     fit = gw.lifetimes(reference_data / f"data/lifetimes/{name}.csv", columns=columns).types.iloc[0]
     assert [fit["weibull_shape"], fit["weibull_scale_years"]] == pytest.approx(published[:2], rel=1e-5)
     assert fit.filter(like="standard_error").tolist() == pytest.approx(published[2:], rel=4e-3)
+
+
+def test_case_does_not_split_a_type():
+    assert gw.lifetimes(table("type,age,failed\nPole,10,no\nPOLE,20,yes")).types["assets"].tolist() == [2]

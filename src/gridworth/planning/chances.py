@@ -160,7 +160,9 @@ def schedule_chances(schedule: "Schedule") -> Chances:
     owner, option, month = choices.actions(best.schedule)
     spent = np.bincount(choices.components[owner], objective.price[option, month], len(ids)).astype(float)
     if is_work.any():
-        outages = (objective.index("interruption_cost", 0 * weights, objective._within).linear * rates)[:-1].sum(axis=1)
+        outages = (objective.index("interruption_cost", np.zeros(len(weights)), objective._within).linear * rates)[
+            :-1
+        ].sum(axis=1)
         spent += np.bincount(model.causes.component[timeline.cause[is_work]], outages[is_work], len(ids))
     saving = schedule.baseline["outage_cost"] - schedule.outage_cost + schedule.residual_value - schedule.action_cost
     components, which = np.unique(positions_in(ids, schedule.actions["component"].to_numpy()), return_inverse=True)
@@ -205,12 +207,12 @@ def investment_chances(
     old = model.feeders.of_component
     new = np.append(old, changed.feeders.of_component[len(old) :])
     rows = positions_in(study.column("components", "id"), work["component"].fillna("").to_numpy(object))
-    feeders, chances = np.where(rows >= 0, old[rows], None), np.zeros(len(work))
+    feeders, chances = np.where(rows >= 0, old[rows], ""), np.zeros(len(work))
     gain, cost = (work[name].to_numpy(float) for name in ("saving", "yearly_cost"))
     for feeder in dict.fromkeys(feeders.tolist()):
         saved, level = np.zeros(CASES), 0.0
         for sign, side, names in ((1, before, old), (-1, after, new)):
-            amounts = (side.interruptions + side.repairs) * (feeder is None or names == feeder)
+            amounts = (side.interruptions + side.repairs) * (not feeder or names == feeder)
             saved, level = saved + sign * side.cases.of_components(amounts), level + sign * amounts.sum()
         if level <= 0:  # the gain lies elsewhere, so the whole plan stands in
             saved, level = savings - saving + cost.sum() + max(saving, 0), cost.sum() + max(saving, 0)

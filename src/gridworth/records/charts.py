@@ -65,13 +65,13 @@ def of_history(
     }
     limit = {"name": "major event threshold", "mode": "lines", "x": days["date"], "y": days["threshold"]}
     limit["line"] = {"color": _ORANGE, "shape": "vh"}
-    found.append(_chart("SAIDI by day", {"type": "date"}, _axis(_SAIDI, type="log", dtick=1), dots, limit))
+    found.append(_chart("SAIDI by day", {"type": "date"}, _axis(_SAIDI, type="log"), dots, limit))
     for title, table in (("The worst feeders", feeders), ("The worst causes", causes)):
         if len(worst := table.head(_MOST_BARS)):
             # Bars stand at their rank, since two long names may be cut to the same label.
             labels = [name if len(name) <= _LONGEST_LABEL else f"…{name[-_LONGEST_LABEL:]}" for name in worst["id"]]
             ticks = {"tickvals": list(range(len(worst))), "ticktext": [html.escape(each, False) for each in labels]}
-            bars = _bars(_SAIDI, worst["saidi"], ticks["tickvals"], _BLUE, orientation="h")
+            bars = _bars(_SAIDI, worst["saidi"], range(len(worst)), _BLUE, orientation="h")
             found.append(_chart(title, _axis("Adds to SAIDI, hours a year"), ticks | {"autorange": "reversed"}, bars))
     return found
 

@@ -69,7 +69,7 @@ def feeders(
         "observed": observed * np.nan if len(named) and not observed.any() else observed,
         "factor": fitted.feeder_factor,
     }
-    indices = {}
+    indices: dict[str, Array] = {}
     for name, values in zip(("saifi", "saidi"), seen, strict=True):
         columns = {"predicted": before.feeders[name].to_numpy(), "observed": values}
         columns["updated"] = after.feeders[name].to_numpy()

@@ -70,11 +70,13 @@ def fit(evidence: Evidence, failures: pd.DataFrame, years: float, prior: float, 
     if (named >= 0).sum() > len(named) / 2:
         # Feeders that differ by their weather or their trees would be mistaken for types that differ.
         observed = np.bincount(named[named >= 0], minlength=len(feeder_factor)).astype(float)
-        by_feeder = np.bincount(feeder, rates @ factors.mean)
+        by_feeder = np.bincount(feeder, rates @ factors.mean).astype(float)
         fails = by_feeder > 0
         if differ_beyond_chance(by_feeder[fails], observed[fails]):
             factors = _factors(priors, expected, evidence.candidates_anywhere, rates, failures["anywhere"].to_numpy())
-            feeder_factor[fails] = shrunk_factors(np.bincount(feeder, rates @ factors.mean)[fails], observed[fails])
+            feeder_factor[fails] = shrunk_factors(
+                np.bincount(feeder, rates @ factors.mean).astype(float)[fails], observed[fails]
+            )
     rate_factor = factors.mean[evidence.group] * feeder_factor[feeder]
 
     timed = failures[failures["hours"].notna() & with_times]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gridworth.arrays import Array, Floats, Ints
-from gridworth.records.remarks import about_rows
+from gridworth.records.remarks import about_rows, as_first_spelt
 from gridworth.tables.checked import Sheet
 from gridworth.tables.findings import refusal
 from gridworth.tables.mapping.file import MappingSource, Pairs, table_mapping
@@ -103,7 +103,7 @@ def read_log(source: Source, mapping: MappingSource | None = None, columns: Pair
     for name in ("customers", "feeder_customers", "planned"):
         steps[name] = sheet[name]
     for name in _TEXTS:
-        steps[name] = _categories(sheet[name], name in sheet.given)
+        steps[name] = _categories(as_first_spelt(sheet[name]) if name == "cause" else sheet[name], name in sheet.given)
     timed = has_times(start)
     log = Log(steps, frozenset(sheet.given), ())
     log = log.noting((by_clock < 0) & (hours >= 0), "the end is before the start. The duration is used.")
@@ -141,7 +141,9 @@ def has_times(start: Array) -> bool:
 def _categories(texts: Array, given: bool) -> pd.Categorical:
     if not given:
         return pd.Categorical.from_codes(np.full(len(texts), -1), pd.Index([], dtype=object))
-    codes, names = pd.factorize(np.where(texts == "", None, texts))
+    codes, names = pd.factorize(texts)
+    named = names != ""
+    codes, names = np.where(named, np.cumsum(named) - 1, -1)[codes], names[named]
     return pd.Categorical.from_codes(codes, pd.Index(names, dtype=object), validate=False)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from gridworth.arrays import Array, Floats
 from gridworth.errors import GridworthError
-from gridworth.records.remarks import about_rows
+from gridworth.records.remarks import about_rows, as_first_spelt
 from gridworth.records.weibull import Lives
 from gridworth.tables.checked import Sheet
 from gridworth.tables.findings import refusal
@@ -69,7 +69,9 @@ def read_register(
     if not kept.any():
         raise refusal(REGISTER.name, " ".join(["The register has no asset that can be used.", *notes]))
     entry, age, failed = (values[kept] for values in lives)
-    return Register(sheet["type"][kept], Lives(entry, age, failed), sheet["length_km"][kept], last_year, notes)
+    return Register(
+        as_first_spelt(sheet["type"])[kept], Lives(entry, age, failed), sheet["length_km"][kept], last_year, notes
+    )
 
 
 def _leave_out(sheet: Sheet, age: Floats, reasons: dict[str, Array]) -> tuple[Floats, list[str]]:

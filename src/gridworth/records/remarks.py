@@ -1,8 +1,10 @@
-"""Saying what is odd in a large table, with one line for each cause."""
+"""Saying what is odd in a large table, with one line for each cause, and evening out its labels."""
 
 from collections.abc import Iterable, Sequence
 
-from gridworth.arrays import Array
+import numpy as np
+
+from gridworth.arrays import Array, factorize, objects
 from gridworth.tables.findings import quoted
 
 _MOST_NAMED = 8
@@ -13,6 +15,13 @@ def about_rows(rows: Array, what: str) -> list[str]:
     if not len(rows):
         return []
     return [f"Row{'s' * (len(rows) > 1)} {_some(map(str, rows[:_MOST_NAMED]), len(rows))}: {what}"]
+
+
+def as_first_spelt(texts: Array) -> Array:
+    """Labels that differ in case alone are one label."""
+    codes, names = factorize(texts)
+    first: dict[str, str] = {}
+    return np.asarray(objects([first.setdefault(name.casefold(), name) for name in names])[codes])
 
 
 def listed(names: Sequence[str] | Array) -> str:
