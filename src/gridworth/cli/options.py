@@ -141,10 +141,6 @@ def check_outputs(
         check_target(write_study, overwrite)
 
 
-def check_csv_output(output: Path | None, study: "Study", *inputs: Path | None) -> None:
-    check_outputs(output, study=study, inputs=inputs)
-
-
 def _same(one: Path, other: Path) -> bool:
     first, second = (os.path.normcase(os.path.realpath(os.path.expanduser(path))) for path in (one, other))
     return first == second or (os.path.exists(first) and os.path.exists(second) and os.path.samefile(first, second))

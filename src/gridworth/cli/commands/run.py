@@ -20,8 +20,6 @@ def run(
 ) -> None:
     """The main job: write report.html and results.xlsx, with indices, ranking, policy and schedule."""
     opened = open_study(study)
-    import pandas as pd
-
     from gridworth.report import running as writing
 
     with progress_bar("Analysing") as progress:
@@ -33,11 +31,9 @@ def run(
         return
     print_figures({name: system[name] for name in ("saifi", "saidi", "interruption_cost")}, "Today, a year")
     if policy := report.optimization:
-        plans = {"today": policy.today} | {
-            label: row for row in policy.plans.to_dict("records") for label in row["labels"]
-        }
-        table = pd.DataFrame([{"plan": name, **figures} for name, figures in plans.items()])
-        print_table(table[["plan", "maintenance_cost", "interruption_cost", "total_cost"]], "Maintenance policies")
+        plans = policy.beside_today().query("labels != ''").set_index("labels").rename_axis("plan")
+        title = "Maintenance policies" + ", with planned outages" * (report.assessment.planned is not None)
+        print_table(plans.filter(regex="_cost$|_change$|^sai[fd]i$").reset_index(), title)
     print(f"Wrote {paths['report']} and {paths['results']}.")
 
 
