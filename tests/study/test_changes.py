@@ -44,7 +44,8 @@ def row(study, name):
 def test_new_equipment_loses_the_old_rates_and_age_and_keeps_the_rest(study):
     cabled = apply_changes(study, [ChangeType("L", "buried")])
     line = row(cabled, "L")
-    assert (cabled.failure_rate[1], cabled.temporary_rate[1]) == (0.02, 0) and pd.isna(line["installed"])
+    assert (cabled.failure_rate[1], cabled.temporary_rate[1]) == (0.02, 0)
+    assert pd.isna(line["installed"])
     assert (line["kind"], line["type"], line["repair_hours"], line["capacity_kw"]) == ("cable", "buried", 4, 900)
     assert cabled.tables["components"]["owner"][1] == "us"
 
@@ -52,7 +53,8 @@ def test_new_equipment_loses_the_old_rates_and_age_and_keeps_the_rest(study):
 def test_a_small_change_keeps_the_type_and_a_new_kind_drops_what_has_no_effect(study):
     changed = apply_changes(study, [ChangeType("L", "quick repair"), ChangeType("F", "switch")])
     assert row(changed, "L")[["type", "repair_hours", "installed"]].tolist() == ["old", 2, 1960]
-    assert row(changed, "F")["kind"] == "disconnector" and changed.warnings == study.warnings
+    assert row(changed, "F")["kind"] == "disconnector"
+    assert changed.warnings == study.warnings
 
 
 def test_switches_and_ties_get_free_names_and_places(study):
@@ -65,13 +67,15 @@ def test_switches_and_ties_get_free_names_and_places(study):
     first, line, second = (row(changed, name) for name in ("D (2)", "L", "switch at L"))
     assert (first["from"], first["to"], line["to"], second["to"]) == ("a", line["from"], second["from"], "b")
     assert changed.nodes.set_index("id")["x"][[line["from"], line["to"]]].tolist() == [1, 2]
-    assert row(changed, "tie a to d")["normally_open"] and changed.failure_rate[-1] == 0.03
+    assert row(changed, "tie a to d")["normally_open"]
+    assert changed.failure_rate[-1] == 0.03
 
 
 def test_an_open_point_takes_its_transfer_probability_along(study):
     moved = apply_changes(study, [MoveOpenPoint("T", "D")])
     assert moved.components["normally_open"].tolist() == [False, False, True, False]
-    assert row(moved, "D")["transfer_probability"] == 0.9 and moved.warnings == study.warnings
+    assert row(moved, "D")["transfer_probability"] == 0.9
+    assert moved.warnings == study.warnings
 
 
 @pytest.mark.parametrize(

@@ -84,7 +84,8 @@ def test_feeders_solved_apart_agree_with_the_whole(seed, features, monkeypatch):
         monkeypatch.setattr(relaxation, name, value)
     for goal, optimum in zip(goals[:2], exact, strict=False):
         found = best(goal)
-        assert found.bound <= optimum * (1 + 1e-9) and optimum <= found.value * (1 + 1e-9)
+        assert found.bound <= optimum * (1 + 1e-9)
+        assert optimum <= found.value * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("name", ["R3", "R6", "R7"])

@@ -57,7 +57,8 @@ def test_the_command_writes_the_study_that_it_reports(command, tmp_path):
     assert (found["today"]["investment_cost"], plan["investment_cost"], plan["gap"]) == (0, 8000, 0)
     assessed = command("assess", after, "--json")
     assert plan["saidi"] == pytest.approx(assessed.json["system"]["saidi"], rel=1e-12)
-    assert "warning" not in assessed.err and len(pd.read_csv(listed)) == 2
+    assert "warning" not in assessed.err
+    assert len(pd.read_csv(listed)) == 2
     assert "3 of 3 plans" in command("invest", tmp_path / "today", "--order", 1).out
 
 
@@ -68,15 +69,16 @@ def test_devices_in_series_are_limited():
 
 
 def test_what_cannot_be_done_is_said():
-    with pytest.raises(gw.GridworthError, match="no offers. Add a table named investments"):
+    with pytest.raises(gw.GridworthError, match=r"no offers. Add a table named investments"):
         gw.invest(feeder())
-    with pytest.raises(gw.GridworthError, match="No plan reaches a SAIDI of 0.1. Today it is 2,.* 1.4 for 3,000"):
+    with pytest.raises(gw.GridworthError, match=r"No plan reaches a SAIDI of 0.1. Today it is 2,.* 1.4 for 3,000"):
         gw.invest(feeder(SWITCH), target_saidi=0.1)
     with pytest.raises(gw.GridworthError, match="one question"):
         gw.invest(feeder(SWITCH), budget=1, target_saidi=1)
     assert "cheapest offer costs 3,000" in gw.invest(feeder(SWITCH), budget=10).notes[-1]
     hurried = gw.invest(feeder(SWITCH), budget=5000, time_limit=0)
-    assert hurried.plans["status"][0] == "time_limit" and "time limit" in hurried.notes[-1]
+    assert hurried.plans["status"][0] == "time_limit"
+    assert "time limit" in hurried.notes[-1]
 
 
 @pytest.mark.parametrize(
@@ -123,7 +125,8 @@ def test_the_open_point_moves_to_the_middle_unless_that_overloads():
 def test_placeholder_offers_are_usable_and_told():
     study = gw.Study(**with_placeholder_offers(feeder().tables))
     result = gw.invest(study, budget=5000, order=1)
-    assert not study.warnings and result.plans["interruption_cost"][0] == pytest.approx(10_000 - 1800)
+    assert not study.warnings
+    assert result.plans["interruption_cost"][0] == pytest.approx(10_000 - 1800)
     assert any("made up" in note for note in result.notes)
 
 

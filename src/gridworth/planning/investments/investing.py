@@ -14,6 +14,7 @@ from gridworth.planning.investments.goal import Goal
 from gridworth.planning.investments.offers import Offers
 from gridworth.planning.investments.open_points import find_open_points
 from gridworth.planning.investments.results import Investment
+from gridworth.planning.investments.tree import sifting
 from gridworth.planning.proof import Proof, prove
 from gridworth.planning.questions import Amount, Question, ask, check_number, check_whole_number
 from gridworth.reliability.assessment import assess
@@ -60,17 +61,18 @@ def invest(
         check_number("gap", gap, 0)
     if max_plans is not None:
         check_whole_number("max_plans", max_plans, 2)
-    deadline, progress = Deadline(time_limit), progress or (lambda share: None)
+    seconds, progress = Deadline(time_limit).seconds, progress or (lambda share: None)
     refuse_bad_offers(study)
     if not len(study.column("investments", "id")) and not open_points:
         raise GridworthError(_NO_OFFERS)
     goal = _goal(study, question, order)
+    full = FullModel(offers := Offers(study), goal, order)
+    sifting.load()
+    today, deadline = full.today, Deadline(seconds)
     moves = find_open_points(study, goal.measure, order, deadline.part(0.4)) if open_points else []
-    moved = apply_changes(study, [MoveOpenPoint(move["close"], move["open"]) for move in moves]) if moves else study
-
-    offers = Offers(moved)
-    full = FullModel(offers, goal, order)
-    today = FullModel(Offers(study), goal, order).today if moves else full.today
+    if moves:
+        moved = apply_changes(study, [MoveOpenPoint(move["close"], move["open"]) for move in moves])
+        full = FullModel(offers := Offers(moved), goal, order)
     notes, listed = list(full.assessment_today.notes), {}
     if goal.kind == "front":
         most = max_plans or max(_FRONT_WORK // len(offers.ids), 20)

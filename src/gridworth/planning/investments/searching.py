@@ -28,7 +28,7 @@ def best_plan(full: FullModel, gap: float | None, deadline: Deadline, progress: 
     if not len(offers) or (goal.kind == "target" and goal.allows(0.0, full.today.value)):
         _check_reached(full, full.today.value)
         return full.today, prove(baseline, baseline, baseline)
-    relaxation = Relaxation(offers, goal, deadline.part(0.7), lambda share: progress(0.5 * share))
+    relaxation = Relaxation(offers, goal, deadline, lambda share: progress(0.5 * share))
     solution = relaxation.best(_SMALL_GAP / 10 if gap is None else gap / 2)
     bound = solution.bound + full.fixed_value if solution else -math.inf
     for _ in range(5):
@@ -67,7 +67,7 @@ def front(
     full: FullModel, most: int, deadline: Deadline, progress: Progress
 ) -> tuple[list[tuple[Outcome, Proof]], bool]:
     """The plans that no cheaper one matches, each proven for a budget of its own cost; and whether these are all."""
-    relaxation = Relaxation(full.offers, full.goal, deadline.part(0.7), lambda share: progress(0.5 * share))
+    relaxation = Relaxation(full.offers, full.goal, deadline, lambda share: progress(0.5 * share))
     if (labels := relaxation.front) is not None:
         spent, value = labels.figures[:, SPENT], labels.figures[:, VALUE]
         rows = _spread(spent, value, most)

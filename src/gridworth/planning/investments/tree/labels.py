@@ -80,6 +80,12 @@ def at_leaf(step: Step) -> Labels:
     return Labels(figures, rate, np.zeros((count, 1)) + step.weight[0], options[:, : len(step.keys)], origin)
 
 
+def unchanged(step: Step) -> Labels:
+    """The plan that changes nothing, with no value, for a part that time did not suffice for."""
+    nothing = np.zeros((1, len(step.total)))
+    return Labels(np.zeros((1, SCORE + 1)), nothing, nothing, np.zeros((1, len(step.keys)), np.int64), None)
+
+
 def _tie_hours(steps: Steps, step: Step, key: Ints) -> Floats:
     """For each label, when the fastest tie out of the branch can be closed."""
     hours = np.full(len(key), step.sure_hours)

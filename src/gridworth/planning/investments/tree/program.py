@@ -46,12 +46,13 @@ class Program:
 
     def __init__(self, steps: Steps, sieve: Sieve, deadline: Deadline) -> None:
         self.steps, self.sieve, self.deadline = steps, sieve, deadline
+        self.found: list[Labels] = []  # of the parts that are done
         self.is_complete, self._effort = True, min(sieve.effort, 2.0**62)
         self._mixer = np.random.default_rng(0).integers(1, 1 << 62, len(steps.ties) + 1)
 
     def run(self, progress: Callable[[float], None]) -> list[Labels]:
         """The plans of each part, with all zones closed."""
-        found, done, size = [], 0, sum(map(len, self.steps.parts))
+        found, done, size = self.found, 0, sum(map(len, self.steps.parts))
         for part in self.steps.parts:
             stack: dict[Step, Labels] = {}
             for step in part:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -12,7 +13,7 @@ from gridworth.planning.investments.goal import Goal
 from gridworth.planning.investments.offers import NOTHING, Offers, Plan
 from gridworth.planning.investments.tree.choices import Choices
 from gridworth.planning.investments.tree.contexts import set_contexts
-from gridworth.planning.investments.tree.labels import Labels
+from gridworth.planning.investments.tree.labels import Labels, unchanged
 from gridworth.planning.investments.tree.master import Master, Solution
 from gridworth.planning.investments.tree.program import ANY_PRICE, MOST_KEYS, GaveUpError, Program, Sieve
 from gridworth.planning.investments.tree.sifting import SPENT, VALUE
@@ -20,7 +21,7 @@ from gridworth.planning.investments.tree.steps import Steps
 
 # Effort is counted in comparisons of labels, not in seconds, so that answers are the same on every machine.
 _EFFORT = 4e8
-_MOST_OFFERS_AT_ONCE = 3000
+_MOST_OFFERS_AT_ONCE = 1000  # and three times as many for a front, which gains most by it
 _WIDEST, _WIDE, _NARROW = 20_000, 300, 16
 _PRICE_RANGE = 1.15
 
@@ -31,7 +32,8 @@ class Relaxation:
     """
 
     def __init__(self, offers: Offers, goal: Goal, deadline: Deadline, progress: Callable[[float], None]) -> None:
-        self.offers, self.goal, self.deadline, self.progress = offers, goal, deadline, progress
+        self.offers, self.goal, self.progress = offers, goal, progress
+        self._all_time, self.deadline = deadline, deadline.part(0.7)  # the rest is for the full model
         self._choices = Choices(offers, goal)
         self.is_bound = self._choices.is_bound
         self._runs: list[list[Labels]] = []
@@ -39,7 +41,7 @@ class Relaxation:
 
     @cached_property
     def _as_one(self) -> Steps | None:
-        if len(self.offers) > _MOST_OFFERS_AT_ONCE:
+        if len(self.offers) > _MOST_OFFERS_AT_ONCE * (3 if self.goal.kind == "front" else 1):
             return None
         steps = self._steps(apart=False)
         keys = max(math.prod(len(steps.ties[tie].hours) for tie in step.keys) for step in steps.parts[0])
@@ -89,8 +91,8 @@ class Relaxation:
         goal = self.goal
         if self.front is not None:
             return self.again(goal.limit)
-        if (rough := self._rough(_NARROW)) is None:
-            return None
+        if (rough := self._rough()) is None:
+            return self.again(goal.limit)
         bound = self._bound_of(rough, goal)
         if linear := rough.linear(goal, rough.value, self.deadline):
             self._price = linear.price
@@ -120,7 +122,7 @@ class Relaxation:
         goal = replace(self.goal, limit=limit)
         if self.front is None:
             master = self._runs and Master(self._apart, self._runs)
-            return master.integer(goal, self.deadline.part(0.5), 1e-5) if master else None
+            return master.integer(goal, self._for_a_plan(), 1e-5) if master else None
         spent, value = self.front.figures[:, SPENT], self.front.figures[:, VALUE]
         allowed = np.flatnonzero((value if goal.kind == "target" else spent) <= limit + 1e-11 * abs(limit))
         if not len(allowed):
@@ -138,12 +140,12 @@ class Relaxation:
             return None
         if run := self._run(self._apart, Sieve(_WIDE, prices=(0.0, 0.0)), 0.7, 0.8):
             self._runs.append(run)
-        found = Master(self._apart, self._runs).integer(Goal("scale"), self.deadline, 1e-5)
+        found = Master(self._apart, self._runs).integer(Goal("scale"), self._for_a_plan(), 1e-5)
         return found and found._replace(bound=Master(self._apart, [run or self._runs[0]]).at_price(0.0, self.deadline))
 
     def some_of_front(self, count: int) -> list[Solution]:
         """The best plans for budgets that lie closer together where the front is steep, each with its own bound."""
-        if self._rough(_NARROW) is None or (last := self.utmost()) is None:
+        if self._rough() is None or (last := self.utmost()) is None:
             return []
         found, near = [], dict[int, Master]()
         for done, budget in enumerate(last.spent * np.geomspace(1e-3, 1, count)[1:-1]):
@@ -180,10 +182,19 @@ class Relaxation:
         ranked = (plans[at] for at in np.argsort(linear.reduced_costs[columns], kind="stable"))
         return [plan for plan in dict.fromkeys(ranked) if plan != NOTHING]
 
-    def _rough(self, width: int) -> Master | None:
-        if run := self._run(self._apart, Sieve(width, self.goal.most_spent), 0.2, 0.4):
-            self._runs.append(run)
-        return Master(self._apart, [run]) if run else None
+    def _rough(self) -> Master | None:
+        """None if time ran out. The feeders that were not reached then stay as they are, so there is still a plan."""
+        program = Program(self._apart, Sieve(_NARROW, self.goal.most_spent), self._all_time.part(0.9))
+        with suppress(GaveUpError):
+            program.run(lambda share: self.progress(0.2 + 0.2 * share))
+        missing = [unchanged(part[-1]) for part in self._apart.parts[len(program.found) :]]
+        self._runs.append(program.found + missing)
+        self.is_bound &= program.is_complete and not missing
+        return None if missing else Master(self._apart, self._runs)
+
+    def _for_a_plan(self) -> Deadline:
+        """All that was done is lost if no plan is put together, so that may take a moment beyond the limit."""
+        return self._all_time.part(0.3) if self._all_time.left > 5 else Deadline(1.5)
 
     def _bound_of(self, master: Master, goal: Goal) -> float:
         found = master.linear(goal, master.lower, self.deadline)

@@ -1,5 +1,7 @@
 """Dropping the partial plans that another beats in every context."""
 
+import numpy as np
+
 from gridworth.arrays import Floats, Ints
 from gridworth.jit import inner
 
@@ -58,3 +60,9 @@ def sift(
             best[count] = min(figures[new, SCORE], best[count - 1]) if count > first else figures[new, SCORE]
             count += 1
     return count, used
+
+
+def load() -> None:
+    """Compile the kernel now, so that a first run does not spend its time limit on that."""
+    none, whole = np.zeros((0, 1)), np.zeros(0, np.int64)
+    sift(whole, none, none, none, none, (0.0, 0.0), 0.0, 0.0, whole, np.zeros(0), 0)
