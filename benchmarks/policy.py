@@ -53,7 +53,8 @@ def three_methods():
 def on_a_utility(feeders=10, sections=60):
     """Each question's processor time, as a multiple of one `assess`."""
     tables = {name: pd.DataFrame(rows) for name, rows in utility.tables(feeders, sections).items()}
-    study = gw.Study(**tables, levels=LEVELS.assign(cost_per_km_year=LEVELS["cost_per_km_year"] / 3))
+    levels = LEVELS.assign(cost_per_year=[60, -60, 700, -700], cost_per_km_year=0)  # its lines have no lengths
+    study = gw.Study(**tables, levels=levels)
     gw.assess(study)
     start = time.process_time()
     gw.assess(study)
