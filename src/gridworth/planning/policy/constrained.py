@@ -49,7 +49,7 @@ class Constrained:
         expansion, bound, margin = objective.expand(base, moves), -np.inf, np.zeros(0)
         # Of equal plans the cheaper, or the more reliable, wins; and then that with fewer changes.
         second = {(1.0, 0.0): tradeoff.cost, (0.0, 1.0): tradeoff.measure}.get(goal.weights)
-        tie_break = 0.01 * moves.changes(base)
+        tie_break = np.asarray(0.01 * moves.changes(base), np.float64)
         if second is not None:
             alone = second.changes(base)[moves]
             tie_break += alone / (abs(alone).max() or 1.0)

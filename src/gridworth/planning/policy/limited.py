@@ -89,7 +89,7 @@ class _Search:
         rounding = tradeoff.measure_tolerance if limit.on_cost else tradeoff.cost_tolerance
         spare = limit.limited(self.best) - limit.limited(point)
         if abs(spare) <= self.ceiling - limit.most:
-            spare = np.count_nonzero(self.best.plan) - np.count_nonzero(point.plan)
+            spare = float(np.count_nonzero(self.best.plan) - np.count_nonzero(point.plan))
         if self._fits(point) and (gain > rounding or (gain >= -rounding and spare > 0)):
             self.best = point
 

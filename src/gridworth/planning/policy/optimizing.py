@@ -44,7 +44,7 @@ def optimize(
     min_saving: float | None = None,
     order: int = 2,
     max_plans: int | None = None,
-    time_limit: float = TIME_LIMIT,
+    time_limit: float | None = TIME_LIMIT,
     simulated_years: int | None = None,
     start: str | None = None,
     seed: int = 0,
@@ -63,9 +63,9 @@ def optimize(
     question = ask(scale=scale, budget=budget, least_budget=-math.inf, **targets)
     measure = choose_measure(question, saifi_weight, saidi_weight)
     _check_choice("method", method, METHODS)
-    check_number("time_limit", time_limit, 0)
-    if min_saving is not None:
-        check_number("min_saving", min_saving, 0)
+    for name, number in (("time_limit", time_limit), ("min_saving", min_saving)):
+        if number is not None:
+            check_number(name, number, 0)
     for name, value, least in (("max_plans", max_plans, 5), ("simulated_years", simulated_years, 1), ("seed", seed, 0)):
         if value is not None:
             check_whole_number(name, value, least)

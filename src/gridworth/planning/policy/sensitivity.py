@@ -43,7 +43,8 @@ def policy_sensitivity(
     """Optimise again with every corrective cost multiplied, and with the share of failures that a level prevents."""
     for factor in (*corrective_factors, *effect_factors):
         check_number("A factor", factor, 0)
-    model, mix, rows = build_model(study, order), mix_of(interruption_cost=1), []
+    model, mix = build_model(study, order), mix_of(interruption_cost=1)
+    rows: list[dict[str, float]] = []
     deadline = Deadline(time_limit)
     base = Problem(model, mix, deadline)
     if not len(base.choices.component):

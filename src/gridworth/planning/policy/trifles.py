@@ -79,11 +79,11 @@ class Trifles:
         tradeoff = self._tradeoff
         least = count * self.least
         least[:2] += tradeoff.cost_tolerance, tradeoff.measure_tolerance
-        slight: Mask = (saved <= least[:, None]).all(axis=0)
+        slight: Mask = np.asarray((saved <= least[:, None]).all(axis=0))
         if isinstance(goal.main, Limit):
             return slight
         # A change that trades cost for reliability may be large in both, and save nothing on balance.
         trades = (saved[:2] < 0).any(axis=0)
         balance = saved[0] + goal.main * saved[1]
-        slight = (slight | trades) & (balance <= count * self.at_scale(goal.main) + tradeoff.tolerance(goal.main))
-        return slight
+        most = count * self.at_scale(goal.main) + tradeoff.tolerance(goal.main)
+        return np.asarray((slight | trades) & (balance <= most))
