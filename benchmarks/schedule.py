@@ -12,6 +12,7 @@ import gridworth as gw
 from benchmarks.networks import paired_feeders
 from benchmarks.timing import fastest, whole_command
 from gridworth.planning.schedule import sweep
+from tests.planning.schedule.studies import pairs
 
 MONTHS, WINDOW, AGEING = 120, 3, 0.06
 ACTIONS = pd.DataFrame(
@@ -19,7 +20,13 @@ ACTIONS = pd.DataFrame(
 ).assign(cost=[100, 700, 6000, 75000], capacity=[1, 2, 4, 8])
 
 
-def study_with(failing, **settings):
+# The same, as real work: one action wears off, and two take the component out, of which one renews it.
+REAL_WORK = ACTIONS.assign(
+    lasts_years=["never", 3, "never", "never"], outage_hours=[0, 0, 2, 8], age_factor=[1, 1, 1, 0]
+)
+
+
+def study_with(failing, actions=ACTIONS, **settings):
     """Paired feeders in which exactly this many components fail. Each gets one action, as in the report."""
     tables = paired_feeders(2 * failing + 200)
     parts = tables["components"]
@@ -27,7 +34,7 @@ def study_with(failing, **settings):
     spared = np.random.default_rng(1).permutation(fails)[failing:]
     parts.loc[spared, ["failure_rate", "failure_rate_per_km"]] = 0.0
     limits = {"window_months": WINDOW, "window_capacity": 8 * round(failing / 58), "min_actions": 1}
-    return gw.Study(**tables, actions=ACTIONS, settings=limits | {"ageing_per_year": AGEING} | settings)
+    return gw.Study(**tables, actions=actions, settings=limits | {"ageing_per_year": AGEING} | settings)
 
 
 def plain_program(study):
@@ -55,10 +62,14 @@ if __name__ == "__main__":
         theirs, objective = fastest(lambda study=study: plain_program(study), 1)
         print(f"  plain program: {theirs:.1f} s, {theirs / ours:.1f} times as long, objective {objective:,.0f}")
     seconds, curves = fastest(lambda: sweep(gw.read_study("example:urban")), 1)
-    print(f"51 weights on example:urban: {seconds:.1f} s, median gap {curves.points['gap'].median():.2%}")
-    with tempfile.TemporaryDirectory() as scratch:
-        folder, output = Path(scratch) / "study", Path(scratch) / "out"
-        gw.write_study(study_with(10_000), folder)
-        seconds, memory, _ = whole_command("schedule", folder, "--json", output=output)
-        gap = pd.read_json(output, typ="series")["gap"]
-        print(f"10,000 components, order 2, the whole command: {seconds:.0f} s, {memory:.1f} GB, gap {gap:.3%}")
+    print(f"51 weights on example:urban: {seconds:.1f} s, widest gap {curves.points['gap'].max():.2%}")
+    nine = pairs(9, horizon_months=60, yearly_budget=20_000, ageing_per_year=AGEING, discount_rate=0.04)
+    seconds, plan = fastest(lambda: gw.schedule(nine), 1)
+    print(f"Nine pairs under a yearly budget: {seconds:.1f} s, gap {plan.gap:.3%}")
+    for name, actions in (("the report's actions", ACTIONS), ("real work", REAL_WORK)):
+        with tempfile.TemporaryDirectory() as scratch:
+            folder, output = Path(scratch) / "study", Path(scratch) / "out"
+            gw.write_study(study_with(10_000, actions), folder)
+            seconds, memory, _ = whole_command("schedule", folder, "--json", output=output)
+            gap = pd.read_json(output, typ="series")["gap"]
+            print(f"10,000 components, {name}, the whole command: {seconds:.0f} s, {memory:.1f} GB, gap {gap:.3%}")

@@ -159,3 +159,15 @@ def test_cineldi(reference_data, command, tmp_path):
     assert plan.action_cost < plan.baseline.outage_cost - plan.outage_cost
     printed = command("schedule", folder, "--json", "-o", tmp_path / "work.csv").json
     assert [row["component"] for row in printed["actions"]] == pd.read_csv(tmp_path / "work.csv")["component"].tolist()
+
+
+def test_a_schedule_on_top_of_a_policy_plan():
+    """The level halves each rate, so halving it again saves 50 a month, which no longer pays for 1,500."""
+    levels = table("id applies_to rate_factor cost_per_year", ("careful", "*", 0.5, 100))
+    study = chain(("halve", "*", 0.5, 1500, 1)).replace(levels=levels)
+    assert len(gw.schedule(study).actions) == 3
+    plan = gw.schedule(study, plan="least_total_cost")
+    assert (steps(plan), plan.plan) == ([], "least_total_cost")
+    assert (plan.today.saifi, plan.saifi, plan.outage_cost) == pytest.approx((3, 1.5, 3600))
+    with pytest.raises(gw.GridworthError, match="least_total_cost"):
+        gw.schedule(study, plan="best")

@@ -52,12 +52,21 @@ def notes_on_plan(objective: Objective, solution: Solution) -> list[str]:
         & (month + choices.lasts[option] < choices.months)
         & ~choices.monitors[option]
     )
+    notes = []
     if count := np.count_nonzero(spent & is_last & lapses):
-        return [
+        notes.append(
             f"On {count:,} of the components an action wears off within the horizon and is not repeated, since "
             f"max_actions is {choices.asked_most}. Raise it to let actions recur."
-        ]
-    return []
+        )
+    # Where a target or a duty costs about what it saves, a small amount is a large share of the gain.
+    value = solution.best.value(solution.weight)
+    missed = value - solution.bound
+    if _GAP * abs(solution.baseline - solution.bound) < missed < _GAP * value:
+        notes.append(
+            f"The gap is a share of the small difference from doing nothing. No schedule is better by more than "
+            f"{missed:,.0f}, which is {missed / value:.2%} of the objective."
+        )
+    return notes
 
 
 def why_nothing(objective: Objective, planner: Planner, solution: Solution, deadline: Deadline) -> str | None:

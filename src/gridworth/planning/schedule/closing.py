@@ -28,6 +28,7 @@ _ALL_PRODUCTS = 12  # with so few components, any product joins them in a unit
 class Effort(NamedTuple):
     """Limits on work, not time, so that every machine finds the same plan."""
 
+    aim: float  # the gap at which it stops
     columns: int
     nodes: int
     rounds: int  # of cuts

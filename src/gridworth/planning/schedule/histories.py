@@ -19,6 +19,7 @@ class Shape(NamedTuple):
     """What the graph needs to know of an option."""
 
     renews: bool
+    as_new: bool
     wears_off: bool
     required: bool
     dated: bool  # a pin to one month; these stand in order of time
@@ -79,7 +80,10 @@ class Family:
             for option, _ in stop.steps:
                 entries = self.depth(stop) * len(self.when[option])
                 self.place[at, option] = slice(self.size, self.size + entries)
-                self.size, self.renewals = self.size + entries, self.renewals + entries * self.shapes[option].renews
+                shape, self.size = self.shapes[option], self.size + entries
+                # Each of these is followed through all months. What is as new does not depend on an earlier renewal.
+                forgets = shape.as_new and not (stop.timed >= 0 and self.shapes[stop.timed].wears_off)
+                self.renewals += shape.renews * (len(self.when[option]) if forgets else entries)
 
     def depth(self, stop: Stop) -> int:
         return 1 if stop.timed < 0 else len(self.when[stop.timed])

@@ -13,6 +13,7 @@ from gridworth.planning.schedule.rows import Rows
 
 _MOST_ROUNDS = 60
 _MOST_LINKED = 1500  # components whose hazard indices are found anew in each round
+_MOST_WORK = 5e6
 _NEXT_TO_NOTHING = 0.01  # a net saving below this share of the action's cost
 
 
@@ -65,7 +66,8 @@ class Improver:
             )
             strong.append(part.products.pairs)
         self._linked = np.zeros(count, bool)
-        self._linked[np.argsort(-stake[:-1], kind="stable")[:_MOST_LINKED]] = True
+        order = np.argsort(-stake[:-1], kind="stable")[:_MOST_LINKED]
+        self._linked[order[np.cumsum(self._planner.work[order]) <= _MOST_WORK]] = True
         self._linked &= stake[:-1] > (1e-5 if count > 30 else 0)
         pairs = np.concatenate(strong)
         self._partners = sparse.csr_array(

@@ -52,6 +52,10 @@ class Program:
         count = len(plans)
         self.solver.changeColsBounds(count, plans + self._variables, np.full(count, lower), np.full(count, upper))
 
+    def limit_rows(self, rows: Ints, most: Floats) -> None:
+        for row, upper in zip((rows + self._owners).tolist(), most.tolist(), strict=True):
+            self.solver.changeRowBounds(row, -np.inf, upper)
+
     def make_integer(self) -> None:
         plans, self._integer = np.arange(self.columns), True
         self.bound(plans, 0.0, 1.0)

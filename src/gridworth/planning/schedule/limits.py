@@ -40,6 +40,9 @@ class Limits:
         self._years: Floats = years / budget if 0 < budget < math.inf else years[:0] * 0.0
         self._rows = sparse.csr_array(sparse.block_diag([self._windows, self._years]))
         self._rows.eliminate_zeros()
+        # The windows that lie across two others. Where it is always best to act early, those others imply them.
+        first = np.arange(len(self._windows))
+        self.straddling: Ints = np.flatnonzero((first % self.window > 0) & (first < len(first) - 1))
         self.count: int = len(self._windows) + len(self._years)
 
     def by_month(self, plans: Ints) -> sparse.csr_array:

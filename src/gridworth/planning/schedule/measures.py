@@ -76,12 +76,11 @@ class Measure:
         if self.in_steps:
             plan, option, month = timeline.choices.actions(plans)
             np.add.at(total, plan, 12 * tariff[timeline.work[option], month])
-            options, months = np.divmod(plans, timeline.choices.months)
             for step in range(plans.shape[1]):
                 at = np.flatnonzero(plans[:, step] >= 0)
-                row, month = np.arange(len(at)), months[at, step]
+                row, month = np.arange(len(at)), plans[at, step] % timeline.choices.months
                 for sign, end in ((1, step + 1), (-1, step)):
-                    for slot, rate in timeline.course(owner[at], options[at, :end], months[at, :end]):
+                    for slot, rate in timeline.course(owner[at], timeline.actions_of(plans[at, :end])):
                         own = np.broadcast_to(slot, rate.shape)[row, month]
                         total[at] += sign * tariff[own, month] * rate[row, month]
             return total

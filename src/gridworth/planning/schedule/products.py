@@ -19,6 +19,7 @@ from gridworth.planning.schedule.timeline import products_of
 _MOST_ENTRIES = 4e6  # products × months × knots²
 _ALWAYS, _NEGLIGIBLE = 30, 3e-4  # so few products all matter; of more, not those that add up to this share of the whole
 _MOST_KNOTS = 11
+_MOST_WORK = 4e5  # for one component, whose steps are found anew at every price
 _VARIABLES, _MOST_BLOCKS = 60, 5
 
 
@@ -122,7 +123,9 @@ def groups_of(count: int, pairs: Ints) -> Ints:
 def _choose(measure: Measure, planner: Planner, most: int) -> Flags:
     timeline = measure.timeline
     # Curves would spoil what makes estimated steps safe: that each action gains less after another.
-    estimated = np.append(planner.estimated, False)[timeline.owner[measure.slots]].any(axis=1)
+    estimated = np.append(planner.estimated | (planner.work > _MOST_WORK), False)[timeline.owner[measure.slots]].any(
+        axis=1
+    )
     error = measure.error * (measure.slots[:, 2] == timeline.none) * (measure.coefficient > 0) * ~estimated
     order = np.argsort(-error, kind="stable")[: np.count_nonzero(error)]
     if len(order) > _ALWAYS:

@@ -13,8 +13,11 @@ from gridworth.planning.schedule.rows import Block, Rows
 _MANY, _ASCENT_STEPS = 300, 60
 _MOST_ROUNDS = 150
 _PLANS_EACH = 4
-_KEPT_EACH, _KEPT_CUTS = 3, 6  # for each component, and for each variable
+_KEPT_EACH, _KEPT_CUTS = 4, 12  # for each component, and for each variable
 _SMOOTHING = 0.5  # the share of the best prices so far in those tried next; the program's own swing widely
+_SLACK = 0.5  # of a component's share of what is at stake: further plans this near its best are added too
+_PATIENCE = 5
+_RETIMED = 3000  # plans
 _WHOLE = 1e-6
 
 
@@ -29,7 +32,7 @@ class Relaxation:
         self._features = sparse.csr_array((0, rows.all.of_features.shape[1]))
         self._costs = np.zeros((0, 2))  # of outages and of actions
         self._known: set[bytes] = set()
-        self.weight = 1.0
+        self.weight, self._scale = 1.0, 1.0
         self.duals = np.zeros(rows.fixed)  # the prices that prove `bound`
 
     def set_weight(self, weight: float, start: Ints, start_value: float) -> None:
@@ -45,20 +48,16 @@ class Relaxation:
         self._start = start
         self.add(np.arange(self._count), start)
 
-    def offers(self, duals: Floats, most: int = 1, slack: float = np.inf) -> tuple[Offers, float]:
+    def offers(self, duals: Floats, most: int = 1, slack: float = np.inf, varied: bool = False) -> tuple[Offers, float]:
         """Each component's best plans when it pays for its share of the rows, and the Lagrangian bound."""
         steps, tolls, constant = self.rows.prices(1 - self.weight, duals)
         tolls += self._price
-        offers = self.rows.planner.offers(steps, tolls, most, slack)
+        offers = self.rows.planner.offers(steps, tolls, most, slack, varied)
         return offers, float(offers.least.sum()) + constant
 
     def try_prices(self, duals: Floats, most: int = 1) -> Offers:
-        slack = (
-            0.05 * float(duals[: self.rows.limits.count].sum() + self._scale * self._count) / self._count
-            if most > 1
-            else 0
-        )
-        offers, self._last_bound = self.offers(duals, most, slack)
+        slack = _SLACK * (duals[: self.rows.limits.count].sum() / self._count + self._scale)
+        offers, self._last_bound = self.offers(duals, most, slack, varied=most > 1)
         if self._last_bound > self.bound:
             self.bound, self.duals = self._last_bound, duals
         return offers
@@ -80,8 +79,13 @@ class Relaxation:
         self._costs = np.concatenate([self._costs, costs])
         return len(owner)
 
-    def tighten(self, baseline: float, gap: float, enough: float) -> None:
-        """Raise the bound to within `gap` of the possible gain from the relaxation's optimum, or to `enough`."""
+    def tighten(self, baseline: float, gap: float, enough: float, rough: bool) -> None:
+        """Raise the bound to within `gap` of the possible gain from the relaxation's optimum, or to `enough`.
+
+        If `rough`, the straddling windows are left out, which takes far fewer rounds and often proves as much.
+        """
+        self._catch_up()
+        self._hold_straddling(not rough)
         if self._guess is None and self._count > _MANY and self.rows.fixed and not self.duals.any():
             self._guess = self._ascend()
         self.add(*self.free[1:3])
@@ -91,15 +95,17 @@ class Relaxation:
         idle = np.flatnonzero(self.objective.choices.duty == 0)
         self.add(idle, self.objective.choices.nothing[idle])
         level = (1 - self.weight) * (self._stand_in.constant + self._stand_in.idle.sum())
-        cut = False
+        cut, stalled, lacking = False, False, np.inf
         for _ in range(_MOST_ROUNDS):
             if self.bound >= enough or self._deadline.is_up() or not self._program.solve(self._deadline, not cut):
                 return
             value = level + self._program.solver.getObjectiveValue() * self._scale
             own, allowance = self._program.duals() * self._scale, max(gap, 1e-9) * abs(baseline - self.bound)
             variables, shares = self._program.solution()
-            mix, own = self._features.T @ shares, self._forget(own)
-            cut, lacking = self._separate(mix, variables, own, allowance / 4)
+            mix, own, cut = self._features.T @ shares, self._forget(own), False
+            # Cuts can wait while the plans are what is missing most.
+            if separated := value - self.bound <= allowance + _PATIENCE * lacking or stalled:
+                cut, lacking = self._separate(mix, variables, own, allowance / 4)
             if value + lacking - self.bound <= allowance and not cut:
                 return
             best, added = np.pad(self.duals, (0, len(own) - len(self.duals))), 0
@@ -108,8 +114,14 @@ class Relaxation:
             ):
                 if added := self.add(*self.try_prices(trial, 2 if self._count > _MANY else _PLANS_EACH)[1:3]):
                     break
-            if not added and not cut:
+            if (stalled := not added) and separated and not cut:
                 return
+
+    def _hold_straddling(self, held: bool) -> None:
+        straddling = self.rows.limits.straddling
+        self._program.limit_rows(
+            straddling, self.rows.all.most[straddling] if held else np.full(len(straddling), np.inf)
+        )
 
     def _forget(self, duals: Floats) -> Floats:
         """Where plans or cuts have piled up, drop those furthest from use. Returns the duals of the rows that stay."""
@@ -167,13 +179,30 @@ class Relaxation:
                 rows.all.most[:count] - used
             ) * size
 
+        size[rows.limits.straddling] = 0.0
         options = {"maxfun": _ASCENT_STEPS, "maxcor": 30, "ftol": 0}
         minimize(descent, np.zeros(count), jac=True, method="L-BFGS-B", bounds=[(0, None)] * count, options=options)
         return self.duals
 
+    def retime(self, owner: Ints, plans: Ints) -> tuple[Ints, Ints]:
+        """As `dive`, among plans that have the actions of this schedule in any months."""
+        choices = self.objective.choices
+        wanted = choices.nothing
+        wanted[owner] = np.sort(plans // choices.months, axis=1)
+        steps, tolls, _ = self.rows.prices(1 - self.weight, self.duals)
+        price = np.where(np.isin(np.arange(len(tolls)), wanted)[:, None], self._price + tolls, np.inf)
+        self.add(owner, plans)
+        self.add(*self.rows.planner.offers(steps, price, _RETIMED // self._count + 2, varied=True)[1:3])
+        others = np.flatnonzero((np.sort(self.plans // choices.months, axis=1) != wanted[self.owner]).any(axis=1))
+        self._program.bound(others, 0.0, 0.0)
+        found = self.dive()
+        self._program.bound(others, 0.0, np.inf)
+        return found
+
     def dive(self) -> tuple[Ints, Ints]:
         """The largest share of a plan is made whole, again and again. Returns plans, the surest first, with owners."""
         program, fixed = self._program, list[int]()
+        self._hold_straddling(True)
         if not program.solve(self._deadline):
             return self.owner[:0], self.plans[:0]
         basis, shares, acts = program.solver.getBasis(), program.solution()[1], self.plans[:, 0] >= 0

@@ -6,6 +6,7 @@ stop. So a tighter gap never gives a worse plan.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from gridworth.planning.proof import is_within
 from gridworth.planning.schedule.closing import Closing, Effort
 from gridworth.planning.schedule.component_plans import Planner
 from gridworth.planning.schedule.improvement import Improver
+from gridworth.planning.schedule.knapsack import solve_knapsack
 from gridworth.planning.schedule.limits import Limits
 from gridworth.planning.schedule.objective import Candidate, Goal, Objective
 from gridworth.planning.schedule.relaxation import Relaxation
@@ -22,8 +24,19 @@ from gridworth.planning.schedule.rows import Rows
 
 Progress = Callable[[float], None] | None
 
-# Each stage aims at a gap, and is taken only for a smaller one than that of the stage before.
-_STAGES = ((0.01, Effort(600, 30, 2)), (0.001, Effort(1500, 200, 2)), (0.0, Effort(6000, 2000, 30)))
+
+class _Stage(NamedTuple):
+    """Prices and a dive that aim at a gap, then integer programs. The last is only for a gap below the others'."""
+
+    aim: float
+    efforts: tuple[Effort, ...]
+
+
+_STAGES = (
+    _Stage(0.01, ()),
+    _Stage(0.001, (Effort(0.01, 600, 30, 2), Effort(0.001, 2000, 200, 2))),
+    _Stage(0.0, (Effort(0.0, 6000, 2000, 30),)),
+)
 _SHARE_OF_GAP = 0.5  # that inexact prices may take; the rest is for making plans whole
 _MOST_TO_CLOSE = 3000  # components
 
@@ -95,10 +108,10 @@ class Search:
         free[relaxation.free.owner] = relaxation.free.plans
         if len(relaxation.free.owner) == count and self._offer(free):
             yield
-        for aim, effort in _STAGES:
+        for aim, efforts in _STAGES[: len(_STAGES) - (gap >= _STAGES[-2].aim)]:
             relaxation.add(np.arange(count), self.best.schedule)
-            enough = self._value - 0.95 * aim * abs(self._baseline - self._value)
-            relaxation.tighten(self._baseline, _SHARE_OF_GAP * aim, enough if aim else self._value)
+            enough = self._value - 0.95 * max(aim, gap) * abs(self._baseline - self._value)
+            relaxation.tighten(self._baseline, _SHARE_OF_GAP * aim, enough, rough=not efforts)
             self._raise_bound()
             self._rounds += 1
             yield
@@ -106,13 +119,27 @@ class Search:
             whole = self._improver.complete(self._goal, *relaxation.dive(), tolls)
             self._polish(self.best if whole is None else self.objective.assess(self._goal.measures, whole))
             yield
-            if count <= _MOST_TO_CLOSE:
+            if aim == _STAGES[1].aim and self._goal.caps and self._rows.planner.is_below and count <= _MOST_TO_CLOSE:
+                self._buy_whole_actions()
+                yield
+            for effort in efforts if count <= _MOST_TO_CLOSE else ():
+                if is_within(effort.aim, self._value, self._bound, self._baseline):
+                    continue
                 closing = Closing(relaxation, self._goal, self.best, effort, self._deadline)
-                allowance = 0.5 * aim * abs(self._baseline - relaxation.bound)
+                allowance = 0.8 * effort.aim * abs(self._baseline - relaxation.bound)
                 self._bound = max(self._bound, closing.solve(allowance, self._offer_and_polish))
                 yield
-            if gap >= aim:
-                return
+
+    def _buy_whole_actions(self) -> None:
+        """The knapsack's bound, and the best schedule of the actions that it chose, in months that keep the limits."""
+        found = solve_knapsack(self._relaxation, self._value - self._relaxation.bound, self._deadline)
+        if found is None:
+            return
+        relaxation, (bound, owner, plans) = self._relaxation, found
+        self._bound = max(self._bound, bound)
+        tolls = self._limits.tolls(relaxation.duals[: self._limits.count])
+        if (whole := self._improver.complete(self._goal, *relaxation.retime(owner, plans), tolls)) is not None:
+            self._polish(self.objective.assess(self._goal.measures, whole))
 
     def _raise_bound(self) -> None:
         if self._rows.planner.is_below:

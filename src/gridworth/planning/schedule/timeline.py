@@ -5,6 +5,7 @@ component's rate to another slot, and work that takes it out is a slot with 12 o
 slot stands for none. Past the horizon there are further months only where actions wear off in the residual years.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,14 @@ class Layer(NamedTuple):
 
     slot: Ints
     rate: Floats
+
+
+class Action(NamedTuple):
+    """One action in each of some plans. The arrays broadcast against those of the other actions."""
+
+    option: Ints  # -1 for none
+    month: Ints
+    endless: bool = False  # in force in every month, which keeps arrays small where only some months are read
 
 
 class Timeline:
@@ -54,24 +63,23 @@ class Timeline:
         self.highest, self.worsens_by_renewal = self._highest()
         self.untouched[-1] = self.highest[-1] = 1.0
 
-    def course(self, owner: Ints, option: Ints, month: Ints, endless: bool = False) -> list[Layer]:
-        """The failures and temporary faults under plans. `option` (-1 for none) and `month` end in an axis of actions.
-
-        With `endless` the last action is in force in every month.
-        """
+    def course(self, owner: Ints, actions: Iterable[Action]) -> list[Layer]:
+        """The failures and temporary faults under plans, whose actions come in order of time."""
         choices, owner = self.choices, owner[..., None]
         rows = choices.components[owner]
         factor = temporary = np.ones(1)
         age, log_repair, renewed = self._age[rows], np.zeros(1), False
-        for step in range(option.shape[-1]):
-            own, begun = option[..., step, None], month[..., step, None]
+        for option, month, endless in actions:
+            own, begun = option[..., None], month[..., None]
             in_force = own >= 0
-            if not (endless and step == option.shape[-1] - 1):
+            if not endless:
                 in_force = in_force & (self.month >= begun) & (self.month < begun + choices.lasts[own])
             factor = factor * np.where(in_force, choices.factor[own], 1.0)
             if self._has_temporary:
                 temporary = temporary * np.where(in_force, choices.temporary_factor[own], 1.0)
-            if (choices.age_factor[own] < 1).any():
+            if endless and not choices.age_factor[own].any():
+                age, renewed = -begun / 12, True
+            elif (choices.age_factor[own] < 1).any():
                 # `age` is what the age would have been at the start, had the component always aged as from now on.
                 age, renewed = np.where(in_force, choices.age_factor[own] * (age + begun / 12) - begun / 12, age), True
             if (choices.repair_factor[own] != 1).any():
@@ -86,9 +94,12 @@ class Timeline:
             layers.append(Layer(self._temporary[owner], faults))
         return layers
 
+    def actions_of(self, plans: Ints) -> list[Action]:
+        return [Action(*np.divmod(codes, self.choices.months)) for codes in plans.T]
+
     def layers(self, owner: Ints, plans: Ints) -> list[Layer]:
         """All the outages of these plans, as [plan, month]."""
-        layers = self.course(owner, *np.divmod(plans, self.choices.months))
+        layers = self.course(owner, self.actions_of(plans))
         if self.choices.hours.any():
             plan, option, month = self.choices.actions(plans)
             slot = np.full((len(plans), len(self.month)), self.none)

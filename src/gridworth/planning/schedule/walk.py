@@ -41,7 +41,7 @@ class Walk:
         shape = (len(after), family.depth(family.stops[at]), len(when))
         return np.asarray(self._table[:, family.place[at, option]].reshape(shape) + after[:, None])
 
-    def best(self, most: int, slack: float, width: int) -> tuple[Ints, Ints, Floats, Floats]:
+    def best(self, most: int, slack: float, width: int, varied: bool) -> tuple[Ints, Ints, Floats, Floats]:
         """Plans grow by an action a round. Each part has an end of its own excess, so the best parts are enough."""
         family, left_out = self._family, np.full(len(self._table), np.inf)
         member = np.flatnonzero(np.isfinite(self.to_go[0][:, 0]))
@@ -65,6 +65,9 @@ class Walk:
                 values = np.concatenate(ways, axis=1) + base[:, None]
                 if size:
                     values[month <= last[:, None]] = np.inf
+                if varied:
+                    put_off = (values[:, 1:] >= values[:, :-1]) & (month[1:] > month[:-1])
+                    values[:, 1:][put_off] = np.inf
                 row, way = _smallest(values, most + (most > 1))
                 new, acts = own[row], following[way] >= 0
                 goes_on = np.array([bool(other.steps) for other in family.stops] + [False])[following[way]]
@@ -79,7 +82,7 @@ class Walk:
             kept = (rank < most) & ((excess <= slack) | (rank == 0))
             np.minimum.at(left_out, parts[~kept, 0], excess[~kept])
             parts, excess = parts[kept], excess[kept]
-        return parts[:, 0], parts[:, 3:], excess, left_out if most > 1 else np.zeros(len(left_out))
+        return parts[:, 0], parts[:, 3:], excess, left_out if most > 1 and not varied else np.zeros(len(left_out))
 
 
 def _smallest(values: Floats, count: int) -> tuple[Ints, Ints]:
