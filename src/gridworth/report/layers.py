@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -21,7 +21,7 @@ from gridworth.tables.paths import read_bytes
 from gridworth.tables.reading import read_file
 from gridworth.tables.schema import Column, Table
 
-Plan = Result | pd.DataFrame | Mapping[str, Any] | str | os.PathLike[str]
+Plan: TypeAlias = Result | pd.DataFrame | Mapping[str, Any] | str | os.PathLike[str]
 
 _WORK = Table(
     "plan",

@@ -51,10 +51,10 @@ def orient(features: Sequence[Feature], review: Review) -> None:
 
     forward, backward = gaps(points[: len(spans)]), gaps(points[: len(spans), ::-1])
     turned = backward.sum(axis=1) < forward.sum(axis=1)
-    for row in np.flatnonzero(turned):
+    for row in np.flatnonzero(turned).tolist():
         spans[row].geometry = shapely.reverse(spans[row].geometry)
     widest = np.where(turned[:, None], backward, forward).max(axis=1)
-    for row in np.flatnonzero(widest > _FAR_METRES):
+    for row in np.flatnonzero(widest > _FAR_METRES).tolist():
         review.add(Finding.FAR_APART, spans[row].id, spans[row].geometry, widest[row])
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 import shapely
 
 from gridworth.errors import GridworthError
@@ -83,7 +84,7 @@ def import_layers(
         network.tell("topology", f"What node ids do not connect is joined where it is drawn within {snap:g} m.")
 
     positions = network.positions
-    points = projection.back(shapely.points(list(positions.values()))) if positions else []
+    points = projection.back(shapely.points(np.reshape(list(positions.values()), (-1, 2))))
     network.positions = dict(zip(positions, ((x, y) for x, y in shapely.get_coordinates(points).tolist()), strict=True))
     if map:
         network.tell("repairs", f"The layer review of {map.name} shows each repair, guess and loose end.")

@@ -69,7 +69,7 @@ class Wiring:
             for end, place in enumerate(piece.places):
                 if not piece.ends[end]:
                     here = known[place]
-                    node = next((node for node, other in here.items() if not kv or other in (kv, None)), None)
+                    node = next((node for node, other in here.items() if not kv or other in (kv, None)), "")
                     piece.ends[end] = node = node or self.network.node_names.claim(
                         f"{piece.id} {('start', 'end')[end]}"
                     )
