@@ -10,6 +10,7 @@ import numpy as np
 from gridworth.planning.investments.normal_state import STATION, NormalState, device_limits
 from gridworth.study import Study
 from gridworth.study.changes import AddSwitch, AddTie, Cells, Change, ChangeType, Editor
+from gridworth.study.checks.policy import preventive_spending
 from gridworth.study.periods import mean_factor
 from gridworth.study.schema import PROTECTIVE_DEVICES, TABLES
 
@@ -160,11 +161,8 @@ class Offers:
 
     def maintenance_today(self) -> float:
         study = self.study
-        total = self._failure_factor * study.failure_rate @ study.column("components", "corrective_cost")
-        if "preventive_cost" in TABLES["components"].names:
-            per_km = study.column("components", "preventive_cost_per_km") * study.column("components", "length_km")
-            total += np.nansum(study.column("components", "preventive_cost")) + np.nansum(per_km)
-        return float(total)
+        repairs = self._failure_factor * study.failure_rate @ study.column("components", "corrective_cost")
+        return float(repairs + np.nansum(preventive_spending(study)))
 
 
 def with_per_km(cells: Cells, name: str) -> float:

@@ -105,7 +105,7 @@ def front(
     if is_whole and not ((gaps == 0).all() and len(found) == len(plans)):
         is_whole = close(full, relaxation, 0.2 if (gaps <= _SMALL_GAP).all() else 1.0, deadline)
         found = proven(is_whole)
-    rows = _spread(*np.array([(one.spent, one.value) for one, _ in found]).T, most)
+    rows = _spread(np.array([one.spent for one, _ in found]), np.array([one.value for one, _ in found]), most)
     return [found[row] for row in np.sort(rows)], is_whole and len(rows) == len(found)
 
 

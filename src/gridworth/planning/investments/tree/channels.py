@@ -85,7 +85,7 @@ def _prices(study: Study, goal: Goal) -> list[_Price]:
         return (hours > momentary).astype(float)
 
     def sustained_hours(hours: Floats) -> Floats:
-        return hours * sustained(hours)
+        return np.where(hours > momentary, hours, 0.0)
 
     if goal.measure != "interruption_cost":
         customers = study.column("loads", "customers")
