@@ -99,7 +99,7 @@ def _work(plan: Plan, study: Study) -> pd.DataFrame:
     work = work.assign(component=work["component"].fillna("").astype(str))
     if unknown := sorted(set(work["component"]) - {"", *study.column("components", "id")}):
         raise GridworthError(f"The plan is not of this study, which has no component '{unknown[0]}'.")
-    if "investment" in work and (work["component"] == "").any():
+    if "investment" in work and "from" not in work and (work["component"] == "").any():
         ties = study.investments[study.investments["from"] != ""].drop_duplicates("id").set_index("id")
         work = work.assign(**{end: work["investment"].map(ties[end]) for end in ("from", "to")})
     return work
