@@ -14,7 +14,7 @@ import gridworth as gw
 from benchmarks.utility import write_utility
 from gridworth.network.graph.feeders import feeder_names
 from gridworth.network.outages.build import build_model
-from gridworth.planning.chances import policy_chances
+from gridworth.planning.chances import policy_chances, schedule_chances
 from gridworth.reliability.evaluation import Evaluator
 from gridworth.reliability.uncertainty import index_intervals
 
@@ -48,7 +48,10 @@ def logs(study, folder):
     path = folder / "log.csv"
     _write_log(study, path)
     baseline, _ = _cpu(lambda: pd.read_csv(path, parse_dates=["start", "end"]))
-    for name, work in (("history", lambda: gw.history(path, 10**6)), ("calibrate", lambda: gw.calibrate(study, path, order=1))):
+    for name, work in (
+        ("history", lambda: gw.history(path, 10**6)),
+        ("calibrate", lambda: gw.calibrate(study, path, order=1)),
+    ):
         seconds, _ = _cpu(work)
         print(f"{name}, {ROWS:,} rows: {seconds:.1f} s, {seconds / baseline:.1f} times pandas reading the file")
 
@@ -59,19 +62,24 @@ def uncertainty(study):
     evaluator = Evaluator(build_model(study, 2))
     seconds, _ = _cpu(lambda: index_intervals(evaluator))
     print(f"intervals, {len(study.failure_rate):,} components: {seconds:.3f} s, {seconds / assessing:.0%} of assess")
-    optimizing, optimization = _cpu(lambda: gw.optimize(study))
-    seconds, found = _cpu(lambda: policy_chances(optimization))
-    print(f"chances of {len(found)} policies: {seconds:.2f} s, {seconds / optimizing:.0%} of optimize")
+
+
+def chances(folder):
+    study = gw.read_study("example:urban").replace(settings={"rate_uncertainty": 0.3})
+    gw.run(study, folder)  # loads the kernels
+    running, report = _cpu(lambda: gw.run(study, folder))
+    seconds, _ = _cpu(lambda: (policy_chances(report.optimization), schedule_chances(report.schedule)))
+    print(f"chances of the policies and the schedule of example:urban: {seconds:.2f} s, {seconds / running:.0%} of run")
 
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        write_utility(Path(folder, "study"), 40, 60)
+        write_utility(Path(folder, "study"), 40, 60, features=("temporary",))
         study = gw.read_study(Path(folder, "study"))
-        warm = gw.read_study("example:rbts-bus2")  # loads the kernels
-        policy_chances(gw.optimize(warm.replace(settings={"rate_uncertainty": 0.3})))
+        gw.assess(study)  # loads the kernels
         logs(study, Path(folder))
         uncertainty(study)
+        chances(Path(folder, "report"))
 
 
 if __name__ == "__main__":
