@@ -68,7 +68,8 @@ class Relaxation:
     @cached_property
     def front(self) -> Labels | None:
         """Every plan that no cheaper one matches, the cheapest first; None if the network is too large for that."""
-        sieve = Sieve(_WIDEST, self.goal.most_spent, effort=_EFFORT)
+        # One question is answered sooner feeder by feeder, unless this is quick.
+        sieve = Sieve(_WIDEST, self.goal.most_spent, effort=_EFFORT if self.goal.kind == "front" else _EFFORT / 6)
         found = self._as_one and self._run(self._as_one, sieve, 0, 0.2)
         if not found:
             return None
