@@ -162,9 +162,9 @@ def test_cineldi(reference_data, command, tmp_path):
 
 
 def test_a_schedule_on_top_of_a_policy_plan():
-    """The level halves each rate, so halving it again saves 50 a month, which no longer pays for 1,500."""
+    """The level halves each rate, so halving it again saves 600 in place of 1,200, which no longer pays for 900."""
     levels = table("id applies_to rate_factor cost_per_year", ("careful", "*", 0.5, 100))
-    study = chain(("halve", "*", 0.5, 1500, 1)).replace(levels=levels)
+    study = chain(("halve", "*", 0.5, 900, 1)).replace(levels=levels)
     assert len(gw.schedule(study).actions) == 3
     plan = gw.schedule(study, plan="least_total_cost")
     assert (steps(plan), plan.plan) == ([], "least_total_cost")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridworth.arrays import Floats, Ints
+from gridworth.arrays import Array, Floats, Ints
 from gridworth.planning.deadline import Deadline
 from gridworth.planning.proof import prove
 from gridworth.planning.schedule.objective import Objective
@@ -98,7 +98,7 @@ class Account:
 
     def years(self, nothing: "Account") -> pd.DataFrame:
         year, months = self._year, np.bincount(self._year)
-        columns = {
+        columns: dict[str, Array] = {
             "year": np.arange(len(months)) + self._first_year,
             "months": months,
             "actions": np.bincount(self._choices.actions(self._schedule)[2] // 12, minlength=len(months)),

@@ -107,13 +107,18 @@ def why_nothing(objective: Objective, planner: Planner, solution: Solution, dead
         "window_capacity": (capacity, choices.capacity[option]),
         "yearly_budget": (budget, limits.first_cost[option, month]),
     }
-    eased = Limits(choices, limits.backups, *(max(both) for both in needs.values()))
+    eased = Limits(
+        choices,
+        limits.backups,
+        max(capacity, float(choices.capacity[option])),
+        max(budget, float(limits.first_cost[option, month])),
+    )
     found = Search(objective, eased, planner, Goal((cost,), weight), choices.nothing, deadline).solve(weight, _GAP)
     gain = found.baseline - found.best.value(weight)
     short = " and ".join(f"{name} is {need - has:,.10g} short" for name, (has, need) in needs.items() if need > has)
     action = quoted(choices.study.column("actions", "id")[choices.row[option]])
     saves = f"would save {2 * gain:,.0f}" if math.isclose(weight, 0.5) else f"would lower the objective by {gain:,.0f}"
     return (
-        f"No action that pays fits the limits: {short} of {action} on {choices.name(choices.owner[option])}. "
+        f"No action that pays fits the limits: {short} of {action} on {choices.name(int(choices.owner[option]))}. "
         f"With that much more, a schedule {saves}."
     )

@@ -78,7 +78,7 @@ class Choices:
 
     def prices(self, once: Floats, running: Floats) -> Floats:
         """[option, month]: what an action costs, if money counts `once` in its month and `running` while it lasts."""
-        price = self.cost[:, None] * once
+        price: Floats = self.cost[:, None] * once
         runs = np.flatnonzero(self.yearly_cost)[:, None]
         price[runs[:, 0]] += self.yearly_cost[runs] / 12 * self.while_it_lasts(runs, np.arange(self.months), running)
         return price

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from gridworth.arrays import Floats, Ints
+from gridworth.arrays import Array, Floats, Ints
 from gridworth.planning.deadline import Deadline
 from gridworth.planning.highs import is_infeasible
 from gridworth.planning.schedule.choices import Flags
@@ -107,7 +107,7 @@ class Closing:
 
     def _add_first_rows(self, program: Program) -> None:
         rows, limits = self._rows, self._rows.limits.count
-        self._add(program, Block(*(part[:limits] for part in rows.all)))
+        self._add(program, rows.all.take(slice(limits)))
         if caps := len(rows.cap_unit):
             room = (np.array(self._goal.caps) * (1 + 1e-12) - self._levels[1:]) / rows.cap_unit
             alone = sparse.diags_array(1.0 * ~self._together[rows.variable_owner])
@@ -116,7 +116,7 @@ class Closing:
         duals = np.pad(self._relaxation.duals, (0, len(rows.all.most) - len(self._relaxation.duals)))
         later = np.arange(len(duals)) >= rows.fixed
         needed = (rows.all.group < 0) | (~self._together[rows.all.group] & (duals > 0))
-        self._add(program, Block(*(part[np.flatnonzero(later & needed)] for part in rows.all)))
+        self._add(program, rows.all.take(np.flatnonzero(later & needed)))
 
     def _add(self, program: Program, block: Block) -> None:
         program.add_rows(block.of_variables, block.of_features @ self._features.T @ self._columns.offers.T, block.most)
@@ -165,8 +165,10 @@ class Closing:
         marks = self._marks()
 
         single = np.flatnonzero(~self._together[offers.owner])
-        number = len(units) + np.unique(offers.owner[single], return_inverse=True)[1]
-        found = [(number, single[:, None], own[single], offers.excess[single], single >= self._start[0])]
+        lone = len(units) + np.unique(offers.owner[single], return_inverse=True)[1]
+        found: list[tuple[Array, ...]] = [
+            (lone, single[:, None], own[single], offers.excess[single], single >= self._start[0])
+        ]
         for at, (members, chosen) in enumerate(units):
             totals = own[chosen].sum(axis=1)
             for measure, part in enumerate(rows.stand_ins):

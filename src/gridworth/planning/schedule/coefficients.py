@@ -4,7 +4,9 @@ A slot is a cause with one of the repair times that it can have. Causes that sha
 asked about together, so the evaluations are about as many as one cause has partners.
 """
 
+from functools import reduce
 from itertools import combinations, product
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +33,7 @@ def find_coefficients(model: OutageModel, cause: Ints, hours: Floats) -> Coeffic
     probe = _Probe(model, cause, hours)
     live = probe.slot[:, 0] >= 0
     every = list({id(period.terms): period.terms for period in model.periods}.values())
-    joined = sum(overlapping_causes(model, terms, terms.overlaps) for terms in every)
+    joined = reduce(add, (overlapping_causes(model, terms, terms.overlaps) for terms in every))
     pairs = np.column_stack(sparse.triu(joined + joined.T, 1).nonzero())
     cuts = every[0].triples
     triples = np.unique(np.sort(np.column_stack([cuts["first"], cuts["second"], cuts["third"]]), axis=1), axis=0)

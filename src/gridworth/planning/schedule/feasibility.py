@@ -125,11 +125,13 @@ def _integer_program(limits: Limits, deadline: Deadline) -> Ints | None:
     def at_most_one(matrix: sparse.csr_array) -> None:
         add_rows(solver, np.full(matrix.shape[0], -np.inf), np.ones(matrix.shape[0]), matrix)
 
-    add_rows(solver, 1.0 * choices.duty, 1.0 * choices.duty, sums(owner, components))
-    add_rows(solver, 1.0 * choices.required, np.where(choices.once, 1, np.inf), sums(option, len(choices.owner)))
+    add_rows(solver, choices.duty.astype(float), choices.duty.astype(float), sums(owner, components))
+    add_rows(
+        solver, choices.required.astype(float), np.where(choices.once, 1, np.inf), sums(option, len(choices.owner))
+    )
     at_most_one(sums(owner * months + month, components * months))
     at_most_one(limits.usage((option * months + month)[:, None]))
-    out = sums(owner * months + month, components * months, 1.0 * (choices.hours[option] > 0))
+    out = sums(owner * months + month, components * months, np.sign(choices.hours[option]))
     one, other = (
         (side[:, None] * months + np.arange(months)).ravel() for side in sparse.triu(limits.backups).nonzero()
     )

@@ -36,8 +36,8 @@ class Limits:
         windows = (since >= 0) & (since < self.window)
         years = month // 12 == np.arange(month[-1] // 12 + 1)[:, None]
         # [row, month]: the share that a unit in that month takes.
-        self._windows: Floats = windows / capacity if 0 < capacity < math.inf else windows[:0] * 0.0
-        self._years: Floats = years / budget if 0 < budget < math.inf else years[:0] * 0.0
+        self._windows: Floats = _shares(windows, capacity)
+        self._years: Floats = _shares(years, budget)
         self._rows = sparse.csr_array(sparse.block_diag([self._windows, self._years]))
         self._rows.eliminate_zeros()
         # The windows that lie across two others. Where it is always best to act early, those others imply them.
@@ -105,6 +105,11 @@ class Limits:
         if self.backups.nnz:
             room &= ~((self.backups @ self.out(schedule))[choices.owner] & (choices.hours > 0)[:, None])
         return room
+
+
+def _shares(months: Flags, limit: float) -> Floats:
+    """A limit of 0 needs no rows, since it closes the options that would use it."""
+    return np.asarray(months / limit if 0 < limit < math.inf else months[:0], dtype=float)
 
 
 class Booking:

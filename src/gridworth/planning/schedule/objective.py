@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridworth.arrays import Floats, Ints
+from gridworth.arrays import Array, Floats, Ints
 from gridworth.network.outages.causes import CauseKind
 from gridworth.network.outages.model import OutageModel
 from gridworth.planning.questions import keeps_to
@@ -71,7 +71,7 @@ class Objective:
         self.price = choices.prices(self.discount, discount)
         # What a year's outage cost at each month's rates counts for: within the horizon, and in the residual years.
         self._within = np.where(timeline.month < months, discount[timeline.month] / 12, 0.0)
-        self._after = np.bincount(
+        self._after: Array = np.bincount(
             np.minimum(np.arange(months, len(discount)), timeline.month[-1]),
             discount[months:] / 12,
             len(timeline.month),
@@ -84,9 +84,9 @@ class Objective:
         terms, column = self._terms, SUMMED.index(name)
         weights = np.array([failures, work]) * (self.timeline.load_growth if name in _GROWING else 1.0)
         linear = np.append(terms.alone[:, column], 0.0)[:, None] * weights[self._is_work.astype(int)]
-        weighing = self._is_work[terms.slots].any(axis=1).astype(np.int64)
+        weighing = np.asarray(self._is_work[terms.slots].any(axis=1), dtype=np.int64)
         measure = Measure(self.timeline, 0.0, linear, terms.slots, terms.together[:, column], weighing, weights)
-        return measure.only((measure.coefficient != 0) & weights.any(axis=1)[weighing])
+        return measure.only((measure.coefficient != 0) & (np.abs(weights).sum(axis=1) > 0)[weighing])
 
     def outage_cost(self, failures: Floats, work: Floats) -> Measure:
         cost = self.index("interruption_cost", failures, work)
@@ -113,7 +113,7 @@ class Objective:
         """The index in the last row of `Schedule.years`."""
         month, months = self.timeline.month, self.choices.months
         counted = (month >= (months - 1) // 12 * 12) & (month < months)
-        return self.index(name, counted / counted.sum(), 0.0 * counted)
+        return self.index(name, counted / counted.sum(), np.zeros(len(month)))
 
     def action_costs(self, plans: Ints) -> Floats:
         plan, option, month = self.choices.actions(plans)

@@ -61,7 +61,7 @@ class Products:
         for slot, rate in self._timeline.layers(owner[at], plans[at]):
             plan, month = np.nonzero(self._position[slot] < len(self._slots))
             knot, beyond = (part[plan, month] for part in self._place(slot, rate))
-            feature = np.ravel_multi_index((self._position[slot[plan, month]], month, knot), self.shape)
+            feature = (self._position[slot[plan, month]] * self.shape[1] + month) * self.shape[2] + knot
             found += [(at[plan], feature, 1 - beyond), (at[plan], feature + 1, beyond)]
         row, column, weight = (np.concatenate(side) for side in zip(*found, strict=True))
         kept = weight > 1e-14
@@ -133,7 +133,7 @@ def _choose(measure: Measure, planner: Planner, most: int) -> Flags:
         remaining = np.cumsum(error[order][::-1])[::-1]
         # Where the most that can be afforded would leave nearly all of the error, they are not worth their time.
         helps = len(order) <= most or remaining[most] < 0.7 * remaining[0]
-        order = order[: min(most, np.count_nonzero(remaining > _NEGLIGIBLE * whole)) * helps]
+        order = order[: min(most, int((remaining > _NEGLIGIBLE * whole).sum())) if helps else 0]
     return np.isin(np.arange(len(error)), order)
 
 

@@ -8,7 +8,7 @@ from gridworth.planning.deadline import Deadline
 from gridworth.planning.schedule.component_plans import Offers
 from gridworth.planning.schedule.integer_program import Program
 from gridworth.planning.schedule.objective import Objective
-from gridworth.planning.schedule.rows import Block, Rows
+from gridworth.planning.schedule.rows import Rows
 
 _MANY, _ASCENT_STEPS = 300, 60
 _MOST_ROUNDS = 150
@@ -18,6 +18,7 @@ _SMOOTHING = 0.5  # the share of the best prices so far in those tried next; the
 _SLACK = 0.5  # of a component's share of what is at stake: further plans this near its best are added too
 _PATIENCE = 5
 _RETIMED = 3000  # plans
+_SHARE_OF_TIME = 0.6  # of what is left, for prices and again for a dive: some must remain to make a plan of them
 _WHOLE = 1e-6
 
 
@@ -31,6 +32,7 @@ class Relaxation:
         self.owner, self.plans = np.zeros(0, np.int64), objective.choices.nothing[:0]
         self._features = sparse.csr_array((0, rows.all.of_features.shape[1]))
         self._costs = np.zeros((0, 2))  # of outages and of actions
+        self._latest = self.owner, self.plans  # those of the last solution
         self._known: set[bytes] = set()
         self.weight, self._scale = 1.0, 1.0
         self.duals = np.zeros(rows.fixed)  # the prices that prove `bound`
@@ -86,8 +88,9 @@ class Relaxation:
         """
         self._catch_up()
         self._hold_straddling(not rough)
+        deadline = self._deadline.part(_SHARE_OF_TIME)
         if self._guess is None and self._count > _MANY and self.rows.fixed and not self.duals.any():
-            self._guess = self._ascend()
+            self._guess = self._ascend(deadline)
         self.add(*self.free[1:3])
         if self._guess is not None:
             self.add(*self.try_prices(self._guess, _PLANS_EACH)[1:3])
@@ -97,11 +100,12 @@ class Relaxation:
         level = (1 - self.weight) * (self._stand_in.constant + self._stand_in.idle.sum())
         cut, stalled, lacking = False, False, np.inf
         for _ in range(_MOST_ROUNDS):
-            if self.bound >= enough or self._deadline.is_up() or not self._program.solve(self._deadline, not cut):
+            if self.bound >= enough or deadline.is_up() or not self._program.solve(deadline, not cut):
                 return
             value = level + self._program.solver.getObjectiveValue() * self._scale
             own, allowance = self._program.duals() * self._scale, max(gap, 1e-9) * abs(baseline - self.bound)
             variables, shares = self._program.solution()
+            self._latest = self._in_order(shares)
             mix, own, cut = self._features.T @ shares, self._forget(own), False
             # Cuts can wait while the plans are what is missing most.
             if separated := value - self.bound <= allowance + _PATIENCE * lacking or stalled:
@@ -144,7 +148,7 @@ class Relaxation:
             kept, left = np.delete(np.arange(len(self.owner)), plans), np.delete(np.arange(len(duals)), stale)
             self.owner, self.plans, self._costs = self.owner[kept], self.plans[kept], self._costs[kept]
             self._features, self.duals, duals = self._features[kept], best[left], duals[left]
-            rows.all = Block(*(part[left] for part in rows.all))
+            rows.all = rows.all.take(left)
         return duals
 
     def _separate(self, mix: Floats, variables: Floats, duals: Floats, negligible: float) -> tuple[bool, float]:
@@ -157,10 +161,10 @@ class Relaxation:
     def _catch_up(self) -> None:
         """Add the rows that were found since, here or by the integer program."""
         if self._program.rows < len(self.rows.all.most):
-            new = Block(*(part[self._program.rows :] for part in self.rows.all))
+            new = self.rows.all.take(slice(self._program.rows, None))
             self._program.add_rows(new.of_variables, new.of_features @ self._features.T, new.most)
 
-    def _ascend(self) -> Floats:
+    def _ascend(self, deadline: Deadline) -> Floats:
         """Rough prices. With many components the dual function is smooth enough for a quasi-Newton method."""
         from scipy.optimize import minimize  # slow to import, and only large studies come here
 
@@ -175,9 +179,7 @@ class Relaxation:
                 if len(rows.cap_unit)
                 else rows.limits.used(offers.plans)
             )
-            return (-np.inf if self._deadline.is_up() else -self._last_bound / unit), (
-                rows.all.most[:count] - used
-            ) * size
+            return (-np.inf if deadline.is_up() else -self._last_bound / unit), (rows.all.most[:count] - used) * size
 
         size[rows.limits.straddling] = 0.0
         options = {"maxfun": _ASCENT_STEPS, "maxcor": 30, "ftol": 0}
@@ -202,23 +204,31 @@ class Relaxation:
     def dive(self) -> tuple[Ints, Ints]:
         """The largest share of a plan is made whole, again and again. Returns plans, the surest first, with owners."""
         program, fixed = self._program, list[int]()
+        batch = self._count // _MANY
         self._hold_straddling(True)
-        if not program.solve(self._deadline):
-            return self.owner[:0], self.plans[:0]
+        deadline = self._deadline.part(_SHARE_OF_TIME)
+        if not program.solve(deadline):
+            return self._latest
         basis, shares, acts = program.solver.getBasis(), program.solution()[1], self.plans[:, 0] >= 0
         for _ in range(2 * self.rows.fixed + 20):
             parts = np.where((shares > 1 - _WHOLE) | ~acts, 0, shares)
-            if parts.max() < _WHOLE or self._deadline.is_up():
+            if parts.max() < _WHOLE or deadline.is_up():
                 break
-            fixed.append(int(parts.argmax()))
-            program.bound(np.array(fixed[-1:]), 1.0, 1.0)
-            if not program.solve(self._deadline):
-                program.bound(np.array(fixed[-1:]), 0.0, 0.0)
-                if not program.solve(self._deadline):
+            # Among very many, the plans that are nearest to whole are taken together.
+            surest = np.argsort(-parts, kind="stable")[: max(1, min(batch, np.count_nonzero(parts > 0.5)))]
+            fixed += surest.tolist()
+            program.bound(surest, 1.0, 1.0)
+            if not program.solve(deadline):
+                program.bound(surest, 0.0, np.inf if len(surest) > 1 else 0.0)
+                batch = len(surest) // 2
+                if not program.solve(deadline):
                     break
             shares = program.solution()[1]
         program.bound(np.array(fixed, np.int64), 0.0, np.inf)
         program.solver.setBasis(basis)
+        return self._in_order(shares)
+
+    def _in_order(self, shares: Floats) -> tuple[Ints, Ints]:
         order = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares > _WHOLE)]
         return self.owner[order], self.plans[order]
 

@@ -39,6 +39,9 @@ class Block(NamedTuple):
     most: Floats
     group: Ints  # for a cut of products, a component of its group; else -1
 
+    def take(self, at: Ints | slice) -> "Block":
+        return Block(self.of_features[at], self.of_variables[at], self.most[at], self.group[at])
+
 
 class Rows:
     """A plan's features are its shares of the limits, its change of each capped measure, the months in which it takes

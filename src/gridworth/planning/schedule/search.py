@@ -75,7 +75,6 @@ class Search:
         """It also stops at an objective of `enough`."""
         self._goal, self._bound, self._rounds = self._goal._replace(weight=weight), known_bound, 0
         self._baseline = self.nothing.value(weight)
-        self._is_done = lambda: self._value <= enough or is_within(gap, self._value, self._bound, self._baseline)
         if not len(self.best.schedule) or not self.objective.choices.most:
             return Solution(weight, self.best, self._value, self._baseline, 0)
         if not self.objective.choices.duty.any() and self.nothing.meets(self._goal) and self._baseline <= self._value:
@@ -83,7 +82,8 @@ class Search:
         for step, _ in enumerate(self._steps(gap), start=1):
             if progress:
                 progress(1 - 0.7**step)
-            if self._is_done() or self._deadline.is_up():
+            is_done = self._value <= enough or is_within(gap, self._value, self._bound, self._baseline)
+            if is_done or self._deadline.is_up():
                 break
         ceiling = self._bound + gap * abs(self._baseline - self._bound) if np.isfinite(self._bound) else -np.inf
         self.best = self._improver.tidy(self._goal, self.best, ceiling)

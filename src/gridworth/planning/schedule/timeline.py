@@ -172,14 +172,14 @@ class Timeline:
         """[slot, month]: rates that no plan exceeds. And the components that fail more when they are young."""
         choices, highest, first = self.choices, self.untouched.copy(), self.choices.start[:-1]
         rows = choices.components[:, None]
-        young = self._rate_at(rows, 0 * rows) * (np.minimum.reduceat(choices.age_factor, first) < 1)[:, None]
+        young = self._rate_at(rows, np.zeros(1)) * (np.minimum.reduceat(choices.age_factor, first) < 1)[:, None]
         acted = np.flatnonzero(self.owner >= 0)
         failing = acted[self.kind[acted] == CauseKind.PERMANENT]
         highest[failing] = np.maximum(self._own, young)[self.owner[failing]]
         worst = np.maximum(np.maximum.reduceat(choices.temporary_factor, first), 1.0) ** choices.most
         highest[acted] *= worst[self.owner[acted], None]
         highest[:-1][self.kind == CauseKind.PLANNED] = WORK_RATE
-        return highest, (young > self._own * (1 + 1e-12)).any(axis=1)
+        return highest, np.asarray((young > self._own * (1 + 1e-12)).any(axis=1))
 
     def _refuse_full_years(self, slots: Ints) -> None:
         full = self.untouched[slots] * self.hours[slots, None] >= HOURS_PER_YEAR
