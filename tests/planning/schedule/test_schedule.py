@@ -1,5 +1,7 @@
 """Schedules whose right answer follows by hand, and the command."""
 
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
@@ -55,6 +57,13 @@ def test_pairs_are_planned_together():
     assert wide.bound <= tight.objective <= wide.objective
     assert tight.status == "optimal"
     assert gw.schedule(study, order=1).actions.empty
+
+
+def test_a_budget_is_not_spent_on_both_halves_of_a_pair():
+    """340,125 is the optimum of an integer program with a column for every joint plan of each pair."""
+    plan = gw.schedule(gw.read_study(Path(__file__).with_name("seven-pairs")))
+    assert plan.action_cost + plan.outage_cost == pytest.approx(340_125, abs=0.5)
+    assert plan.gap <= 0.001
 
 
 def test_the_time_limit_gives_a_plan_and_says_so():
