@@ -12,9 +12,14 @@ from gridworth.planning.schedule.choices import Choices, Flags
 # Sums such as 0.1 + 0.2 must fit a limit of 0.3.
 ROUNDING = 1 + 1e-10
 
+_MOST_PARTS, _MOST_ROUNDINGS = 12, 3
+
 
 class Limits:
-    """A row for each window and each year that has a limit. Usage is the share of a row that is taken."""
+    """A row for each window and each year that has a limit. Usage is the share of a row that is taken.
+
+    Further rows for each year say the same of whole actions, and so tighten the bound.
+    """
 
     def __init__(self, choices: Choices, backups: sparse.csr_array, capacity: float, budget: float) -> None:
         self.choices, self.backups, self.budget = choices, backups, budget
@@ -43,7 +48,8 @@ class Limits:
         # The windows that lie across two others. Where it is always best to act early, those others imply them.
         first = np.arange(len(self._windows))
         self.straddling: Ints = np.flatnonzero((first % self.window > 0) & (first < len(first) - 1))
-        self.count: int = len(self._windows) + len(self._years)
+        self._rounded = _rounded_shares(np.where(self.open.any(axis=1), choices.cost, 0.0), budget * ROUNDING**2)
+        self.count: int = len(self._windows) + len(self._years) * (1 + len(self._rounded))
 
     def by_month(self, plans: Ints) -> sparse.csr_array:
         """[month, plan]: the capacity that each plan takes, and below that the money."""
@@ -60,10 +66,17 @@ class Limits:
 
     def usage(self, plans: Ints) -> sparse.csr_array:
         """[row, plan]."""
-        return self._rows @ self.by_month(plans)
+        usage = self._rows @ self.by_month(plans)
+        if not len(self._rounded):
+            return usage
+        plan, option, month = self.choices.actions(plans)
+        row = np.arange(len(self._rounded))[:, None] * len(self._years) + month // 12
+        at = (row.ravel(), np.tile(plan, len(self._rounded)))
+        rounded = sparse.csr_array((self._rounded[:, option].ravel(), at), (self.count - usage.shape[0], len(plans)))
+        return sparse.vstack([usage, rounded], format="csr")
 
     def used(self, plans: Ints) -> Floats:
-        total: Floats = self._rows @ self.by_month(plans).sum(axis=1)
+        total: Floats = self.usage(plans).sum(axis=1)
         return total
 
     def outages(self, owner: Ints, plans: Ints) -> tuple[Ints, Ints, Ints]:
@@ -85,8 +98,11 @@ class Limits:
 
     def tolls(self, duals: Floats) -> Floats:
         """[option, month]: what each action pays for its share of the rows, at these prices."""
-        crew, money = duals[: len(self._windows)] @ self._windows, duals[len(self._windows) :] @ self._years
-        toll = self.choices.capacity[:, None] * crew
+        of_window, of_year, of_rounded = np.split(duals, np.cumsum([len(self._windows), len(self._years)]))
+        toll, money = self.choices.capacity[:, None] * (of_window @ self._windows), of_year @ self._years
+        if of_rounded.any():
+            by_year = self._rounded.T @ of_rounded.reshape(len(self._rounded), -1)
+            toll += by_year[:, np.arange(self.choices.months) // 12]
         return toll + self.choices.prices(money, money) if money.any() else toll
 
     def room(self, schedule: Ints) -> Flags:
@@ -105,6 +121,25 @@ class Limits:
         if self.backups.nnz:
             room &= ~((self.backups @ self.out(schedule))[choices.owner] & (choices.hours > 0)[:, None])
         return room
+
+
+def _rounded_shares(cost: Floats, budget: float) -> Floats:
+    """[rounding, option]: other shares of the budget, which whole actions that fit it never add to more than 1.
+
+    A budget of 20 buys one action of 15 and no more, where shares alone would allow a third of another. Each rounding
+    counts in whole multiples of one price, and a dear action by what it leaves.
+    """
+    found: list[Floats] = []
+    if 0 < budget < math.inf:
+        prices = np.unique(cost[(cost > budget / _MOST_PARTS) & (cost < budget / 2)])
+        # Of the prices that fit equally often, the lowest.
+        prices = prices[np.unique(budget // prices, return_index=True)[1]][:_MOST_ROUNDINGS]
+        for price in prices if len(prices) else [budget / 2.5]:
+            parts = budget // price
+            shares = np.where(cost > budget / 2, parts - (budget - cost) // price, cost // price) / parts
+            if (shares > 1.02 * cost / budget).any():
+                found.append(shares)
+    return np.array(found).reshape(len(found), len(cost))
 
 
 def _shares(months: Flags, limit: float) -> Floats:
