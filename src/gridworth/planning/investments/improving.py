@@ -24,7 +24,7 @@ def is_small(offers: Offers) -> bool:
 
 
 def improve(full: FullModel, ideas: list[Plan], deadline: Deadline, progress: Callable[[float], None]) -> None:
-    """Go on from the best plan that `full` knows, until no move helps. `ideas` are whole plans for single feeders."""
+    """Go on from the best plan that `full` knows, until no move helps. `ideas` are plans to borrow whole feeders from."""
     offers, best = full.offers, full.best()
     trials = Trials(full, together=not is_small(offers) and len(set(offers.state.feeder)) > 2)
     began, seconds = time.monotonic(), deadline.left
@@ -63,9 +63,10 @@ def _moves(offers: Offers, plan: Plan, ideas: list[Plan]) -> Iterator[Move]:
         yield move(offers, frozenset([position]))
         on_feeder.setdefault(offers.feeders(position), set()).add(position)
     for idea in ideas:
-        own = frozenset(position for position in idea if len(offers.feeders(position)) == 1)
-        if len(feeders := move(offers, adds=own).feeders) == 1 and STATION not in feeders:
-            yield move(offers, frozenset(on_feeder.get(feeders, ())), own)
+        for feeders in dict.fromkeys(map(offers.feeders, sorted(idea))):
+            if len(feeders) == 1 and STATION not in feeders:
+                own = frozenset(position for position in idea if offers.feeders(position) == feeders)
+                yield move(offers, frozenset(on_feeder.get(feeders, ())), own)
     at_node: dict[int, list[int]] = {}
     for position, offer in enumerate(offers.all):
         for node in offer.ends if position not in plan else ():

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from itertools import zip_longest
 
 import numpy as np
 
@@ -19,6 +20,7 @@ Progress = Callable[[float], None]
 
 _LARGE_GAP = 0.005  # at which the search of a large network stops, unless the user says otherwise
 _SMALL_GAP = 0.001  # below which only a short proof is worth the wait
+_IDEAS = 10  # for each feeder, from each tree model
 _ROUGH_FRONT = 16  # plans, where each needs an integer program
 
 
@@ -55,12 +57,24 @@ def best_plan(full: FullModel, gap: float | None, deadline: Deadline, progress: 
     enough = gap if gap is not None else 0.0 if is_small(offers) else _LARGE_GAP
     closed = not proof().gap <= enough and close(full, relaxation, 0.05, deadline)
     if not closed and not proof().gap <= enough:
-        improve(full, relaxation.alternatives(12), deadline, lambda share: progress(0.5 + 0.5 * share))
+        improve(full, _ideas(full, relaxation, deadline), deadline, lambda share: progress(0.5 + 0.5 * share))
         closed = not proof().gap <= max(enough, _SMALL_GAP) and close(full, relaxation, 1.0, deadline)
     _check_reached(full, math.inf if closed else least_value)
     best = full.best()
     objective = goal.objective(best.spent, best.value)
     return best, prove(objective, objective, baseline) if closed else proof()
+
+
+def _ideas(full: FullModel, relaxation: Relaxation, deadline: Deadline) -> list[Plan]:
+    """Under limits the truth lies between ties that carry everything and ties that carry nothing, so draw on both."""
+    ideas, study = relaxation.alternatives(_IDEAS), full.offers.study
+    ratings = [study.column("components", f"capacity_{unit}") for unit in ("kw", "kva", "amperes")]
+    if not (np.isfinite(ratings).any() or (study.settings["min_voltage"] or 0) > 0):
+        return ideas
+    cautious = relaxation.without_back_feeds(deadline.part(0.3))
+    if solution := cautious.best(_LARGE_GAP):
+        _assess(full, solution.plan)
+    return [plan for pair in zip_longest(cautious.alternatives(_IDEAS), ideas) for plan in pair if plan]
 
 
 def front(

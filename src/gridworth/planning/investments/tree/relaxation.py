@@ -170,9 +170,23 @@ class Relaxation:
                 break
         return [*found, last]
 
+    def without_back_feeds(self, deadline: Deadline) -> "Relaxation":
+        """The other extreme, for a network whose limits let the ties carry only part of the load. It is no bound."""
+        other = Relaxation(self.offers, self.goal, deadline, lambda share: None)
+        other.is_bound = False
+        for tie in other._choices.ties:
+            tie.hours[:] = math.inf
+        return other
+
     def alternatives(self, count: int) -> list[Plan]:
         """Good plans for single feeders, or for the whole of a small network, as ideas for a search."""
-        if self.front is not None or not self._runs:
+        if self.front is not None:
+            value = self.front.figures[:, VALUE]
+            last = int((value > self.goal.limit).sum()) if self.goal.kind == "target" else len(value) - 1
+            return self.front.plans(
+                np.unique(np.linspace(last, last / 3, count).astype(int).clip(0, len(value) - 1))[::-1]
+            )
+        if not self._runs:
             return []
         master = Master(self._apart, self._runs)
         linear = master.linear(self.goal, master.value, self.deadline)
