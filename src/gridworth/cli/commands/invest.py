@@ -78,6 +78,8 @@ def invest(
     chosen, is_front = result.plan_id(plan), len(result.plans) > 1
     if is_front and plan is None and (output or write_study):
         warn([f"Writing plan {chosen}, which has the least total cost. --plan ID writes another."])
+    if is_front and (output or (plan is not None and not as_json)):
+        warn(result.work_list(chosen, time_limit).attrs["notes"])
     if write_study:
         gw.write_study(result.to_study(chosen), write_study, overwrite=overwrite)
     if output:

@@ -16,7 +16,8 @@ from gridworth.planning.investments.offers import NOTHING, Offers, Plan
 from gridworth.reliability.worth import COST, SAIDI, SAIFI
 
 _WORK = 600_000  # investments x components, up to which each is assessed by itself
-TOGETHER = (
+_LATE = "Time ran out before each investment's saving was measured."
+_TOGETHER = (
     "The savings of single investments were measured on many feeders at once, and count the single faults on each "
     "one's own feeders. The plan's figures count everything."
 )
@@ -40,19 +41,20 @@ def describe(offers: Offers, position: int) -> dict[str, Any]:
     }
 
 
-def is_measured_together(offers: Offers, plan: Plan) -> bool:
-    return len(plan) * len(offers.ids) > _WORK and len(set(offers.state.feeder)) > 2
+def _is_measured_together(full: FullModel, plan: Plan, deadline: Deadline) -> bool:
+    too_long = len(plan) * len(full.offers.ids) > _WORK or 3 * len(plan) * full.seconds > deadline.left
+    return too_long and len(set(full.offers.state.feeder)) > 2
 
 
 def accounts(full: FullModel, plan: Plan, deadline: Deadline) -> pd.DataFrame:
     """A row for each offer, labelled by its position, the highest net present value first.
 
     A saving is yearly, in interruptions and maintenance. Within the plan it is what leaving that one out would lose.
-    What time did not suffice for is NaN.
+    What time did not suffice for is NaN. `attrs["notes"]` tells the limits.
     """
-    offers, study = full.offers, full.offers.study
-    within = {offer: (0.0 - sums, 0.0 - loads) for offer, sums, loads in _savings(full, plan, plan, deadline)}
-    alone = {offer: sums for offer, sums, _ in _savings(full, plan, NOTHING, deadline)}
+    offers, study, together = full.offers, full.offers.study, _is_measured_together(full, plan, deadline)
+    within = {offer: (0.0 - sums, 0.0 - loads) for offer, sums, loads in _savings(full, plan, plan, together, deadline)}
+    alone = {offer: sums for offer, sums, _ in _savings(full, plan, NOTHING, together, deadline)}
     ids, customers = study.column("loads", "id"), study.column("loads", "customers")
     unknown, rows = np.full(3, np.nan), {}
     for position in sorted(plan):
@@ -76,14 +78,18 @@ def accounts(full: FullModel, plan: Plan, deadline: Deadline) -> pd.DataFrame:
             "loads_gaining": ids[gaining].tolist(),
         }
     table = pd.DataFrame(list(rows.values()), list(rows), list(COLUMNS))
-    return table.sort_values("net_present_value", ascending=False, kind="stable")
+    table = table.sort_values("net_present_value", ascending=False, kind="stable")
+    table.attrs["notes"] = [_TOGETHER] * together + [_LATE] * (len(alone) < len(plan))
+    return table
 
 
-def _savings(full: FullModel, plan: Plan, base: Plan, deadline: Deadline) -> Iterator[tuple[int, Floats, Floats]]:
+def _savings(
+    full: FullModel, plan: Plan, base: Plan, together: bool, deadline: Deadline
+) -> Iterator[tuple[int, Floats, Floats]]:
     """What is saved as each offer of the plan is added to `base`, or taken from it: SAIFI, SAIDI and cost, in all and
     for each load.
     """
-    offers, together = full.offers, is_measured_together(full.offers, plan)
+    offers = full.offers
     moves = [move(offers, base & {offer}, frozenset([offer]) - base) for offer in sorted(plan)]
     load_feeder = np.array(offers.state.feeder)[offers.study.topology.load_node]
     whole = by_feeder = None

@@ -1,6 +1,7 @@
 """Plans as studies of their own, assessed as `assess` does."""
 
 import math
+import time
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -36,6 +37,7 @@ class FullModel:
         self._editor = Editor(bare(offers.study))
         self._maintenance = offers.maintenance_today()
         self.known: dict[Plan, Outcome] = {}
+        self.seconds = math.inf  # of the quickest assessment
         self.fixed_value = self._maintenance if goal.kind == "scale" else 0.0  # which the tree model leaves out
         self.assessment_today = self.assess(NOTHING)
         self.today = self.known[NOTHING]
@@ -44,7 +46,9 @@ class FullModel:
         return self._editor.apply(self.offers.changes(plan)) if plan else self._editor.study
 
     def assess(self, plan: Plan) -> Assessment:
+        began = time.monotonic()
         assessment = assess_model(build_model(self.study(plan), self.order))
+        self.seconds = min(self.seconds, time.monotonic() - began)
         offers, goal = [self.offers[position] for position in plan], self.goal
         figures = {
             "investment_cost": self.offers.cost(plan),

@@ -24,9 +24,10 @@ def is_small(offers: Offers) -> bool:
 
 
 def improve(full: FullModel, ideas: list[Plan], deadline: Deadline, progress: Callable[[float], None]) -> None:
-    """Go on from the best plan that `full` knows, until no move helps. `ideas` are plans to borrow whole feeders from."""
+    """Go on from the best plan that `full` knows, until no move helps. `ideas` are plans to borrow feeders from."""
     offers, best = full.offers, full.best()
-    trials = Trials(full, together=not is_small(offers) and len(set(offers.state.feeder)) > 2)
+    slow = 4 * len(offers) * full.seconds > deadline.left
+    trials = Trials(full, together=(slow or not is_small(offers)) and len(set(offers.state.feeder)) > 2)
     began, seconds = time.monotonic(), deadline.left
 
     def measure(moves: Iterator[Move], share: float) -> bool:
@@ -60,13 +61,14 @@ def _moves(offers: Offers, plan: Plan, ideas: list[Plan]) -> Iterator[Move]:
     """The most promising first, since time may not suffice for all."""
     on_feeder: dict[frozenset[int], set[int]] = {}
     for position in sorted(plan):
-        yield move(offers, frozenset([position]))
         on_feeder.setdefault(offers.feeders(position), set()).add(position)
     for idea in ideas:
         for feeders in dict.fromkeys(map(offers.feeders, sorted(idea))):
             if len(feeders) == 1 and STATION not in feeders:
                 own = frozenset(position for position in idea if offers.feeders(position) == feeders)
                 yield move(offers, frozenset(on_feeder.get(feeders, ())), own)
+    for position in sorted(plan):
+        yield move(offers, frozenset([position]))
     at_node: dict[int, list[int]] = {}
     for position, offer in enumerate(offers.all):
         for node in offer.ends if position not in plan else ():

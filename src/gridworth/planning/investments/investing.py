@@ -83,10 +83,9 @@ def invest(
     else:
         found = [searching.best_plan(full, gap, deadline.part(0.8), progress)]
         # A plan without its savings is of little use, so they may take a moment beyond a very short limit.
-        table = accounts.accounts(full, found[0][0].plan, rest := Deadline(max(deadline.left, 2.0)))
+        table = accounts.accounts(full, found[0][0].plan, Deadline(max(deadline.left, 2.0)))
         listed, rows = {found[0][0].plan: table}, [table.astype(object).where(table.notna(), None).to_dict("records")]
-        notes += [accounts.TOGETHER] * accounts.is_measured_together(offers, found[0][0].plan)
-        notes += ["Time ran out before each investment's saving was measured."] * rest.ran_out
+        notes += table.attrs["notes"]
     if open_points:  # the bounds hold for these open points, and others were asked about too
         found = [(outcome, prove(proof.objective, math.nan, 0.0, deadline)) for outcome, proof in found]
     notes += [*_notes(full, found, open_points, bool(moves)), *deadline.notes]
