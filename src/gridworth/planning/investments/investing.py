@@ -143,7 +143,9 @@ def _notes(full: FullModel, found: list[tuple[Outcome, Proof]], open_points: boo
             yield "The target is met with no investment."
         elif goal.kind == "budget" and cheapest > goal.limit:
             yield f"The budget buys nothing: the cheapest offer costs {cheapest:,.0f}."
-        elif proof.status != "time_limit":
+        elif goal.kind == "front" or proof.status != "optimal":
+            yield "The search found no investment that does better than none."
+        else:
             yield (
                 "No offer pays for itself." if goal.kind == "scale" else "No offer that can be paid for saves anything."
             )

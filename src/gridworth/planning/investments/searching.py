@@ -11,6 +11,7 @@ from gridworth.planning.deadline import Deadline
 from gridworth.planning.investments.closing import close
 from gridworth.planning.investments.full_model import FullModel, Outcome
 from gridworth.planning.investments.improving import improve, is_small
+from gridworth.planning.investments.moves import adding
 from gridworth.planning.investments.offers import Plan
 from gridworth.planning.investments.tree.relaxation import Relaxation
 from gridworth.planning.investments.tree.sifting import SPENT, VALUE
@@ -97,6 +98,9 @@ def front(
         _assess(full, plan)
         progress(0.5 + 0.5 * done / len(plans))
 
+    if not relaxation.is_bound and 3 * len(full.offers) * full.seconds < deadline.left:
+        _one_by_one(full, deadline)
+
     def proven(closed: bool) -> list[tuple[Outcome, Proof]]:
         found: list[tuple[Outcome, Proof]] = []
         for one in sorted(full.known.values(), key=lambda one: (float(f"{one.spent:.11e}"), one.value, len(one.plan))):
@@ -121,6 +125,23 @@ def front(
         found = proven(is_whole)
     rows = _spread(np.array([one.spent for one, _ in found]), np.array([one.value for one, _ in found]), most)
     return [found[row] for row in np.sort(rows)], is_whole and len(rows) == len(found)
+
+
+def _one_by_one(full: FullModel, deadline: Deadline) -> None:
+    """Where the tree model is only a guide, also try each offer alone, and pile them up by what they save per cost."""
+    offers, worth = full.offers, {}
+    for position in range(len(offers)):
+        if deadline.is_up():
+            return
+        saved = full.today.value - _assess(full, frozenset([position])).value
+        if saved > 1e-9 * full.today.value:
+            worth[position] = offers[position].cost / saved
+    now = full.today
+    for position in sorted(worth, key=worth.__getitem__):
+        if deadline.is_up():
+            return
+        more = _assess(full, adding(offers, now.plan, position).on(now.plan))
+        now = more if more.value < now.value * (1 - 1e-9) else now
 
 
 def _spread(spent: np.ndarray, value: np.ndarray, most: int) -> np.ndarray:
