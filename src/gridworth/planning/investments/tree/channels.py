@@ -82,7 +82,7 @@ def _prices(study: Study, goal: Goal) -> list[_Price]:
     momentary = study.settings["momentary_minutes"] / 60 * (1 + 1e-9)
 
     def sustained(hours: Floats) -> Floats:
-        return (hours > momentary).astype(float)
+        return np.where(hours > momentary, 1.0, 0.0)
 
     def sustained_hours(hours: Floats) -> Floats:
         return np.where(hours > momentary, hours, 0.0)
