@@ -22,7 +22,7 @@ def study_of(components, loads="id,node,customers,average_kw\nL,load,1,1", sourc
 def random_tables(seed, nodes=7, loops=3, uncertain=2, features=()):
     """A tree with loops and ties, mixed switching times, sticking devices, failing switches and up to two sources.
 
-    `features` may hold temporary, reclose, saving, planned, common, periods, damage and capacity.
+    `features` may hold temporary, reclose, saving, planned, common, periods, damage, capacity and priority.
     """
     random = np.random.default_rng(seed)
 
@@ -103,6 +103,13 @@ def _with_features(tables, features, random):
         limited = (random.random(len(components)) < 0.15) | (components["normally_open"] == "yes")
         kw = np.round(random.uniform(0.1, 0.9, len(components)) * total) + 0.5
         components["capacity_kw"] = np.where(limited & (components["kind"] != "busbar"), kw, np.nan)
+    if "priority" in features:
+        loads["priority"], loads["cost_per_kwh"] = (
+            random.choice([0, 0, 1, 2], len(loads)),
+            random.integers(0, 2, len(loads)),
+        )
+        loads["peak_kw"] = np.where(random.random(len(loads)) < 0.5, loads["average_kw"] + 9, np.nan)
+        tables["settings"] = {"restore_by": random.choice(["cost", "customers", "energy"])}
     return tables
 
 

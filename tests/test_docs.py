@@ -17,7 +17,7 @@ from gridworth.cli import make_app
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r'^```(csv|pycon|console)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r'^```(csv|toml|pycon|console)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -30,7 +30,7 @@ def test_examples(page, command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
     for language, title, body in BLOCK.findall(text_of(page)):
-        if language == "csv" and title:
+        if language in ("csv", "toml") and title:
             Path(title).parent.mkdir(parents=True, exist_ok=True)
             Path(title).write_text(body, encoding="utf-8")
         elif language == "pycon":

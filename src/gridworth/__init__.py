@@ -7,7 +7,9 @@ first use, so that reading and checking a study never waits for the compiled ker
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from gridworth import released_paths as released_paths
+
+__version__ = "0.2.0"
 
 _EXPORTS = {
     "errors": ("GridworthError", "InputError", "Problem"),
@@ -21,7 +23,14 @@ _EXPORTS = {
     "planning.investments": ("invest",),
     "records": ("calibrate", "history", "lifetimes"),
     "workbench": ("serve",),
+    "toolbox.spares": ("spares",),
+    "toolbox.loading": ("loading",),
+    "toolbox.bottlenecks": ("bottlenecks",),
+    "study.changes": ("AddSwitch", "AddTie", "ChangeType", "MoveOpenPoint", "apply_changes"),
+    "study.cells": ("read_cells",),
     "report": ("run",),
+    "report.drawing": ("diagram",),
+    "report.layers": ("layers",),
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
 

@@ -12,10 +12,11 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event, serialize
+from numba.core import codegen, compiler, event, serialize
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -140,3 +141,28 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
 
 event.register("numba:compile", _Announcer())
+
+
+class _Unfinished(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """The code of a part, as text for its callers. Numba would optimise it and all below it, and make machine code."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+    @property
+    def codegen(self) -> Any:
+        return SimpleNamespace(set_env=lambda name, environment: None) if self._finalized else self._codegen
+
+
+class PartCompiler(compiler.Compiler):  # type: ignore[misc]
+    """Leaves a part to be optimised once, with the kernel that calls it. That halves the wait of a first run."""
+
+    def __init__(self, typing: Any, target: Any, library: Any, *more: Any) -> None:
+        super().__init__(typing, target, library or _Unfinished(target.codegen(), "part"), *more)

@@ -17,6 +17,12 @@ def record(whole: str = "", real: str = "", small: str = "") -> np.dtype[Any]:
     return np.dtype((np.record, np.dtype(fields, align=True)))
 
 
+def one(whole: str = "", real: str = "") -> np.record:
+    """A single record of zeros. Kernels get it by reference, so they can change it."""
+    single: np.record = np.zeros(1, record(whole, real))[0]
+    return single
+
+
 def records(dtype: np.dtype[Any], **columns: Any) -> Records:
     """An array with the given columns, as long as the first; other fields are zero."""
     array = np.zeros(len(next(iter(columns.values()))), dtype)
@@ -69,3 +75,17 @@ def sort(values: Ints, count: int) -> None:
                 place -= gap
             values[place] = value
         gap //= 3
+
+
+@step
+def mix(checksum: int, value: int) -> int:
+    """A 63-bit hash of both, by the SplitMix64 generator."""
+    bits = (np.uint64(checksum) * np.uint64(2**32 + 15) + np.uint64(value + 1)) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(1))  # type: ignore[return-value]
+
+
+@step
+def mix_hours(checksum: int, hours: float) -> int:
+    return mix(checksum, np.float64(hours).view(np.int64) >> 1 & (2**62 - 1))  # type: ignore[arg-type]

@@ -1,7 +1,7 @@
 """The decorators of Numba kernels. Only modules that hold kernels import this one.
 
-This file shapes the compiled code, so a change to it recompiles everything. Caching and progress, which do not, are in
-`compiling.py`. The options `_nrt` and `no_*_wrapper`, and `get_call_template`, are private to Numba: see the upper
+This file shapes the compiled code, so a change to it recompiles everything. Caching, progress and the compiler of
+parts are in `compiling.py`. The options `_nrt` and `no_*_wrapper`, and `get_call_template`, are private to Numba: see the upper
 bound in pyproject.toml.
 """
 
@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from gridworth.compiling import cached
+from gridworth.compiling import PartCompiler, cached
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -27,6 +27,11 @@ def inner(function: F) -> F:
     return cached(function, _OPTIONS | {"_nrt": False})
 
 
+def entry(function: F) -> F:
+    """An `inner` kernel that others get as an argument, through `linking.link`, so that it is compiled only once."""
+    return cached(function, _OPTIONS | {"_nrt": False, "no_cfunc_wrapper": False})
+
+
 def step(function: F) -> F:
     """A part of larger kernels, compiled into them alone, which saves much compile time. It allocates nothing."""
     return _part(function)
@@ -37,13 +42,10 @@ def short_step(function: F) -> F:
     return _part(function, forceinline=True)
 
 
-def layer(function: F) -> F:
-    """A `step` that calls large ones. Its text goes into its caller, as Numba optimises all callees at each level."""
-    return _part(function, inline="always")
-
-
 def _part(function: F, **options: Any) -> F:
-    part = numba.njit(**_OPTIONS | {"no_cpython_wrapper": True, "_nrt": False} | options)(function)
+    part = numba.njit(pipeline_class=PartCompiler, **_OPTIONS | {"no_cpython_wrapper": True, "_nrt": False} | options)(
+        function
+    )
     if template := getattr(part, "get_call_template", None):  # else each constant argument gets a copy of its own
         part.get_call_template = lambda arguments, named: template(tuple(map(numba.types.unliteral, arguments)), named)
     return cast(F, part)

@@ -3,10 +3,11 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cache
-from math import inf
+from math import acos, inf, isnan, tan
 from types import SimpleNamespace
 
 from tests.network.slow_flow import overloaded
+from tests.network.slow_restoration import restore_within_limits
 
 NOT_INTERRUPTED = -1.0
 AT_ONCE, IN_THE_END = -1.0, 1e300
@@ -29,6 +30,8 @@ class Network:
             part.vertex = ("node", row["from"]) if part.kind == "busbar" else ("part", part.id)
             for node in (row["from"], row["to"]) if part.kind != "busbar" else ():
                 self._join(part.vertex, node, part.capacity_kw)
+            if part.kind == "busbar" and part.capacity_kw < inf:
+                self.capacity[part.vertex] = part.capacity_kw
         for source in study.sources.itertuples():
             self._join(("source", source.id), source.node, source.capacity_kw)
         self.sources = {vertex for vertex in self.near if vertex[0] == "source"}
@@ -39,9 +42,19 @@ class Network:
         self.chances = {("trip", vertex): part.trip_probability for vertex, part in self.devices.items()}
         self.chances |= {("tie", vertex): part.transfer_probability for vertex, part in self.ties.items()}
         self.loads = {load.id: ("node", load.node) for load in study.loads.itertuples()}
-        self.demand = defaultdict(float)
+        self.apparent = {part.vertex: part.capacity_kva for part in self.parts.values() if part.capacity_kva < inf}
+        self.demand, self.reactive, self.worth, self.nothing_out = defaultdict(float), defaultdict(float), {}, State()
+        highest = max(study.periods["load_factor"], default=1.0)
         for load in study.loads.itertuples():
-            self.demand[self.loads[load.id]] += load.average_kw * load_factor
+            kw = (load.average_kw if isnan(load.peak_kw) else load.peak_kw / highest) * load_factor
+            self.demand[self.loads[load.id]] += kw
+            self.reactive[self.loads[load.id]] += kw * tan(acos(load.power_factor))
+            worth = {
+                "cost": load.average_kw * load.cost_per_kwh,
+                "customers": load.customers,
+                "energy": load.average_kw,
+            }
+            self.worth[load.id] = (load.priority, worth.pop(self.settings["restore_by"]), *worth.values())
         self.normal = self.reach(self.sources, set(self.ties))
         self.cut_off = cache(self._cut_off)
 
@@ -89,13 +102,13 @@ class Network:
             live = self.reach(self.sources, fault | tripped | state.out | open_ties)
             burning = fault if cause.mode != "passive" else set()
             feeding = {v for v in live if (v in self.devices or v in self.sources) and burning & set(self.near[v])}
-            stuck = {v for v in feeding if ("trip", v) in failing or (saving and self._is_saved(v))}
+            stuck = {v for v in feeding if ("trip", v) in failing or (saving and self._is_saved(v, failing))}
             tripped, passed = tripped | feeding - stuck, passed | stuck
             if not stuck:
                 return tripped, fault | tripped
         return tripped, self.dead_area(cause, state, tripped, IN_THE_END)
 
-    def _is_saved(self, vertex):
+    def _is_saved(self, vertex, failing):
         """Only for fuses on radial paths, where the device upstream is plain."""
         if vertex not in self.devices or not self.devices[vertex].fuse_saving:
             return False
@@ -104,7 +117,7 @@ class Network:
         for other, device in self.devices.items():
             borders = other != vertex and zone & set(self.near[other])
             if borders and vertex not in self.reach(self.sources, set(self.ties) | {other}):
-                return bool(device.recloses) or self._is_saved(other)
+                return ("trip", other) not in failing if device.recloses else self._is_saved(other, failing)
         return False
 
     def dead_area(self, cause, state, tripped, hours):
@@ -137,31 +150,19 @@ class Network:
             out = self.dead_area(cause, state, tripped, hours) | {v for v in tripped if until[v] > hours}
             ties = {v for v in open_ties if self.ties[v].switching_hours <= hours and ("tie", v) not in failing}
             ties = {v for v in ties if interrupted & set(self.near[v])}
-            within_reach = self.reach(self.sources, out | state.out | (open_ties - ties))
-            live = self.fit(within_reach, live, hours) if overloaded(self, within_reach) else within_reach
-            yield hours, out, ties, live
-
-    def fit(self, within_reach, before, hours):
-        """Keep what had supply, and add neighbouring blocks that fit, in the order of their loads."""
-        free = {v for v, switch in self.switches.items() if switch.switching_hours <= hours} | before | self.sources
-        barred = set(self.near) - within_reach
-        blocks = {frozenset(self.reach([node], free | barred)): None for node in self.loads.values()}
-        blocks = [block for block in blocks if block]
-        while True:
-            live = self.reach(self.sources, barred.union(*blocks))
-            for block in blocks:
-                more = self.reach(self.sources, barred.union(*(other for other in blocks if other != block)))
-                if block <= more and not overloaded(self, more):
-                    blocks.remove(block)
-                    break
-            else:
-                return live
+            yield hours, out, ties, self.reach(self.sources, out | state.out | (open_ties - ties))
 
     def respond(self, cause, state, failing):
         """When each load is back."""
         back = dict.fromkeys(self.loads, inf)
-        for hours, _, _, live in self.history(cause, state, failing):
+        history = list(self.history(cause, state, failing))
+        for hours, _, _, live in history:
             back |= {load: hours for load, node in self.loads.items() if back[load] == inf and node in live}
+        if (self.capacity or self.apparent) and any(hours >= 0 for hours in back.values()):
+            assert state == State(), "the brute force is for one failure at a time"
+            tripped = self.trip(cause, state, failing, saving=cause.mode == "temporary")[0]
+            until, times = {v: self.open_until(v, cause) for v in tripped}, [step[0] for step in history[1:]]
+            back |= restore_within_limits(self, cause, tripped, history[0][3], times, until, failing)
         if cause.mode == "active" and any(device.fuse_saving for device in self.devices.values()):
             out = self.trip(cause, state, failing, saving=True)[1] | state.out | (set(self.ties) - state.closed_ties)
             back |= {load: max(back[load], 0.0) for load in self.unsupplied(self.reach(self.sources, out))}
@@ -178,7 +179,7 @@ class Network:
         lost, shed = self.unsupplied(live), set(self.near) - live
         for tie in reversed(self.ties):
             rest = self.reach(self.sources, shed | (set(self.ties) - (ties - {tie})))
-            if self.unsupplied(rest) == lost and not overloaded(self, rest):
+            if self.unsupplied(rest) == lost:
                 ties = ties - {tie}
         live = self.reach(self.sources, shed | (set(self.ties) - ties))
         kept_off = {v for v in shed - (set(self.ties) - ties) if live & set(self.near[v])}

@@ -1,10 +1,12 @@
 """Faults that other tools have, each with its right result by hand."""
 
+import re
+
 import pandas as pd
 import pytest
 
 import gridworth as gw
-from gridworth.network.outages import build
+from gridworth.network.outages import effort, following
 from tests.networks import study_of
 from tests.structure.meshes import grid
 
@@ -84,12 +86,21 @@ def test_a_deep_chain():
     assert gw.assess(study, order=1).system.saidi == pytest.approx(6)
 
 
-def test_a_dense_mesh_is_refused_with_the_order_that_works(monkeypatch):
-    monkeypatch.setattr(build, "allowed_effort", lambda components: 10**6)
-    study = grid(20, 20, every_load=True, active_share=0)
-    with pytest.raises(gw.GridworthError, match="--order 1"):
-        gw.assess(study)
-    assert gw.assess(study, order=1).system.saifi == 0
+def test_a_dense_mesh_gets_an_answer_and_an_estimate_of_the_rest(monkeypatch):
+    study = grid(2, 200, active_share=0)
+    monkeypatch.setattr(following, "allowed_effort", lambda *arguments: 3 * 10**5)
+    result = gw.assess(study)
+    added = float(re.search(r"would add about (\S+) h", str(result.notes))[1])
+    assert result.system.saidi < 0.9 * 201 * 8760 * 1e-8
+    assert result.system.saidi + added == pytest.approx(201 * 8760 * 1e-8, rel=0.5)
+
+
+def test_too_many_cut_sets_of_three_leave_order_2(monkeypatch):
+    monkeypatch.setattr(effort, "allowed_effort", lambda *arguments: 10**4)
+    study = grid(12, 12, active_share=0)
+    result = gw.assess(study, order=3)
+    assert (result.order, result.system.saidi) == (2, gw.assess(study).system.saidi)
+    assert "too many to count" in str(result.notes)
 
 
 @pytest.mark.parametrize("order", [0, 4, 1.5, "2"])

@@ -8,7 +8,7 @@ import pytest
 
 import gridworth as gw
 from benchmarks.networks import meshed
-from gridworth.network.outages import build, terms
+from gridworth.network.outages import following
 from tests.network.slow import evaluate
 from tests.networks import random_study, random_tables, study_of
 
@@ -21,8 +21,8 @@ SAMPLES = {
     (2, "temporary reclose planned common damage"): [*range(10), 19, 92, 183],
     (2, "temporary saving periods"): [*range(10), 78],
     (1, "capacity"): [*range(40), 81, 763],
-    (2, "capacity"): [*range(12), 763],
-    (2, "capacity temporary reclose planned periods"): range(4),
+    (1, "capacity priority"): range(40, 55),
+    (1, "capacity temporary reclose planned"): range(8),
 }
 
 
@@ -60,15 +60,7 @@ def test_a_higher_order_never_looks_safer(seed):
 def test_threads_give_the_same_terms(monkeypatch):
     study = random_study(3, nodes=60, loops=12, uncertain=5)
     alone = gw.assess(study)
-    whole = terms.find_terms
-
-    def never_done_at_once(*arguments):
-        found = whole(*arguments)
-        if len(arguments[5]) == len(arguments[1].event):
-            arguments[3].now["effort"] = 10**12
-        return found
-
-    monkeypatch.setattr(build, "find_terms", never_done_at_once)
+    monkeypatch.setattr(following, "at_once", lambda *arguments: None)
     assert dict(gw.assess(study).system) == dict(alone.system)
 
 
@@ -114,7 +106,7 @@ def test_loads_taken_range_by_range(seed):
 def test_drawn_outcomes_stay_within_their_stated_bound(monkeypatch):
     studies = [random_study(seed, nodes=15, loops=8, uncertain=12) for seed in range(20)]
     exact, errors = [gw.assess(study).loads["failure_rate"] for study in studies], []
-    monkeypatch.setattr(build, "_OUTCOME_LIMITS", (1,))
+    monkeypatch.setattr(following, "_MOST_OUTCOMES_IN_STATE", 1)
     for study, rates in zip(studies, exact, strict=True):
         drawn = gw.assess(study)
         stated = re.search(r"at most (\S+) failures .* for (\S+) hours", str(drawn.notes))
@@ -129,7 +121,8 @@ def test_single_failures_are_thinned_rather_than_refused(monkeypatch):
     types = tables["types"].assign(trip_probability=np.where(tables["types"]["kind"] == "breaker", 0.9, np.nan))
     study = gw.Study(**tables | {"types": types})
     exact = gw.assess(study, order=1).system.saifi
-    monkeypatch.setattr(build, "allowed_effort", lambda components: 10**7)
+    monkeypatch.setattr(following, "allowed_effort", lambda *arguments: 10**6)
+    monkeypatch.setattr(following, "at_once", lambda *arguments: None)
     thinned = gw.assess(study, order=1)
     assert 0 < abs(thinned.system.saifi - exact) <= float(re.search(r"at most (\S+) failures", str(thinned.notes))[1])
     simulated = gw.simulate(study, 20_000, 1).system.saifi

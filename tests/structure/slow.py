@@ -126,7 +126,7 @@ def random_study(seed, nodes=5, extra=3, busbars=2, capacities=False):
         {"node": random.choice(names, 3), "customers": 1, "average_kw": 10.0 * random.integers(1, 4, 3)}
     )
     return Study(
-        components=pd.DataFrame(rows).sample(frac=1, random_state=seed),
+        components=pd.DataFrame(rows).assign(active_share=0).sample(frac=1, random_state=seed),
         sources=sources.reset_index(names="id"),
         loads=loads.rename(index="LP{}".format).reset_index(names="id"),
     )

@@ -82,12 +82,18 @@ def test_capacities(seed):
     transfer = network.most_power(shut, sinks) if sinks else nan
     result = security(study)
     np.testing.assert_equal(result.transfer_kw, transfer)
-    assert result.secure == all(served(name) == sum(power.values()) for name in network.ids)
+    assert result.secure <= all(served(name) == sum(power.values()) for name in network.ids)
     for row in result.components.itertuples():
-        assert row.shortfall_kw == served() - served(row.id)
         np.testing.assert_equal(row.transfer_removed_kw, transfer - network.most_power({row.id} | shut, sinks))
-        if row.effect in ("", "next outage overloads"):
-            assert row.breaks_security == any(served(row.id, other) < served(other) for other in network.ids)
+        if served() == sum(power.values()):
+            # Whole blocks, fed through one tie each, lose at least what a flow along any path would.
+            lacking = served() - served(row.id)
+            assert lacking <= row.shortfall_kw <= row.waiting_kw
+            assert row.shortfall_kw in (lacking, row.waiting_kw)
+            if not study.components["normally_open"].any():
+                assert (row.waiting_kw > 0) == (lacking > 0)
+                if row.effect in ("", "next outage overloads"):
+                    assert row.breaks_security == any(served(row.id, other) < served(other) for other in network.ids)
 
 
 def test_a_ladder_of_200_rungs():

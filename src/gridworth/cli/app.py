@@ -13,9 +13,10 @@ import typer
 
 from gridworth import __version__
 from gridworth.cli import commands
-from gridworth.cli.output import print_failure
+from gridworth.cli.output import print_failure, progress_bar
 from gridworth.errors import GridworthError
 from gridworth.files import explain
+from gridworth.progress import shown_by
 
 BAD_INPUT = 2
 # Click's UsageError. Some versions of Typer bring their own Click, and none exports this class.
@@ -99,7 +100,8 @@ def execute(arguments: list[str]) -> int:
 def _run(arguments: list[str], as_json: bool) -> int:
     try:
         # Standing alone, Typer prints a bad option's message itself, which would leave the JSON out.
-        status = make_app()(arguments, prog_name="gridworth", standalone_mode=not as_json)
+        with shown_by(progress_bar):
+            status = make_app()(arguments, prog_name="gridworth", standalone_mode=not as_json)
     except SystemExit as stop:
         status = stop.code
     sys.stdout.flush()  # a full disk shows here, while it can still be told

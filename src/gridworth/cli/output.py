@@ -3,6 +3,7 @@
 import json
 import math
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -18,11 +19,13 @@ from rich.text import Text
 
 from gridworth.errors import GridworthError, InputError, Problem
 from gridworth.files import write_csv
+from gridworth.progress import shown_by
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _UNLIMITED_WIDTH = 10_000
+_SECONDS_BETWEEN_LINES = 10.0
 
 
 def print_json(result: Any) -> None:
@@ -101,8 +104,32 @@ def print_failure(error: GridworthError, as_json: bool) -> None:
 
 @contextmanager
 def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
-    """A bar on standard error, where that is a terminal. Yields a function that takes the share done, 0 to 1."""
+    """A bar on standard error, or now and then a line where that is no terminal. Yields a function of the share done."""
     console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False) as bar:
-        task = bar.add_task(description, total=1.0)
-        yield lambda share: bar.update(task, completed=share)
+    if not console.is_terminal:
+        yield _progress_lines(description)
+        return
+    with Progress(console=console, transient=True, redirect_stdout=False) as bars:
+
+        @contextmanager
+        def bar(name: str) -> Iterator[Callable[[float], None]]:
+            task = bars.add_task(name, total=1.0)
+            try:
+                yield lambda share: bars.update(task, completed=share)
+            finally:
+                bars.remove_task(task)
+
+        with shown_by(bar), bar(description) as report:  # long work within gets a bar below this one
+            yield report
+
+
+def _progress_lines(description: str) -> Callable[[float], None]:
+    last = time.monotonic()
+
+    def report(share: float) -> None:
+        nonlocal last
+        if time.monotonic() - last >= _SECONDS_BETWEEN_LINES and share < 1:
+            last = time.monotonic()
+            print(f"{description}: {share:.0%}", file=sys.stderr)
+
+    return report

@@ -15,10 +15,11 @@ from gridworth.jit import kernel
 from gridworth.network.graph.tree import is_kind
 from gridworth.network.outages.build import build_model
 from gridworth.network.outages.model import OutageModel
+from gridworth.network.outages.network import lay_out_network
 from gridworth.network.outages.trials import SwitchTrials
 from gridworth.reliability.durations import Slots, fill_slots
 from gridworth.reliability.evaluation import Evaluator
-from gridworth.reliability.worth import COST, EENS, SUMMED, Worth, interruption
+from gridworth.reliability.worth import SUMMED, Worth, at_load, interruption
 from gridworth.results import Result
 from gridworth.structure.indices import ranking
 from gridworth.study import Study
@@ -48,11 +49,12 @@ def rank_switches(
     if not 0 <= remote_minutes < math.inf:
         raise GridworthError(f"The remote switching time must be 0 minutes or more, not {remote_minutes}.")
     model, hours = build_model(study, 1), study.column("components", "switching_hours")
-    rows = np.flatnonzero(is_kind(study, ("disconnector", "breaker", "recloser")) & (hours > remote_minutes / 60))
-    remote, report = hours.copy(), progress or (lambda share: None)
+    slowest = np.maximum(hours, study.column("components", "reclose_hours") * is_kind(study, ("breaker", "recloser")))
+    rows = np.flatnonzero(is_kind(study, ("disconnector", "breaker", "recloser")) & (slowest > remote_minutes / 60))
+    remote, report = np.full(len(hours), np.inf), progress or (lambda share: None)
     remote[rows] = remote_minutes / 60
-    today, faster = _try_each(model, rows, hours.copy(), remote, lambda share: report(share / 2))
-    ideal, slower = _try_each(model, rows, remote, hours.copy(), lambda share: report(0.5 + share / 2))
+    today, faster = _try_each(model, rows, None, remote, lambda share: report(share / 2))
+    ideal, slower = _try_each(model, rows, remote, None, lambda share: report(0.5 + share / 2))
 
     alone, last = saving(study, measure, today, -faster), saving(study, measure, ideal + slower, slower)
     columns = {name: study.column("components", name)[rows] for name in ("id", "kind", "type")}
@@ -66,23 +68,24 @@ def rank_switches(
 
 
 def _try_each(
-    model: OutageModel, rows: np.ndarray, usual: Floats, other: Floats, progress: Callable[[float], None]
+    model: OutageModel, rows: np.ndarray, usual: Floats | None, other: Floats | None, progress: Callable[[float], None]
 ) -> tuple[Floats, Floats]:
-    """The summed measures with the `usual` times, and their change with each switch at its `other` time."""
+    """The summed measures with the `usual` remote times, and their change with each switch at its `other`."""
     evaluator = Evaluator(model)
     total, change = np.zeros(len(SUMMED)), np.zeros((len(rows), len(SUMMED)))
+    networks = [lay_out_network(model.study, False, causes=model.causes, remote=hours) for hours in (usual, other)]
     for number, period in enumerate(model.periods):
-        trials = SwitchTrials(model.study, model.causes, usual, other, period.load_factor)
+        trials = SwitchTrials(networks[0], networks[1], networks[0].level[number])
         rate, repair = evaluator.fault_rate * period.failure_factor, model.causes.repair * period.repair_factor
-        slots, weight = fill_slots(trials.members, rate, repair), np.full(len(SUMMED), period.share)
-        weight[[EENS, COST]] *= period.load_factor
+        slots, weight = fill_slots(networks[0].members, rate, repair), np.full(len(SUMMED), period.share)
+        worth = at_load(evaluator.worth, period.load_factor)
         before, after = np.zeros((2, len(slots.start) - 1, len(SUMMED)))
-        _add_to_events(trials.all_singles(), slots, evaluator.worth, before)
+        _add_to_events(trials.all_singles(), slots, worth, before)
         total += weight * before.sum(axis=0)
         for position, row in enumerate(rows.tolist()):
             events, singles = trials.try_switch(row)
             after[events] = 0.0
-            _add_to_events(singles, slots, evaluator.worth, after)
+            _add_to_events(singles, slots, worth, after)
             change[position] += weight * (after[events] - before[events]).sum(axis=0)
             progress((number + position / len(rows)) / len(model.periods))
     return total, np.where(abs(change) > 1e-13 * total, change, 0.0)

@@ -9,6 +9,7 @@ from gridworth.arrays import Floats, ratio, to_frame
 from gridworth.network.outages.build import build_model
 from gridworth.network.outages.model import OutageModel
 from gridworth.reliability.evaluation import Evaluator, LoadIndices
+from gridworth.reliability.uncertainty import index_intervals
 from gridworth.results import Figures, Result
 from gridworth.study import Study
 from gridworth.units import HOURS_PER_YEAR
@@ -20,6 +21,7 @@ class Assessment(Result):
 
     `planned` has the keys of `system`, for planned outages and what failures add during them; None where the study has
     no planned outages. `loads` then also has the columns `planned_rate`, `planned_hours` and `planned_cost`.
+    `intervals` has each index's 90 % interval, `low` to `high`; None where no rate has a `rate_uncertainty`.
     """
 
     system: Figures[float]
@@ -28,6 +30,7 @@ class Assessment(Result):
     planned: Figures[float] | None
     order: int
     notes: tuple[str, ...]
+    intervals: pd.DataFrame | None = None
 
 
 def assess(study: Study, order: int = 2) -> Assessment:
@@ -64,7 +67,13 @@ def assess_model(model: OutageModel) -> Assessment:
     feeders |= _group_indices(faults, customers, feeder)
     system = system_indices(faults, customers)
     return Assessment(
-        system, to_frame(loads, copy=True), to_frame(feeders, copy=False), planned, model.order, model.notes
+        system,
+        to_frame(loads, copy=True),
+        to_frame(feeders, copy=False),
+        planned,
+        model.order,
+        model.notes,
+        index_intervals(evaluator),
     )
 
 

@@ -11,7 +11,8 @@ from gridworth.network.outages.causes import CauseKind
 from gridworth.network.outages.model import OutageModel, Period
 from gridworth.reliability.load_sums import DAMAGE, HOURS, MOMENTARY_HOURS, MOMENTARY_RATE, RATE, sum_for_loads
 from gridworth.reliability.slope_sums import BY_RATE, BY_REPAIR, sum_with_slopes
-from gridworth.reliability.worth import COST, EENS, SUMMED, damage_curves, weigh_loads
+from gridworth.reliability.worth import SUMMED, at_load, weigh_loads
+from gridworth.study.costs import load_prices
 from gridworth.units import HOURS_PER_YEAR
 
 
@@ -46,10 +47,7 @@ class Evaluator:
         self.worth = weigh_loads(model.study, model.load_order, only_load)
         self.planned = model.causes.kind == CauseKind.PLANNED
         self.fault_rate = np.where(self.planned, 0.0, model.causes.rate)
-        study = model.study
-        self._sector = np.full(len(model.load_order), -1)
-        for index, sector in enumerate(damage_curves(study)[0]):
-            self._sector[study.column("loads", "sector") == sector] = index
+        self._prices = load_prices(model.study)
         self._position = np.argsort(model.load_order)
 
     def loads(self, rate: Floats | None = None, repair: Floats | None = None) -> LoadIndices:
@@ -62,9 +60,8 @@ class Evaluator:
     def gradient(self, rate: Floats | None = None, repair: Floats | None = None) -> Gradient:
         value, slopes = np.zeros(len(SUMMED)), None
         for period, rate_factor, repair_factor, scaled in self._periods(rate, repair):
-            total, part = sum_with_slopes(period.terms, self.worth, *scaled)
+            total, part = sum_with_slopes(period.terms, at_load(self.worth, period.load_factor), *scaled)
             weight = np.full(len(SUMMED), period.share)
-            weight[[EENS, COST]] *= period.load_factor
             value += weight * total
             if (weight != 1).any() or period.failure_factor != 1 or period.repair_factor != 1:
                 part[:, BY_RATE] *= np.multiply.outer(rate_factor, weight)
@@ -74,9 +71,8 @@ class Evaluator:
         return Gradient(value, slopes[:, BY_RATE], slopes[:, BY_REPAIR])
 
     def _loads(self, rate: Floats | None, repair: Floats | None, during_planned: bool) -> LoadIndices:
-        kw, per_kw, per_kwh = (
-            self.model.study.column("loads", c) for c in ("average_kw", "cost_per_kw", "cost_per_kwh")
-        )
+        kw = self.model.study.column("loads", "average_kw")
+        per_kw, per_kwh, sector_of, customers_once, customers_per_hour = self._prices
         totals = np.zeros((len(LoadIndices._fields), len(kw)))
         for period, _, _, (rates, repairs, out_share) in self._periods(rate, repair):
             out_share = np.where(self.planned, out_share, 0.0) if during_planned else out_share
@@ -84,11 +80,10 @@ class Evaluator:
             sums = sums.take(self._position, axis=0).T
             cost = per_kw * (sums[RATE] + sums[MOMENTARY_RATE]) + per_kwh * (sums[HOURS] + sums[MOMENTARY_HOURS])
             for sector in range(len(sums) - DAMAGE):
-                cost += sums[DAMAGE + sector] * (self._sector == sector)
+                cost += sums[DAMAGE + sector] * (sector_of == sector)
             load = kw * period.load_factor
-            for row, part in enumerate(
-                (sums[RATE], sums[HOURS], sums[MOMENTARY_RATE], load * sums[HOURS], load * cost)
-            ):
+            cost = load * cost + customers_once * sums[RATE] + customers_per_hour * sums[HOURS]
+            for row, part in enumerate((sums[RATE], sums[HOURS], sums[MOMENTARY_RATE], load * sums[HOURS], cost)):
                 totals[row] += period.share * part
         return LoadIndices(*totals)
 

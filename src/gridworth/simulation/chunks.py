@@ -10,11 +10,11 @@ import numpy as np
 
 from gridworth.arrays import Floats, Ints
 from gridworth.flat import Records
-from gridworth.network.faults.workspace import make_workspace
+from gridworth.network.faults.events import Events
+from gridworth.network.faults.workspace import make_profile
 from gridworth.network.graph.tree import Tree
-from gridworth.network.outages.events import Events
-from gridworth.network.restoration.flow import Limits
-from gridworth.network.restoration.limits import for_one_thread
+from gridworth.network.outages.network import make_engine
+from gridworth.network.restoration.limits import Ratings
 from gridworth.reliability.worth import SAIDI, SAIFI, Worth
 from gridworth.simulation import ledger
 from gridworth.simulation.clock import TIMER
@@ -57,7 +57,7 @@ class Job:
     script: Script
     tree: Tree
     events: Events
-    limits: tuple[Limits, Records, Ints] | None
+    ratings: Ratings | None
     load: Records
     worth: Worth
     places: Places
@@ -100,15 +100,14 @@ def run_chunk(job: Job, index: int, years: int) -> Tally:
         now, job.load.copy(), job.worth, np.array(yearly_limits, float), histogram, batch, *job.places.split(batch)
     )
     totals = ledger.Totals(np.zeros(len(batch)), np.zeros(len(batch)), np.zeros(len(job.script.pairs)))
-    room, work = len(book.of_blame) + len(job.script.item) + 2, make_workspace(job.tree)
-    work.now["cutoff"] = np.inf
+    room, engine = len(book.of_blame) + len(job.script.item) + 2, make_engine(job.tree, job.events, job.ratings)
+    engine.work.chance.outcome.cutoff = np.inf
     lists = np.empty(room, OUTAGE), np.empty((2, room), np.int64), np.empty(len(job.load), TOUCHED)
     heap = np.zeros(room, TIMER)
     heap["time"][1] = np.inf
-    limits = job.limits and (for_one_thread(job.tree, *job.limits[0][:4]), job.limits[1].copy(), job.limits[2])
     batches = min(years, _BATCHES)
     ends = job.warm_up + np.arange(batches + 1) * years // batches
     random = np.random.Generator(np.random.SFC64(np.random.SeedSequence(job.seed, spawn_key=(index,))))
-    scene = Scene(job.tree, job.events, work, *lists)
-    live_through(job.script, scene, limits, book, totals, heap, np.zeros(room), ends, random)
+    scene = Scene(engine, make_profile(job.tree), *lists)
+    live_through(job.script, scene, book, totals, heap, np.zeros(room), ends, random)
     return Tally(years, years + float(now["extra_hours"][0]) / HOURS_PER_YEAR, batches, totals, histogram)

@@ -8,7 +8,7 @@ from gridworth.jit import short_step, step
 from gridworth.units import HOURS_PER_YEAR
 
 # The periods follow each other in the order of their table. `start` is in hours of the year.
-PERIOD = record(real="start load_factor repair_factor")
+PERIOD = record(whole="level", real="start load_factor repair_factor")
 TIMER = record(whole="pick", real="time")
 
 # A *gauge* grows at a steady pace in each period: gauge[k] is its value when period k starts, gauge[-1] a year's

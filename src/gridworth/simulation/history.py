@@ -9,7 +9,7 @@ from numpy.random import Generator
 from gridworth.arrays import Floats, Ints
 from gridworth.flat import Records, record
 from gridworth.jit import inner, short_step, step
-from gridworth.network.restoration.flow import Limits
+from gridworth.network.restoration.limits import Limits
 from gridworth.simulation.clock import advance, growth, period_at, set_timer, take_timer
 from gridworth.simulation.draws import choose, spread
 from gridworth.simulation.ledger import (
@@ -65,7 +65,6 @@ class Script(NamedTuple):
 def live_through(
     script: Script,
     scene: Scene,
-    limits: tuple[Limits, Records, Ints] | None,
     book: Book,
     totals: Totals,
     heap: Records,
@@ -73,27 +72,21 @@ def live_through(
     batch_ends: Ints,
     random: Generator,
 ) -> None:
-    """Simulate up to each of `batch_ends`, in years. The first batch only warms up.
-
-    `limits` holds the scratch space for flows, and each period's vertices and headroom.
-    """
+    """Simulate up to each of `batch_ends`, in years. The first batch only warms up."""
     _start_timers(script, heap, random)
     now, entered = book.now[0], True
     now.arrival, now.pick = advance(script.periods, script.arrivals, 0.0, random.standard_exponential()), -1
     while _go_on(
         script, scene.outage, scene.lists[RELATED], book, totals, heap, out_until, batch_ends, random, entered
     ):
-        entered = strike_live(scene, _in_period(limits, now.period), book, now.related)
+        _set_level(scene.engine.limits, script.periods[now.period].level)
+        entered = strike_live(scene, book, now.related)
 
 
 @step
-def _in_period(limits: tuple[Limits, Records, Ints] | None, period: int) -> Limits | None:
-    if limits is None:
-        return None
-    flows, vertex, headroom = limits
-    return Limits(
-        vertex[period], headroom[period], flows.first_of_mesh, flows.mesh_link, flows.counts, flows.node, flows.arc
-    )
+def _set_level(limits: Limits | None, level: int) -> None:
+    if limits is not None:
+        limits.area.count.level = level
 
 
 @step

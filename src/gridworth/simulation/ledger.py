@@ -26,7 +26,7 @@ BIN_WIDTH = 1 / 256
 # `share` is of all customers. From `start` on come the latest interruption, and what the load has seen in `year`.
 LOAD = record(
     small="sector watched blame momentary count long year vertex",
-    real="share kw per_kw per_kwh start end",
+    real="share kw per_kw per_kwh customers_once customers_per_hour start end",
 )
 # `pick` is the item that happens, and `blame` its component, or the number of components plus that of its common cause.
 # If a `timer` brought it, that was set for the item `due`. `active` outages are in progress, and `related` of them
@@ -87,6 +87,8 @@ def interrupt(book: Book, first: int, end: int, hours: float, momentary: bool, a
         load.start, load.end, load.momentary, load.blame = time, time + hours, momentary, blame
         kw, share = scale * load.kw, load.share
         added = kw * _cost_per_kw(book.worth, load, hours)
+        if not momentary:
+            added += weight * (load.customers_once + load.customers_per_hour * hours)
         sums[index, COST] += added
         cost += added
         if momentary:
@@ -123,6 +125,7 @@ def _extend(book: Book, index: int, end: float, account: int) -> float:
         return 0.0
     before, after, kw = load.end - load.start, end - load.start, now.weight * now.load_factor * load.kw
     cost, load.end = kw * (_cost_per_kw(book.worth, load, after) - _cost_per_kw(book.worth, load, before)), end
+    cost += now.weight * load.customers_per_hour * (after - before)
     book.of_load[account, index, COST] += cost
     book.of_load[account, index, SAIDI] += now.weight * (after - before)
     book.of_load[account, index, EENS] += kw * (after - before)

@@ -10,15 +10,12 @@ import numpy as np
 
 from gridworth.arrays import Ints
 from gridworth.flat import Records, record
-from gridworth.jit import layer, short_step, step
+from gridworth.jit import short_step, step
 from gridworth.network.faults.pile_up import pile_up
-from gridworth.network.faults.workspace import ALONE, CURRENT, Workspace
+from gridworth.network.faults.response import Engine
+from gridworth.network.faults.workspace import Profile
 from gridworth.network.graph.regions import STATION
-from gridworth.network.graph.tree import Tree
-from gridworth.network.outages.events import Events
-from gridworth.network.outages.model import NOT_INTERRUPTED
-from gridworth.network.restoration.flow import Limits
-from gridworth.network.restoration.profiles import hours_at, hours_in
+from gridworth.network.restoration.profiles import NOT_INTERRUPTED, hours_at
 from gridworth.simulation.ledger import FAULTS, PLANNED_WORK, SHARED, Book, interrupt
 
 # `repair` and `hours` are the mean and the drawn repair time. `switching` multiplies the waits for switches.
@@ -34,9 +31,8 @@ RELATED, CHOSEN = range(2)
 
 
 class Scene(NamedTuple):
-    tree: Tree
-    events: Events
-    work: Workspace
+    engine: Engine
+    lost: Profile  # infinite where earlier outages have cut the supply
     outage: Records  # those in progress, oldest first, and then the new one
     lists: Ints  # of positions in `outage`, as [RELATED or CHOSEN, item]
     touched: Records
@@ -56,33 +52,33 @@ def find_related(outage: Records, count: int, related: Ints) -> int:
     return found
 
 
-@layer
-def strike_live(scene: Scene, limits: Limits | None, book: Book, related: int) -> bool:
+@step
+def strike_live(scene: Scene, book: Book, related: int) -> bool:
     """Enter what the new outage does. Returns False, with nothing entered, if it is planned and must wait.
 
     It is followed with all related outages, then with none, without each in turn, and after each coming repair.
     """
-    tree, events, work, outage, lists, touched = scene
-    now, count, steps, turn = book.now[0], 0, 0, _WITH_ALL
+    engine, lost, outage, lists, touched = scene
+    now, profile, count, turn = book.now[0], engine.work.profile, 0, _WITH_ALL
     time, new = now.time, outage[now.active]
     while time < new.end or turn == _WITH_ALL:
         size = _choose_outages(outage, lists, related if turn != _WITH_NONE else 0, turn, time, now.active)
         if turn < 0 or related > 1:  # with one related outage, the failure alone is still in the profile
-            steps = pile_up(tree, events, work, limits, outage, lists[CHOSEN], size)
+            pile_up(engine, outage, lists[CHOSEN, :size], lost)
         if turn == _WITH_ALL:
-            count = _list_touched(tree.vertex, work, steps, book.load, now.time, new, touched)
+            count = _list_touched(engine.tree.vertex, profile, lost, book.load, now.time, new, touched)
             if related == 0 or count == 0:
                 break
         elif turn == _WITH_NONE:
-            needed, worsened = _compare_with_alone(work, book.load, new, touched[:count], related)
+            needed, worsened = _compare_with_alone(profile, book.load, new, touched[:count], related)
             if new.planned and worsened:
                 return False
             if not needed:
                 break
         elif turn < related:
-            _note_cut(work, book.load, new, touched[:count], outage[lists[RELATED, turn]], turn)
+            _note_cut(profile, book.load, new, touched[:count], outage[lists[RELATED, turn]], turn)
         else:
-            _end_waits(work, book.load, new, touched[:count], time - now.time)
+            _end_waits(profile, book.load, new, touched[:count], time - now.time)
         turn += 1
         if turn >= related:
             time = next_repair(outage, lists[RELATED], related, time)
@@ -120,15 +116,15 @@ def _switched(new: np.record, hours: float) -> float:
 
 @step
 def _list_touched(
-    vertex: Records, work: Workspace, steps: int, loads: Records, time: float, new: np.record, touched: Records
+    vertex: Records, profile: Profile, cut_off: Profile, loads: Records, time: float, new: np.record, touched: Records
 ) -> int:
     """List the loads that are out once the failure has struck. Returns how many."""
     count = 0
-    for index in range(work.now[0].steps):
-        here, following = work.profile[CURRENT, index], work.profile[CURRENT, index + 1]
+    for index in range(profile.count.steps):
+        here, following = profile.step[index], profile.step[index + 1]
         hours = _switched(new, here.hours)
         for load in range(vertex[here.start].first_load, vertex[following.start].first_load if hours >= 0 else 0):
-            lost = hours_in(work, ALONE, steps, loads[load].vertex) == np.inf
+            lost = hours_at(cut_off, loads[load].vertex) == np.inf
             if not lost or (hours == np.inf and loads[load].end > time):
                 entry = touched[count]
                 entry.load, entry.hours, entry.lost, entry.open = load, hours, lost, False
@@ -140,12 +136,12 @@ def _list_touched(
 
 @step
 def _compare_with_alone(
-    work: Workspace, loads: Records, new: np.record, touched: Records, related: int
+    profile: Profile, loads: Records, new: np.record, touched: Records, related: int
 ) -> tuple[bool, bool]:
     """Open the entries that other outages make worse. Returns whether there are any, and any that had supply."""
     needed = worsened = False
     for entry in touched:
-        alone = _switched(new, hours_at(work, loads[entry.load].vertex))
+        alone = _switched(new, hours_at(profile, loads[entry.load].vertex))
         entry.open = alone < entry.hours
         if entry.lost and alone < 0 and related > _FEW:  # too unlikely to be worth following through every repair
             entry.open, entry.wait = False, 0.0
@@ -155,9 +151,9 @@ def _compare_with_alone(
 
 
 @step
-def _note_cut(work: Workspace, loads: Records, new: np.record, touched: Records, absent: np.record, bit: int) -> None:
+def _note_cut(profile: Profile, loads: Records, new: np.record, touched: Records, absent: np.record, bit: int) -> None:
     for entry in touched:
-        hours = _switched(new, hours_at(work, loads[entry.load].vertex))
+        hours = _switched(new, hours_at(profile, loads[entry.load].vertex))
         if entry.open and not entry.lost and hours < entry.hours:
             entry.sooner, entry.speed = min(entry.sooner, hours), entry.speed + 1 / absent.repair
             entry.planned |= absent.planned
@@ -166,9 +162,9 @@ def _note_cut(work: Workspace, loads: Records, new: np.record, touched: Records,
 
 
 @step
-def _end_waits(work: Workspace, loads: Records, new: np.record, touched: Records, wait: float) -> None:
+def _end_waits(profile: Profile, loads: Records, new: np.record, touched: Records, wait: float) -> None:
     for entry in touched:
-        if entry.open and _switched(new, hours_at(work, loads[entry.load].vertex)) < entry.hours:
+        if entry.open and _switched(new, hours_at(profile, loads[entry.load].vertex)) < entry.hours:
             entry.wait, entry.open = wait, False
 
 

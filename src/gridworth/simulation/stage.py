@@ -9,21 +9,20 @@ from scipy.special import gamma
 from gridworth.arrays import Floats, Ints
 from gridworth.flat import Records, owners_of, records, starts_of
 from gridworth.network.graph.regions import find_regions
-from gridworth.network.graph.tree import lay_out, leaves_room_for_chance
+from gridworth.network.graph.tree import leaves_room_for_chance
 from gridworth.network.outages import notes
-from gridworth.network.outages.build import find_affordable_terms, list_periods
-from gridworth.network.outages.causes import CauseKind, list_causes
-from gridworth.network.outages.effort import allowed_effort
-from gridworth.network.outages.events import list_events
-from gridworth.network.restoration.flow import Limits
-from gridworth.network.restoration.limits import has_capacities, set_limits
-from gridworth.reliability.worth import damage_curves, weigh_loads
+from gridworth.network.outages.causes import CauseKind
+from gridworth.network.outages.following import Follower
+from gridworth.network.outages.network import Network, lay_out_network
+from gridworth.network.outages.planned import planned_factors
+from gridworth.reliability.worth import weigh_loads
 from gridworth.simulation.chunks import Job, Places
 from gridworth.simulation.clock import PERIOD
 from gridworth.simulation.draws import alias_table, law
 from gridworth.simulation.history import ITEM, ROW, SPAN, Script
 from gridworth.simulation.ledger import LOAD
 from gridworth.study import Study
+from gridworth.study.costs import load_prices
 from gridworth.units import HOURS_PER_YEAR
 
 _LONGEST_WARM_UP = 50  # years
@@ -41,13 +40,15 @@ class Thresholds:
 class Stage:
     """Holds for any rates and repair times."""
 
-    def __init__(self, study: Study) -> None:
-        self.study, self.causes, self.layout = study, list_causes(study), lay_out(study)
-        self._events, self._groups = list_events(study, self.causes, self.layout, overlapping=True)
-        self._periods = np.array(list_periods(study))
-        self.notes = notes.on_study(study, self.layout, order=2)
-        self._span, self._row, self._limits = self._follow_alone()
-        self._network, self._region = find_regions(self.layout, self._events, has_capacities(study))
+    def __init__(self, study: Study, network: Network | None = None) -> None:
+        """`network` saves laying the study out again, if it was laid out for overlaps."""
+        self.network = network = network or lay_out_network(study, overlapping=True)
+        self.study, self.causes, self.layout = study, network.causes, network.layout
+        self._events, self._groups, self._periods = network.events, network.members, network.periods
+        self.notes = notes.on_network(network, order=2)
+        self._span, self._row = self._follow_alone()
+        self._planned_factor = planned_factors(network)[list(network.level)]
+        self._network, self._region = find_regions(self.layout, self._events, network.ratings is not None)
         common = self.causes.kind == CauseKind.COMMON
         self.blame: Ints = np.where(common, len(study.failure_rate) + np.cumsum(common) - 1, self.causes.component)
 
@@ -62,10 +63,10 @@ class Stage:
     ) -> Job:
         """`watched` are the rows of the loads whose interruptions are counted by cause."""
         watched, thresholds = np.zeros(0, np.int64) if watched is None else watched, thresholds or Thresholds()
-        item, item_rate = self._items(rate, repair, rare)
+        item, item_rate, cause = self._items(rate, repair, rare)
         share, load_factor, failure_factor, repair_factor = self._periods.T
         share = share / share.sum()
-        rates = np.where(item["planned"], 1.0, failure_factor[:, None]) * item_rate
+        rates = np.where(item["planned"], self._planned_factor[:, cause], failure_factor[:, None]) * item_rate
         random_rates = rates * ((item["uptime"] == 0) & (item["uptime"][item["twin"]] == 0))
         total = random_rates.sum(axis=1)
         chance = (random_rates + (total == 0)[:, None]) / np.where(total > 0, total, len(item))[:, None]
@@ -78,6 +79,7 @@ class Stage:
             periods=records(
                 PERIOD,
                 start=np.append(0, np.cumsum(share)) * HOURS_PER_YEAR,
+                level=np.append(self.network.level, 0),
                 load_factor=np.append(load_factor, 0),
                 repair_factor=np.append(repair_factor, 0),
             ),
@@ -99,7 +101,7 @@ class Stage:
             script=script,
             tree=self.layout.tree,
             events=self._events,
-            limits=self._limits,
+            ratings=self.network.ratings,
             load=self._loads(watched),
             worth=weigh_loads(self.study, self.layout.load_order),
             places=places,
@@ -109,39 +111,27 @@ class Stage:
             seed=seed,
         )
 
-    def _follow_alone(self) -> tuple[Records, Records, tuple[Limits, Records, Ints] | None]:
-        """What each event does alone in each period, and the periods' limits."""
-        study, tree, count = self.study, self.layout.tree, len(self._events.event)
-        limited, effort = has_capacities(study), allowed_effort(len(self.layout.component))
-        singles: list[Records] = []
-        spans, limits, overloaded = [], [], []
-        for load_factor in self._periods[:, 1] if limited else [1.0]:
-            own, too_small = set_limits(study, self.layout, load_factor) if limited else (None, [])
-            found = find_affordable_terms(tree, self.causes, self._events, self._groups, own, 1, effort)
-            start = starts_of(found[0].singles["event"], count) + sum(map(len, singles))
-            chancy = np.bincount(found[0].singles["event"], found[0].singles["probability"] < 1 - 1e-12, count)
-            is_whole = found[1][0] < 1e-9  # where outcomes were drawn, a term may look certain and not be
-            spans.append(records(SPAN, first_row=start[:-1], end_row=start[1:], certain=(chancy == 0) & is_whole))
-            singles.append(found[0].singles)
-            limits += [own] if own else []
-            overloaded += too_small
-        self.notes += notes.on_overloads(overloaded)
+    def _follow_alone(self) -> tuple[Records, Records]:
+        """What each event does alone in each period. One outcome is enough: it is used only where there is no other."""
+        count, singles, spans = len(self._events.event), [], []
+        for level in range(self.network.levels):
+            own, tally = Follower(self.network, level).alone(np.arange(count), least_rate=np.inf)
+            start = starts_of(own["event"], count) + sum(map(len, singles))
+            spans.append(records(SPAN, first_row=start[:-1], end_row=start[1:], certain=tally["varies"] == 0))
+            singles.append(own)
         terms = np.concatenate(singles)
         row = records(ROW, **{name: terms[name] for name in ("first_load", "end_load", "hours")})
-        if not limited:
-            return np.array(spans * len(self._periods)), row, None
-        stacked = np.array([own.vertex for own in limits]), np.array([own.headroom for own in limits])
-        return np.array(spans), row, (limits[0], *stacked)
+        return np.array([spans[level] for level in self.network.level]), row
 
-    def _items(self, rate: Floats, repair: Floats, rare: bool) -> tuple[Records, Floats]:
-        """The items that can happen, with their rates; or one that never does, since the kernel needs one."""
+    def _items(self, rate: Floats, repair: Floats, rare: bool) -> tuple[Records, Floats, Ints]:
+        """The items that can happen, with their rates and causes; or one that never does, since the kernel needs one."""
         study, members = self.study, self._groups.members
         event = owners_of(self._groups.start)
         kept = np.flatnonzero(rate[members["cause"]] > 0)
         kept = kept[np.argsort(members["cause"][kept], kind="stable")]
         cause, share, event = members["cause"][kept], members["share"][kept], event[kept]
         if not len(cause):
-            return np.zeros(1, ITEM), np.zeros(1)
+            return np.zeros(1, ITEM), np.zeros(1), np.zeros(1, np.int64)
 
         def column(name: str) -> np.ndarray:
             return np.asarray(
@@ -167,7 +157,7 @@ class Stage:
         item["uptime_power"] = 1 / column("failure_shape")
         timed = first & (item["uptime_power"] != 1) & (self.causes.kind[cause] == CauseKind.PERMANENT) & (not rare)
         item["uptime"] = timed / (rate[cause] * gamma(1 + item["uptime_power"]))
-        return item, rate[cause] * share
+        return item, rate[cause] * share, cause
 
     def _common_members(self) -> Ints:
         size = np.diff(self.causes.member_start)
@@ -182,10 +172,8 @@ class Stage:
             LOAD,
             share=customers / (customers.sum() or 1.0),
             kw=study.column("loads", "average_kw"),
-            per_kw=study.column("loads", "cost_per_kw"),
-            per_kwh=study.column("loads", "cost_per_kwh"),
-            sector=pd.Index(damage_curves(study)[0], dtype=object).get_indexer(study.column("loads", "sector")),
             watched=number,
+            **load_prices(study)._asdict(),
         )[order]
         load["vertex"] = self.layout.load_vertex
         return load

@@ -84,19 +84,6 @@ class Flow:
         self._check_effort()
         return lost / _UNITS_PER_KW
 
-    def worsened(self, firsts: Flags, seconds: Flags, alone: Floats) -> Flags:
-        """Those of `firsts`, all harmless alone, with which one of `seconds` loses more than it does `alone`."""
-        others = np.flatnonzero(seconds)
-        others = others[np.argsort(self._piece[others], kind="stable")]
-        start = starts_of(self._piece[others], len(self._piece))
-        before = np.round(alone[others] * _UNITS_PER_KW)
-        worse = np.zeros(len(firsts), bool)
-        for vertex in np.flatnonzero(firsts).tolist():
-            near = slice(start[self._piece[vertex]], start[self._piece[vertex] + 1])
-            worse[vertex] = _worsens(self._arcs, vertex, others[near], before[near])
-            self._check_effort()
-        return worse
-
     def _check_effort(self) -> None:
         if self._arcs.steps[0] > MOST_STEPS:
             raise TooComplexError("The network is too large a mesh to check every outage against its capacities.")
@@ -167,15 +154,3 @@ def _losses(arcs: _Arcs, vertices: Ints) -> Floats:
     for at in range(len(vertices)):
         lost[at] = _loss(arcs, vertices[at])
     return lost
-
-
-@inner
-def _worsens(arcs: _Arcs, first: int, seconds: Ints, alone: Floats) -> bool:
-    _loss(arcs, first)
-    capacity, arcs.capacity[2 * first] = arcs.capacity[2 * first], 0.0
-    arcs.steps[0] += len(seconds)
-    at = 0
-    while at < len(seconds) and (arcs.flow[2 * seconds[at]] <= alone[at] or _loss(arcs, seconds[at]) <= alone[at]):
-        at += 1
-    arcs.capacity[2 * first] = capacity
-    return at < len(seconds)

@@ -1,11 +1,21 @@
 """`gridworth cuts` and `gridworth security`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from gridworth.cli.options import ANALYSIS, JsonOption, OrderOption, StudyArgument, TopOption, open_study
-from gridworth.cli.output import print_figures, print_json, print_table, progress_bar, warn
+from gridworth.cli.options import (
+    ANALYSIS,
+    JsonOption,
+    OrderOption,
+    StudyArgument,
+    TopOption,
+    check_outputs,
+    open_study,
+    output_option,
+)
+from gridworth.cli.output import print_figures, print_json, print_table, progress_bar, save_table, warn
 
 OpenTiesOption = Annotated[bool, typer.Option("--open-ties", help="Leave the ties open.")]
 
@@ -16,11 +26,13 @@ def cuts(
     open_ties: OpenTiesOption = False,
     all_components: Annotated[bool, typer.Option("--all-components", help="Also those that never fail.")] = False,
     order: OrderOption = 2,
+    output: Annotated[Path | None, output_option("Write the cut sets to this CSV file.")] = None,
     top: TopOption = 20,
     as_json: JsonOption = False,
 ) -> None:
     """List each load's minimal cut sets."""
     opened = open_study(study)
+    check_outputs(output, study=opened)
     from gridworth.importance import cut_sets
 
     with progress_bar("Finding cut sets") as progress:
@@ -28,6 +40,7 @@ def cuts(
             opened, order=order, loads=load, open_ties=open_ties, all_components=all_components, progress=progress
         )
     warn(result.notes)
+    save_table(result.cuts.drop(columns="components"), output)
     if as_json:
         print_json(result)
     else:
@@ -42,11 +55,13 @@ def security(
     ] = None,
     open_ties: OpenTiesOption = False,
     no_capacities: Annotated[bool, typer.Option("--no-capacities", help="Check connections alone.")] = False,
+    output: Annotated[Path | None, output_option("Write the outages to this CSV file.")] = None,
     top: TopOption = 20,
     as_json: JsonOption = False,
 ) -> None:
     """Show what each component's outage does to N-1 security and to the transfer capacity."""
     opened = open_study(study)
+    check_outputs(output, study=opened)
     from gridworth import importance
 
     with progress_bar("Trying outages") as progress:
@@ -54,6 +69,7 @@ def security(
             opened, transfer_to=transfer_to, open_ties=open_ties, capacities=not no_capacities, progress=progress
         )
     warn(result.notes)
+    save_table(result.components, output)
     if as_json:
         print_json(result)
     else:

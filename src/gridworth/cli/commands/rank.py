@@ -1,11 +1,21 @@
 """`gridworth rank` and `gridworth switches`."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from gridworth.cli.options import ANALYSIS, JsonOption, OrderOption, StudyArgument, TopOption, open_study
-from gridworth.cli.output import print_figures, print_json, print_table, progress_bar, warn
+from gridworth.cli.options import (
+    ANALYSIS,
+    JsonOption,
+    OrderOption,
+    StudyArgument,
+    TopOption,
+    check_outputs,
+    open_study,
+    output_option,
+)
+from gridworth.cli.output import print_figures, print_json, print_table, progress_bar, save_table, warn
 
 MeasureOption = Annotated[str, typer.Option(metavar="KEY", help="A key of the system's indices, such as saidi.")]
 Filter = Annotated[list[str] | None, typer.Option(metavar="NAME", help="Keep only these; may be repeated.")]
@@ -21,16 +31,19 @@ def rank(
     by: Annotated[str | None, typer.Option(help="Also sum by kind, type or feeder.")] = None,
     all_measures: Annotated[bool, typer.Option("--all-measures", help="Add the indices of every measure.")] = False,
     order: OrderOption = 2,
+    output: Annotated[Path | None, output_option("Write the components to this CSV file.")] = None,
     top: TopOption = 20,
     as_json: JsonOption = False,
 ) -> None:
     """Rank the components by what their failures cost, or by any other measure."""
     opened = open_study(study)
+    check_outputs(output, study=opened)
     from gridworth import importance
 
     options: dict[str, Any] = {"load": load, "kind": kind, "type": type, "feeder": feeder, "by": by}
     result = importance.rank(opened, measure, order=order, all_measures=all_measures, **options)
     warn(result.notes)
+    save_table(result.components, output)
     if as_json:
         print_json(result)
     elif isinstance(result, importance.LoadRanking):
@@ -51,16 +64,19 @@ def switches(
     study: StudyArgument,
     measure: MeasureOption = "interruption_cost",
     remote_minutes: Annotated[float, typer.Option(help="The switching time with remote control.")] = 5.0,
+    output: Annotated[Path | None, output_option("Write the switches to this CSV file.")] = None,
     top: TopOption = 20,
     as_json: JsonOption = False,
 ) -> None:
     """Rank the switches by what remote control of each would save."""
     opened = open_study(study)
+    check_outputs(output, study=opened)
     from gridworth.importance import rank_switches
 
     with progress_bar("Trying switches") as progress:
         result = rank_switches(opened, measure=measure, remote_minutes=remote_minutes, progress=progress)
     warn(result.notes)
+    save_table(result.switches, output)
     if as_json:
         print_json(result)
     else:

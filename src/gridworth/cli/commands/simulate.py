@@ -1,11 +1,21 @@
 """`gridworth simulate`."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gridworth.cli.options import ANALYSIS, JsonOption, StudyArgument, TopOption, open_study, parse_share
-from gridworth.cli.output import print_figures, print_json, print_table, progress_bar, warn
+from gridworth.cli.options import (
+    ANALYSIS,
+    JsonOption,
+    StudyArgument,
+    TopOption,
+    check_outputs,
+    open_study,
+    output_option,
+    parse_share,
+)
+from gridworth.cli.output import print_figures, print_json, print_table, progress_bar, save_table, warn
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,11 +45,13 @@ def simulate(
     workers: Annotated[int | None, typer.Option(help="Threads to use; one for each core unless given.")] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     order: Annotated[int | None, typer.Option(min=1, max=3, help="No effect: all overlaps are simulated.")] = None,
+    output: Annotated[Path | None, output_option("Write the loads to this CSV file.")] = None,
     top: TopOption = 20,
     as_json: JsonOption = False,
 ) -> None:
     """Simulate year after year, for the spread of the indices and the cost that each component causes."""
     opened = open_study(study)
+    check_outputs(output, study=opened)
     from gridworth import simulation
 
     with progress_bar("Simulating") as progress:
@@ -60,6 +72,7 @@ def simulate(
             progress=progress,
         )
     warn([*result.notes, *(["--order has no effect: a simulation has overlaps of every order."] if order else [])])
+    save_table(result.loads, output)
     if as_json:
         print_json(result)
         return

@@ -1,204 +1,146 @@
-"""The rules of trip, isolation and restoration, for one failure in the network as it stands.
+"""One failure in the network as it stands, from the trip until switching can do no more, where power has no limits.
 
-Whether a tie is usable is decided only where it matters, and `focus` says to whom. With ALL_LOADS each tie that feeds
-a load is decided. With a vertex, only the ties on its path are, the profile is right for it alone, and `focus_end`
-tells how far the same holds. With ANY_LOAD none is, and `hinged` tells whether one would have been.
+Whether a tie is usable is decided only where it matters, and `focus.vertex` says to whom. With ALL_LOADS each tie that
+feeds a load is decided. With a vertex, only the ties on its path are, the profile is right for it alone, and
+`focus.end` tells how far the same holds. With ANY_LOAD none is, and `focus.undecided` tells whether one would have been.
 """
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from gridworth.jit import layer, short_step, step
-from gridworth.network.faults.areas import AREA, FAILED, OPEN, flood, locate, spread, take_out
+from gridworth.flat import Records
+from gridworth.jit import entry, short_step, step
+from gridworth.network.faults.areas import locate
 from gridworth.network.faults.chance import works
-from gridworth.network.faults.workspace import ALL_LOADS, ANY_LOAD, CURRENT, Workspace
-from gridworth.network.graph.tree import BY_PROTECTION, BY_SWITCHES, Tree
-from gridworth.network.outages.events import ACTIVE, PASSIVE, PLANNED, TEMPORARY, Events
-from gridworth.network.outages.model import NOT_INTERRUPTED
-from gridworth.network.restoration.capacity import limit_supply
-from gridworth.network.restoration.flow import Limits
-from gridworth.network.restoration.islands import NO_TIES, find_supply, is_supplied, island_at
-from gridworth.network.restoration.profiles import hours_at, level_profile, settle
+from gridworth.network.faults.events import ACTIVE, PLANNED, Events
+from gridworth.network.faults.trip import AT_ONCE, IN_THE_END, isolate, trip
+from gridworth.network.faults.usage import forget_links
+from gridworth.network.faults.workspace import ALL_LOADS, ANY_LOAD, Chance, Islands, Links, Pieces, Profile, Workspace
+from gridworth.network.graph.tree import Tree
+from gridworth.network.restoration.headroom import surely_fits
+from gridworth.network.restoration.islands import find_supply, is_supplied, island_at
+from gridworth.network.restoration.limits import Limits, Ratings
+from gridworth.network.restoration.profiles import NOT_INTERRUPTED, hours_at, level_profile, settle
 
-AT_ONCE = NO_TIES  # before any switch is operated, even one that takes no time
-IN_THE_END = 1e300  # after every switch that can be operated
-
-
-@layer
-def respond(tree: Tree, events: Events, work: Workspace, limits: Limits | None, event: int) -> None:
-    """Follow the event until switching can do no more. The current profile then tells who is out until when."""
-    waits, now = strike(tree, events, work, limits, event), work.now[0]
-    while waits and now.soonest < np.inf:
-        waits = restore(tree, events, work, limits, event, now.soonest)
+NOT_HELD = -np.inf  # in place of a repair time
 
 
-@step
-def strike(tree: Tree, events: Events, work: Workspace, limits: Limits | None, event: int) -> bool:
-    """The instant of the event. Returns whether any load is out; `soonest` is then the first time to try `restore`."""
-    now, mode = work.now[0], events.event[event].mode
-    level_profile(tree.vertex, work, CURRENT, np.inf)
-    hours, saving, waits = NOT_INTERRUPTED, True, False
-    while True:
-        now.pieces, now.tripped, now.soonest, saved = now.held, 0, tree.fastest, False
-        if mode in (PASSIVE, PLANNED):
-            _place_fault(tree, events, work, event, BY_SWITCHES, IN_THE_END, AT_ONCE)
-            find_supply(tree, work, NO_TIES)
-        else:
-            _place_fault(tree, events, work, event, BY_PROTECTION, 0.0, AT_ONCE)
-            saved = _trip(tree, work, mode == TEMPORARY, saving)
-        if limits is not None:
-            limit_supply(tree, work, limits, AT_ONCE, True)
-        _narrow_focus(tree, work)
-        waits = settle(tree.vertex, work, hours)
-        if not (saved and mode == ACTIVE):
-            break
-        hours, saving = 0.0, False  # the recloser has tried in vain, and now the fuse blows
-    for index in range(now.tripped):
-        if mode == TEMPORARY or work.tripped[index].until > 0:
-            now.soonest = min(now.soonest, work.tripped[index].until)
-    if mode == PLANNED:
-        now.soonest = IN_THE_END
-    return waits
+class Engine(NamedTuple):
+    """What one thread needs to follow failures: `follow` with no limits, or `restoration.steps.follow_within_limits`."""
 
-
-@step
-def restore(tree: Tree, events: Events, work: Workspace, limits: Limits | None, event: int, hours: float) -> bool:
-    """The network after `hours`. Returns whether any load is still out; `soonest` is when something changes next."""
-    now, lasting = work.now[0], events.event[event].mode != TEMPORARY
-    now.pieces, now.soonest = now.held, np.inf
-    for index in range(now.tripped):
-        device = work.tripped[index]
-        if device.until > hours:
-            now.soonest = min(now.soonest, device.until)
-            take_out(tree, work, device.vertex, OPEN)
-    reclosable = now.pieces
-    if lasting:
-        for index in range(now.tripped):
-            if tree.barrier[BY_SWITCHES, work.tripped[index].vertex].key > hours:
-                take_out(tree, work, work.tripped[index].vertex, OPEN)
-        _place_fault(tree, events, work, event, BY_SWITCHES, hours, hours)
-        _reclose(tree, work, reclosable)
-    find_supply(tree, work, hours)
-    while not _decide_ties(tree, work):
-        find_supply(tree, work, hours)
-    if limits is not None:
-        limit_supply(tree, work, limits, hours, False)
-    _narrow_focus(tree, work)
-    for index in range(now.held, now.pieces):
-        now.soonest = min(now.soonest, work.piece[index].soonest)
-    return settle(tree.vertex, work, hours)
-
-
-@step
-def _place_fault(
-    tree: Tree, events: Events, work: Workspace, event: int, bounded_by: int, threshold: float, hours: float
-) -> None:
-    """Add the event's dead area. What is out already neither fails nor lets a fault through."""
-    now, first_piece = work.now[0], work.now[0].pieces
-    first, end = events.event[event].first_seed, events.event[event].end_seed
-    for index in range(first, end):
-        seed = events.seed[index]
-        if seed.isolation_hours <= hours or seed.far_node >= 0:
-            take_out(tree, work, seed.vertex, FAILED)
-    for index in range(first, end):
-        seed = events.seed[index]
-        if seed.isolation_hours <= hours:
-            continue
-        now.soonest = min(now.soonest, seed.isolation_hours)
-        if seed.far_node < 0:
-            flood(tree, work, seed.vertex, bounded_by, threshold)
-            continue
-        piece = -1 - locate(tree, work, seed.vertex)
-        if piece >= now.held or work.piece[piece].role != FAILED:
-            flood(tree, work, tree.vertex[seed.vertex].parent, bounded_by, threshold)
-            flood(tree, work, seed.far_node, bounded_by, threshold)
-    spread(tree, work, first_piece)
-
-
-@step
-def _trip(tree: Tree, work: Workspace, temporary: bool, saving: bool) -> bool:
-    """Decide the devices around the fault, round by round. Returns whether the fault passed a fuse that is saved."""
-    now, saved = work.now[0], False
-    while True:
-        find_supply(tree, work, NO_TIES)
-        first = now.tripped
-        end = _list_bordering_devices(tree, work)
-        for index in range(first, end):
-            v = work.tripped[index].vertex
-            if saving and tree.vertex[v].saved:
-                saved = True
-            elif works(tree.vertex, work, v):
-                device = work.tripped[now.tripped]
-                work.tripped[index].vertex, device.vertex = device.vertex, v
-                device.until = tree.vertex[v].clear_hours if temporary else tree.vertex[v].reclose_hours
-                now.tripped += 1
-        if now.tripped == end:
-            return saved
-        first_piece = now.pieces
-        for index in range(first, end):
-            take_out(tree, work, work.tripped[index].vertex, OPEN)
-        for index in range(now.tripped, end):
-            flood(tree, work, tree.vertex[work.tripped[index].vertex].parent, BY_PROTECTION, 0.0)
-            flood(tree, work, work.tripped[index].vertex + 1, BY_PROTECTION, 0.0)
-        spread(tree, work, first_piece)
+    follow: Callable[[Tree, Events, Any, Workspace, int, float], None]
+    tree: Tree
+    events: Events
+    limits: Limits | None
+    work: Workspace
 
 
 @short_step
-def _list_bordering_devices(tree: Tree, work: Workspace) -> int:
-    """Put the devices that border the fault and have a source behind them after the tripped ones. Returns the end."""
-    now, end = work.now[0], work.now[0].tripped
-    for index in range(now.held, now.pieces):
-        v = tree.vertex[work.piece[index].top].parent
-        protects = work.piece[index].role == AREA and tree.barrier[BY_PROTECTION, v].key <= 0
-        if protects and is_supplied(work, locate(tree, work, v)):
-            work.tripped[end].vertex, end = v, end + 1
-    for index in range(1, now.islands):
-        v = work.island[index].root
-        if tree.barrier[BY_PROTECTION, v].key == 0 and is_supplied(work, v):
-            piece = -1 - locate(tree, work, tree.vertex[v].parent)
-            if piece >= now.held and work.piece[piece].role == AREA:
-                work.tripped[end].vertex, end = v, end + 1
-    return int(end)
+def respond(engine: Engine, event: int, repair: float) -> None:
+    engine.follow(engine.tree, engine.events, engine.limits, engine.work, event, repair)
 
 
-@short_step
-def _reclose(tree: Tree, work: Workspace, first: int) -> None:
-    """Close the tripped devices from piece `first` on again, unless they hold back the dead area above them."""
-    now = work.now[0]
-    for index in range(now.pieces - 1, first - 1, -1):
-        if work.piece[index].role == OPEN and locate(tree, work, tree.vertex[work.piece[index].top].parent) >= 0:
-            now.pieces -= 1
-            work.piece[index] = work.piece[now.pieces]
+@entry
+def follow(tree: Tree, events: Events, limits: None, work: Workspace, event: int, repair: float) -> None:
+    """Leave in the profile who is out until when.
+
+    With a `repair` time, stop at the state in which the network waits for that repair: leave its pieces, the links that
+    it uses, and in `work.held` the hours between which it lasts.
+    """
+    waits, soonest = strike(tree, events, work, event)
+    restore_freely(tree, events, limits, 0, work, event, repair, waits, soonest)
 
 
 @step
-def _decide_ties(tree: Tree, work: Workspace) -> bool:
-    """Decide the ties that matter to the focus. Returns whether all of them turned out usable."""
-    now = work.now[0]
-    if now.focus >= 0:
-        place = locate(tree, work, now.focus)
-        index = island_at(work, place) if is_supplied(work, place) and hours_at(work, now.focus) == np.inf else 0
-        while index > 0:
-            link = work.island[index].via
-            if not work.link[link].closed and not works(tree.vertex, work, tree.link[link].near):
+def restore_freely(
+    tree: Tree,
+    events: Events,
+    ratings: Ratings | None,
+    level: int,
+    work: Workspace,
+    event: int,
+    repair: float,
+    waits: bool,
+    soonest: float,
+) -> bool:
+    """After `strike`, restore all that can be reached, as soon as it can. Gives up where that may exceed the ratings."""
+    holds = repair != NOT_HELD
+    hours = AT_ONCE if holds and events.event[event].mode != PLANNED else soonest
+    while holds or (waits and hours < np.inf):
+        freed, settled = isolate(tree, events, work, event, hours), False
+        while not settled:
+            if holds:
+                forget_links(work.links)
+            soonest = min(freed, find_supply(tree, work.pieces, work.chance, work.links, work.islands, hours))
+            if ratings is not None and not surely_fits(tree, ratings, level, work.pieces, work.islands, work.links):
                 return False
-            index = work.island[index].feeder
+            settled = _decide_ties(tree, work.pieces, work.islands, work.links, work.profile, work.chance, work.focus)
+        _narrow_focus(tree.vertex, work.pieces, work.islands, work.focus)
+        soonest = min(soonest, _next_isolation(work.pieces))
+        waits = settle(tree.vertex, work.islands.bounds, work.islands.count.bounds, hours, work.profile)
+        if holds and (hours == IN_THE_END or soonest >= repair):
+            work.held.since, work.held.until = hours, soonest
+            break
+        hours = soonest
+    return True
+
+
+@step
+def strike(tree: Tree, events: Events, work: Workspace, event: int) -> tuple[bool, float]:
+    """The instant of the event. Returns whether any load is out, and the first hour at which that may change."""
+    level_profile(tree.vertex, np.inf, work.profile)
+    hours, saving = NOT_INTERRUPTED, True
+    while True:
+        saved, soonest = trip(tree, events, work, event, saving)
+        _narrow_focus(tree.vertex, work.pieces, work.islands, work.focus)
+        waits = settle(tree.vertex, work.islands.bounds, work.islands.count.bounds, hours, work.profile)
+        if not (saved and events.event[event].mode == ACTIVE):
+            return waits, soonest
+        hours, saving = 0.0, False  # the recloser has tried in vain, and now the fuse blows
+
+
+@step
+def _next_isolation(pieces: Pieces) -> float:
+    """When the next switch that matters can be operated within the failure's own dead area."""
+    soonest = np.inf
+    for index in range(pieces.count.held, pieces.count.pieces):
+        soonest = min(soonest, pieces.piece[index].soonest)
+    return soonest
+
+
+@step
+def _decide_ties(
+    tree: Tree, pieces: Pieces, islands: Islands, links: Links, profile: Profile, chance: Chance, focus: np.record
+) -> bool:
+    """Decide the ties that matter to the focus. Returns whether all of them turned out usable."""
+    if focus.vertex >= 0:
+        place = locate(tree, pieces, focus.vertex)
+        comes_back = is_supplied(islands, place) and hours_at(profile, focus.vertex) == np.inf
+        index = island_at(islands, place) if comes_back else 0
+        while index > 0:
+            link = islands.island[index].via
+            if not links.link[link].closed and not works(tree.vertex, chance, tree.link[link].near):
+                return False
+            index = islands.island[index].feeder
         return True
-    for index in range(1, now.islands):
-        island = work.island[index]
-        if island.loads > 0 and is_supplied(work, island.root) and not work.link[island.via].closed:
+    for index in range(1, islands.count.islands):
+        island = islands.island[index]
+        if island.loads > 0 and is_supplied(islands, island.root) and not links.link[island.via].closed:
             spare_node = tree.link[island.via].near
-            if now.focus == ANY_LOAD:
-                now.hinged |= tree.vertex[spare_node].probability < 1
-            elif now.focus == ALL_LOADS and not works(tree.vertex, work, spare_node):
+            if focus.vertex == ANY_LOAD:
+                focus.undecided |= tree.vertex[spare_node].probability < 1
+            elif focus.vertex == ALL_LOADS and not works(tree.vertex, chance, spare_node):
                 return False
     return True
 
 
 @step
-def _narrow_focus(tree: Tree, work: Workspace) -> None:
-    now = work.now[0]
-    for index in range(now.pieces + now.islands if now.focus >= 0 else 0):
-        top = work.piece[index].top if index < now.pieces else work.island[index - now.pieces].root
-        bound = top if top > now.focus else tree.vertex[top].end
-        if bound > now.focus:
-            now.focus_end = min(now.focus_end, bound)
+def _narrow_focus(vertex: Records, pieces: Pieces, islands: Islands, focus: np.record) -> None:
+    count = pieces.count.pieces
+    for index in range(count + islands.count.islands if focus.vertex >= 0 else 0):
+        top = pieces.piece[index].top if index < count else islands.island[index - count].root
+        bound = top if top > focus.vertex else vertex[top].end
+        if bound > focus.vertex:
+            focus.end = min(focus.end, bound)

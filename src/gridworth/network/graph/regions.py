@@ -7,8 +7,8 @@ from scipy.sparse.csgraph import connected_components
 from gridworth.arrays import Ints
 from gridworth.flat import Records
 from gridworth.jit import kernel
+from gridworth.network.faults.events import Events
 from gridworth.network.graph.tree import ALWAYS, BY_PROTECTION, ROOT, Layout, on_loops
-from gridworth.network.outages.events import Events
 
 STATION = -1
 
@@ -47,7 +47,7 @@ def find_guards(layout: Layout) -> Ints:
     """For each vertex, the nearest one above it that is sure to keep its faults from all that is not below."""
     tree = layout.tree
     vertex = tree.vertex[:-1]
-    sure = (tree.barrier["key"][BY_PROTECTION] <= 0) & (vertex["probability"] == 1) & (vertex["saved"] == 0)
+    sure = (tree.barrier["key"][BY_PROTECTION] <= 0) & (vertex["probability"] == 1) & (vertex["saved_by"] == 0)
     sure &= ~on_loops(tree, tree.link[tree.link["hours"] == ALWAYS])
     return _nearest_above(tree.vertex, sure.astype(np.int64))
 

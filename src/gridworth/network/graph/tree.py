@@ -25,7 +25,8 @@ ALWAYS = -2.0  # the key of a source, which bounds every area
 BY_SWITCHES, BY_PROTECTION = 0, 1
 
 VERTEX = record(
-    whole="parent end head origin first_load first_end saved",
+    whole="parent end head origin first_load first_end saved_by",
+    # A fuse is `saved_by` the reclosing device that clears its faults first, if any.
     # `probability` is that of tripping for a device, and that of its tie being usable for a spare node.
     real="probability reclose_hours clear_hours",
 )
@@ -35,6 +36,9 @@ BARRIER = record(whole="above after", real="key")
 # `fork` is where the paths from the two ends meet, and the branches are its children toward them.
 LINK = record(whole="near far fork near_branch far_branch component", real="hours")
 END = record(whole="vertex other link")
+
+# The vertices; where the nodes, components, their far nodes and the sources are; what has a spare node; `first_dark`.
+_Grown = tuple[Records, Ints, Ints, Ints, Ints, Ints, int]
 
 
 class Tree(NamedTuple):
@@ -50,6 +54,7 @@ class Layout(NamedTuple):
     """Where the study's rows are in the tree."""
 
     tree: Tree
+    node: Ints
     component: Ints
     far_node: Ints  # of each component, the end that is not its parent; -1 for a busbar
     source: Ints
@@ -62,18 +67,30 @@ def is_kind(study: Study, kinds: tuple[str, ...]) -> np.ndarray:
     return np.array([kind in kinds for kind in KINDS]).take(study.topology.kind)
 
 
-def lay_out(study: Study, is_open: np.ndarray | None = None, hours: Floats | None = None) -> Layout:
-    """The tree of the normal state; or with the components `is_open` as the ties, or with other switching `hours`."""
-    topology = study.topology
-    hours = study.column("components", "switching_hours") if hours is None else hours
+def name_order(ids: np.ndarray) -> Ints:
+    """The positions of the ids in the order that settles ties: the shorter first, so that T2 goes before T10."""
+    names = ids.tolist()
+    order = np.array(sorted(range(len(names)), key=names.__getitem__), np.int64)
+    return order[np.argsort(np.fromiter(map(len, names), np.int64, len(names))[order], kind="stable")]
+
+
+def lay_out(
+    study: Study, is_open: np.ndarray | None = None, remote: Floats | None = None, by_ids: bool = False
+) -> Layout:
+    """The tree of the normal state; or with the components `is_open` as the ties, or none slower than its `remote` hours.
+
+    With `by_ids` the numbering follows the ids and not the rows, for work that is drawn at random or stops early.
+    """
+    topology, hours = study.topology, study.column("components", "switching_hours")
+    hours = hours if remote is None else np.minimum(hours, remote)
     is_open = study.column("components", "normally_open") if is_open is None else is_open
-    start, end, fed = (a.astype(np.int64) for a in (topology.from_node, topology.to_node, topology.source_node))
-    vertex, node, component, far_node, source, spare, first_dark = _grow(
-        start, end, is_open.astype(np.int64), fed, len(topology.node_names)
+    vertex, node, component, far_node, source, spare, first_dark = (_grow_by_ids if by_ids else _grow_by_rows)(
+        study, is_open
     )
     size = len(vertex) - 1
     load_vertex = node[topology.load_node]
-    load_order = np.argsort(load_vertex, kind="stable")
+    load_order = name_order(study.column("loads", "id")) if by_ids else np.arange(len(load_vertex))
+    load_order = load_order[np.argsort(load_vertex[load_order], kind="stable")]
     vertex["first_load"] = starts_of(load_vertex, size)
 
     switch, protective = np.flatnonzero(is_kind(study, SWITCHES)), np.flatnonzero(is_kind(study, PROTECTIVE_DEVICES))
@@ -82,7 +99,14 @@ def lay_out(study: Study, is_open: np.ndarray | None = None, hours: Floats | Non
     keys[BY_PROTECTION, component[protective]] = 0.0
     barrier, zone = _index_barriers(vertex, keys, component[switch])
 
-    link = _list_links(hours, is_open, spare, np.concatenate([component, source]), np.append(far_node, node[fed]))
+    link = _list_links(
+        study,
+        hours,
+        is_open,
+        spare,
+        np.concatenate([component, source]),
+        np.append(far_node, node[topology.source_node]),
+    )
     ends = records(
         END,
         vertex=np.append(link["near"], link["far"]),
@@ -91,23 +115,56 @@ def lay_out(study: Study, is_open: np.ndarray | None = None, hours: Floats | Non
     )
     vertex["first_end"] = starts_of(ends["vertex"], size)
     _find_forks(vertex, link)
-    _describe_devices(study, vertex, barrier, link, component, source, protective)
+    _describe_devices(study, vertex, barrier, link, component, source, protective, remote)
     ends = ends[np.argsort(ends["vertex"], kind="stable")]
     tree = Tree(vertex, barrier, link, ends, first_dark, float(hours[switch].min(initial=np.inf)))
-    return Layout(tree, component, far_node, source, load_order, load_vertex[load_order], zone)
+    return Layout(tree, node, component, far_node, source, load_order, load_vertex[load_order], zone)
 
 
-def _list_links(hours: Floats, is_open: np.ndarray, spare: Ints, vertex_of: Ints, far_of: Ints) -> Records:
+def _grow_by_rows(study: Study, is_open: np.ndarray) -> _Grown:
+    topology = study.topology
+    start, end, fed = (a.astype(np.int64) for a in (topology.from_node, topology.to_node, topology.source_node))
+    return _grow(start, end, is_open.astype(np.int64), fed, len(topology.node_names))
+
+
+def _grow_by_ids(study: Study, is_open: np.ndarray) -> _Grown:
+    topology = study.topology
+    rows, sources = name_order(study.column("components", "id")), name_order(study.column("sources", "id"))
+    number = np.append(np.argsort(name_order(np.asarray(topology.node_names, object))), -1)
+    start, end, fed = (
+        number[topology.from_node[rows]],
+        number[topology.to_node[rows]],
+        number[topology.source_node[sources]],
+    )
+    vertex, node, component, far_node, source, spare, first_dark = _grow(
+        start, end, is_open[rows].astype(np.int64), fed, len(number) - 1
+    )
+    place, spare = np.argsort(rows), np.append(rows, len(rows) + sources)[spare]
+    return vertex, node[number[:-1]], component[place], far_node[place], source[np.argsort(sources)], spare, first_dark
+
+
+def _list_links(
+    study: Study, hours: Floats, is_open: np.ndarray, spare: Ints, vertex_of: Ints, far_of: Ints
+) -> Records:
     """`spare` lists what has a spare node: components, and after them sources that share a node."""
     is_component = spare < len(is_open)
     component = np.where(is_component, spare, -1)
     hours = np.where(is_component & is_open[component], hours[component], ALWAYS)
     link = records(LINK, near=vertex_of[spare] + 1, far=far_of[spare], component=component, hours=hours)
-    return link[np.lexsort((spare, hours))]
+    ties, place = np.flatnonzero(hours > ALWAYS), np.arange(len(link))
+    place[ties[name_order(study.column("components", "id")[component[ties]])]] = ties
+    return link[np.lexsort((place, hours))]
 
 
 def _describe_devices(
-    study: Study, vertex: Records, barrier: Records, link: Records, component: Ints, source: Ints, protective: Ints
+    study: Study,
+    vertex: Records,
+    barrier: Records,
+    link: Records,
+    component: Ints,
+    source: Ints,
+    protective: Ints,
+    remote: Floats | None,
 ) -> None:
     def of_devices(name: str) -> Floats:
         return study.column("components", name)[protective]
@@ -116,26 +173,30 @@ def _describe_devices(
     vertex["probability"][device] = of_devices("trip_probability")
     vertex["probability"][tie["near"]] = study.column("components", "transfer_probability")[tie["component"]]
     reclose, switching = of_devices("reclose_hours"), barrier["key"][BY_SWITCHES, device]
+    reclose = reclose if remote is None else np.minimum(reclose, remote[protective])
     vertex["reclose_hours"][device] = reclose
 
     # After a temporary fault someone must close what does not reclose. That takes its own time, or else a switching.
     usual = study.settings["switching_hours"] if np.isfinite(study.settings["switching_hours"]) else 1.0
-    by_hand = np.where(reclose > 0, reclose, np.where(np.isfinite(switching), switching, usual))
+    # The study's time to reclose never makes a fuse quicker to replace than it is to operate.
+    operated, is_fuse = np.where(np.isfinite(switching), switching, usual), is_kind(study, ("fuse",))[protective]
+    by_hand = np.where(of_devices("reclose_hours") > 0, reclose, operated)
+    if study.settings["reclose_hours"]:
+        by_setting = is_fuse & ~study.is_given("components", "reclose_hours")[protective]
+        by_hand[by_setting] = np.maximum(by_hand, operated)[by_setting]
     vertex["clear_hours"][device] = np.where(of_devices("recloses"), 0.0, by_hand)
     vertex["clear_hours"][source] = study.settings["reclose_hours"] or usual
 
     # A fuse is saved only if the next device upstream recloses, or is saved itself.
     recloses = np.zeros(len(vertex), bool)
     recloses[device] = of_devices("recloses")
-    for fuse in np.sort(device[of_devices("fuse_saving") & is_kind(study, ("fuse",))[protective]]):
+    for fuse in np.sort(device[of_devices("fuse_saving") & is_fuse]):
         upstream = barrier["above"][BY_PROTECTION, vertex["parent"][fuse]]
-        vertex["saved"][fuse] = recloses[upstream] or vertex["saved"][upstream]
+        vertex["saved_by"][fuse] = upstream if recloses[upstream] else vertex["saved_by"][upstream]
 
 
 @kernel
-def _grow(
-    start: Ints, end: Ints, is_open: Ints, fed: Ints, nodes: int
-) -> tuple[Records, Ints, Ints, Ints, Ints, Ints, int]:
+def _grow(start: Ints, end: Ints, is_open: Ints, fed: Ints, nodes: int) -> _Grown:
     """Search breadth first from the sources, then renumber. Until then vertices are numbered as they are found."""
     count = len(start)
     first, following = np.full(nodes, -1), np.empty(2 * count, np.int64)  # each node's component ends, as a chain

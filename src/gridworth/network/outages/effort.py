@@ -1,10 +1,10 @@
-"""Keeping the work within bounds: a sample tells what the whole would take, before the whole is begun.
+"""Keeping the work within bounds: a sample tells how much detail the whole can have, before the whole is begun.
 
-Effort is counted in the kernels' own steps, not in seconds, so a study is accepted or refused alike on every machine.
+Effort is counted in the kernels' own steps, not in seconds, so a study gets the same answer on every machine.
 """
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
@@ -13,56 +13,61 @@ import numpy as np
 from gridworth.arrays import Ints
 
 T = TypeVar("T")
+D = TypeVar("D")
 
-# What a part of the work gives for the items and the most effort allowed: a result, the effort spent, and its terms.
-Part = Callable[[Ints, int], tuple[T, int, int]]
+# What a part of the work gives for some items, at a detail and with the most effort allowed: a result, the effort spent,
+# and its terms.
+Part = Callable[[Ints, D, int], tuple[T, int, int]]
+Progress = Callable[[float], None]
 
-BASE_EFFORT = 10**9
-EFFORT_PER_COMPONENT = 10**4
+NO_LIMIT = 2**62
 MOST_TERMS = 5 * 10**7
 _SAMPLE = 128
 _CHUNKS = 256
+_FEW_ITEMS = 200
 _MOST_THREADS = 8  # each has scratch space of the size of the network
 
 
-class TooMuchWorkError(Exception):
-    pass
-
-
-def allowed_effort(components: int) -> int:
-    return BASE_EFFORT + EFFORT_PER_COMPONENT * components
+def allowed_effort(components: int, limited: bool = False) -> int:
+    """A step within limits is so much dearer that the rarest outcomes and pairs are given up much sooner."""
+    return 2 * 10**7 + 600 * components if limited else 10**9 + 10**4 * components
 
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def run_within(effort: int, items: Ints, part: Part[T]) -> list[T]:
-    """The results of `part` on runs of the items, in order.
+def at_once(items: Ints, part: Part[D, T], detail: D, effort: int) -> list[T] | None:
+    """The result for all items, if it takes so little of the effort that neither a sample nor threads would pay."""
+    little = 4 * 10**6 if len(items) <= _FEW_ITEMS else min(effort // 100, 5 * 10**5)
+    result, spent, _ = part(items, detail, little)
+    return [result] if spent <= little else None
 
-    Raises TooMuchWorkError rather than pass `effort` by much.
-    """
-    little = effort // 2000
-    result, spent, _ = part(items, little)
-    if spent <= little:
-        return [result]
 
+def is_affordable(items: Ints, part: Part[D, T], detail: D, effort: int) -> bool:
     sample = np.sort(np.random.default_rng(0).choice(items, min(_SAMPLE, len(items) // 16 + 1), replace=False))
     share = len(sample) / len(items)
-    allowed = int(effort * max(share, 0.01))
-    _, spent, terms = part(sample, allowed)
-    if spent > allowed or terms > MOST_TERMS * max(share, 0.01):
-        raise TooMuchWorkError
+    _, spent, terms = part(sample, detail, int(effort * share))
+    return spent <= int(effort * share) and terms <= MOST_TERMS * max(share, 0.01)
 
-    results, spent, terms = [], 0, 0
+
+def finest_affordable(items: Ints, part: Part[D, T], details: Sequence[D], effort: int) -> D:
+    """The first of the ever coarser details that the effort allows, or else the last."""
+    low, high = 0, len(details) - 1
+    while low < high:
+        middle = (low + high) // 2 if low else 0
+        low, high = (low, middle) if is_affordable(items, part, details[middle], effort) else (middle + 1, high)
+    return details[low]
+
+
+def run_all(items: Ints, part: Part[D, T], detail: D, progress: Progress) -> list[T]:
+    """The results of `part` on runs of the items, in order."""
+    chunks, results = np.array_split(items, min(_CHUNKS, len(items) // 16 + 1)), []
     pool = ThreadPoolExecutor(min(cores(), _MOST_THREADS))
     try:
-        chunks = np.array_split(items, min(_CHUNKS, len(items)))
-        for result, more, more_terms in pool.map(lambda chunk: part(chunk, effort // 2), chunks):
-            spent, terms = spent + more, terms + more_terms
-            if more > effort // 2 or spent > 2 * effort or terms > 2 * MOST_TERMS:
-                raise TooMuchWorkError
+        for result, _, _ in pool.map(lambda chunk: part(chunk, detail, NO_LIMIT), chunks):
             results.append(result)
+            progress(len(results) / len(chunks))
     finally:
         pool.shutdown(cancel_futures=True)
     return results

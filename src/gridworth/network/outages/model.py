@@ -5,7 +5,7 @@ is the time at which switching restores its loads: infinite where only a repair 
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,8 @@ from gridworth.network.graph.feeders import Feeders
 from gridworth.network.outages.causes import Causes
 from gridworth.study import Study
 
-NOT_INTERRUPTED = -1.0
+if TYPE_CHECKING:
+    from gridworth.network.outages.network import Network
 
 # A cause belongs to a group with the share `share` of its rate, while shortest < its repair time <= longest.
 MEMBER = record(whole="cause", real="share shortest longest")
@@ -24,7 +25,7 @@ MEMBER = record(whole="cause", real="share shortest longest")
 SINGLE = record(small="event first_load end_load", real="hours probability")
 
 # Any cause i of the states first_state .. end_state - 1 is out, and any cause j of `event` happens. With `probability`,
-# j alone would keep the loads out until `hours_alone` (or NOT_INTERRUPTED), and now does so until `hours`.
+# j alone would keep the loads out until `hours_alone` (-1: not at all), and now does so until `hours`.
 OVERLAP = record(small="event first_state end_state first_load end_load", real="hours_alone hours probability")
 
 # The three components are a minimal cut set of the loads.
@@ -50,7 +51,7 @@ class Terms(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Period:
-    """A part of the year. Its factors leave planned outages alone. Periods share terms unless capacities bind."""
+    """A part of the year. Its factors leave planned outages alone. Periods share terms unless the study has limits."""
 
     share: float
     load_factor: float
@@ -70,3 +71,4 @@ class OutageModel:
     periods: tuple[Period, ...]
     feeders: Feeders
     notes: tuple[str, ...]
+    network: "Network"

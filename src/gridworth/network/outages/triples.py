@@ -11,8 +11,9 @@ from gridworth.arrays import Ints
 from gridworth.flat import Records, records, with_room
 from gridworth.jit import kernel, short_step, step
 from gridworth.network.faults.areas import FAILED, take_out
-from gridworth.network.faults.response import IN_THE_END
-from gridworth.network.faults.workspace import BOUNDS, LINKS, Workspace, forget, make_workspace
+from gridworth.network.faults.trip import IN_THE_END
+from gridworth.network.faults.usage import forget_links
+from gridworth.network.faults.workspace import Workspace, make_workspace
 from gridworth.network.graph.tree import ROOT, Layout, Tree, can_be_closed, lay_out, on_loops
 from gridworth.network.outages.model import TRIPLE
 from gridworth.network.restoration.islands import find_supply
@@ -35,7 +36,7 @@ class TripleSearch:
     def search(self, firsts: Ints, effort: int) -> tuple[Records, int]:
         """The cuts found from these first vertices, as vertices, and the effort spent."""
         work = make_workspace(self._tree)
-        return _search(self._tree, work, self._label, firsts, effort), int(work.now[0].effort)
+        return _search(self._tree, work, self._label, firsts, effort), int(work.pieces.count.effort)
 
     def as_components(self, found: Records) -> Records:
         """Each cut once, for each choice of components: two busbars may share a vertex."""
@@ -67,14 +68,14 @@ def _label_loops(study: Study) -> Ints:
 
 @kernel
 def _search(tree: Tree, work: Workspace, label: Ints, firsts: Ints, effort: int) -> Records:
-    now, size = work.now[0], len(label)
+    size = len(label)
     seconds, thirds, seen = np.empty(size, np.int64), np.empty(size, np.int64), np.zeros(size, np.int64)
     lost, spare = np.empty(2 * size, np.int64), np.empty(2 * size, np.int64)
     found, count = np.empty(64, TRIPLE), 0
     for a in firsts:
         _cut(tree, work, a, a, a)
         for b in seconds[: _on_paths(tree, work, label, seen, seconds)]:
-            if now.effort > effort:
+            if work.pieces.count.effort > effort:
                 return found[:count]
             if b == a or (label[a] == label[b] and label[a] != BUSBAR):
                 continue
@@ -97,26 +98,26 @@ def _search(tree: Tree, work: Workspace, label: Ints, firsts: Ints, effort: int)
 
 @step
 def _cut(tree: Tree, work: Workspace, a: int, b: int, c: int) -> None:
-    forget(work)
-    work.now[0].pieces = 0
+    forget_links(work.links)
+    work.pieces.count.pieces = 0
     for v in (a, b, c):
-        take_out(tree, work, v, FAILED)
-    find_supply(tree, work, IN_THE_END)
+        take_out(tree, work.pieces, v, FAILED)
+    find_supply(tree, work.pieces, work.chance, work.links, work.islands, IN_THE_END)
 
 
 @step
 def _on_paths(tree: Tree, work: Workspace, label: Ints, seen: Ints, members: Ints) -> int:
     """List the possible members on the way from the links in use to the sources. Returns how many."""
-    now, count, steps = work.now[0], 0, 0
-    for index in range(now.links):
-        link = tree.link[work.lists[LINKS, index]]
+    stamp, count, steps = work.links.count.stamp, 0, 0
+    for index in range(work.links.count.used):
+        link = tree.link[work.links.used[index]]
         for v in (link.near, link.far):
-            while v != ROOT and seen[v] != now.stamp:
-                seen[v], steps = now.stamp, steps + 1
+            while v != ROOT and seen[v] != stamp:
+                seen[v], steps = stamp, steps + 1
                 if label[v] != NO_MEMBER:
                     members[count], count = v, count + 1
                 v = tree.vertex[v].parent
-    now.effort += steps // 8
+    work.pieces.count.effort += steps // 8
     return count
 
 
@@ -134,7 +135,7 @@ def _lost_by_all_three(tree: Tree, work: Workspace, a: int, b: int, c: int, lost
 @short_step
 def _keep(vertex: Records, work: Workspace, unsupplied: bool, lost: Ints, count: int, spare: Ints) -> int:
     """Of the loads in `lost`, keep those without supply, or else those with it."""
-    bounds, bound_count = work.lists[BOUNDS], work.now[0].bounds
+    bounds, bound_count = work.islands.bounds, work.islands.count.bounds
     index, bound, kept = 0, 0, 0
     while index < count:
         at = lost[index] if bound == bound_count else min(lost[index], vertex[bounds[bound]].first_load)

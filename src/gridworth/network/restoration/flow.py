@@ -1,145 +1,105 @@
-"""The largest flow of power through the part of the network that a failure touches.
+"""Whether the paths of a closed mesh can share its load: the largest flow through its buses.
 
-Power is in whole milliwatts, so that sums are exact. A *node* here is any vertex of that part. What hangs below it and
-is not part counts as its demand.
+Each bus is two nodes, one to enter and one to leave by, with its rating between them. Node 0 is the supply.
 """
 
-from typing import NamedTuple
+import math
 
-from gridworth.arrays import Ints
-from gridworth.flat import Records, record
+import numpy as np
+
 from gridworth.jit import short_step, step
-from gridworth.network.faults.areas import locate
-from gridworth.network.faults.workspace import Workspace, note_link
-from gridworth.network.graph.tree import ROOT, Tree
+from gridworth.network.graph.tree import ROOT
+from gridworth.network.restoration.limits import Area, Flows
+from gridworth.network.restoration.nodes import SWITCH
 
-UNLIMITED = 2**60
-
-# `capacity` is that of the step from the parent. `power_before` sums the loads of all earlier vertices, and `priority`
-# is the first row of the vertex's own. `mesh` numbers the sets of closed loops (else -1); one is `stressed` if its
-# loops must share the load. `headroom_above` is the least spare capacity on the way to the source.
-LIMIT = record(whole="capacity power_before priority mesh stressed headroom_above node")
-NODE = record(whole="vertex dead demand need first_arc energised order arc want block next_in_block priority state")
-ARC = record(whole="to next capacity spare saved link")  # arcs come in pairs: k ^ 1 runs the other way
-COUNTS = record(whole="nodes arcs")
-
-
-class Limits(NamedTuple):
-    """The capacities, and one thread's scratch space for flows."""
-
-    vertex: Records  # of LIMIT
-    headroom: Ints  # of each link: the least spare capacity on its loop
-    first_of_mesh: Ints  # the closed links of mesh k are mesh_link[first_of_mesh[k]:first_of_mesh[k + 1]]
-    mesh_link: Ints
-    counts: Records
-    node: Records
-    arc: Records
-
-
-@short_step
-def power_below(tree: Tree, limits: Limits, v: int) -> int:
-    return int(limits.vertex[tree.vertex[v].end].power_before - limits.vertex[v].power_before)
-
-
-@short_step
-def node_of(limits: Limits, v: int) -> int:
-    index = limits.vertex[v].node
-    return int(index) if index < limits.counts[0].nodes and limits.node[index].vertex == v else -1
+_ROUNDING = 1e-7  # of the load
 
 
 @step
-def include(tree: Tree, limits: Limits, v: int) -> None:
-    """Add v and its path to the root. The root must come first."""
-    counts = limits.counts[0]
-    while node_of(limits, v) < 0:
-        limits.vertex[v].node, node = counts.nodes, limits.node[counts.nodes]
-        counts.nodes += 1
-        node.vertex, node.demand, node.first_arc = v, power_below(tree, limits, v), -1
-        v = tree.vertex[v].parent
-
-
-@step
-def wire(tree: Tree, work: Workspace, limits: Limits, links: Ints, link_count: int) -> None:
-    """Join the included nodes that are not out, along the tree and the given links."""
-    counts = limits.counts[0]
-    counts.arcs = 0
-    for index in range(counts.nodes):
-        limits.node[index].dead = locate(tree, work, limits.node[index].vertex) < 0
-    for index in range(1, counts.nodes):
-        v = limits.node[index].vertex
-        parent = node_of(limits, tree.vertex[v].parent)
-        limits.node[parent].demand -= power_below(tree, limits, v)
-        if v < tree.first_dark or parent != ROOT:
-            _add_arcs(limits, parent, index, limits.vertex[v].capacity, -1)
-    limits.node[ROOT].demand = 0  # what hangs there has sources of its own
-    for index in range(link_count):
-        link = tree.link[links[index]]
-        note_link(work, links[index])
-        _add_arcs(limits, node_of(limits, link.near), node_of(limits, link.far), UNLIMITED, links[index])
-
-
-@short_step
-def _add_arcs(limits: Limits, a: int, b: int, capacity: int, link: int) -> None:
-    counts = limits.counts[0]
-    for _ in range(0 if limits.node[a].dead or limits.node[b].dead else 2):
-        arc = limits.arc[counts.arcs]
-        arc.to, arc.next, arc.capacity, arc.link = b, limits.node[a].first_arc, capacity, link
-        limits.node[a].first_arc = counts.arcs
-        counts.arcs += 1
-        a, b = b, a
-
-
-@step
-def clear_flows(limits: Limits) -> None:
-    """No power flows, and each energised node needs all of its demand."""
-    for index in range(limits.counts[0].arcs):
-        limits.arc[index].spare = limits.arc[index].capacity
-    for index in range(limits.counts[0].nodes):
-        node = limits.node[index]
-        node.need = node.demand if node.energised else 0
-
-
-@step
-def search(limits: Limits) -> int:
-    """Put the energised nodes that more power can reach in `order`, each with the `arc` to it. Returns how many."""
-    nodes = limits.node
-    for index in range(limits.counts[0].nodes):
-        nodes[index].arc = -1
-    nodes[0].order, count, done = ROOT, 1, 0
-    while done < count:
-        at = nodes[nodes[done].order].first_arc
-        done += 1
+def meshes_carry(area: Area, flows: Flows, hopeful: bool, every_bus: bool) -> bool:
+    """With `hopeful`, the buses that may yet be fed conduct too. With `every_bus`, radial paths are part of the flow."""
+    buses, nodes = area.bus, flows.node
+    flows.count.nodes, flows.count.arcs, nodes[0].first_arc, nodes[0].need = 1, 0, -1, 0.0
+    for index in range(area.count.buses):
+        bus, block = buses[index], area.block[buses[index].block]
+        conducts = index == ROOT or bus.via >= 0 or (hopeful and block.free and not block.barred)
+        bus.place = flows.count.nodes if conducts and (bus.meshed or every_bus) else -1
+        if bus.place >= 0:
+            flows.count.nodes += 2
+            nodes[bus.place].first_arc = nodes[bus.place + 1].first_arc = -1
+            nodes[bus.place].need, nodes[bus.place + 1].need = 0.0, bus.active_flow if bus.via >= 0 else 0.0
+    total = 0.0
+    for index in range(area.count.buses):
+        bus = buses[index]
+        if bus.place < 0:
+            continue
+        _add_arc(flows, bus.place, bus.place + 1, _rating(bus))
+        in_flow = bus.via >= 0 and buses[bus.parent].place >= 0 and (every_bus or area.arc[bus.via].kind <= SWITCH)
+        if in_flow:
+            nodes[buses[bus.parent].place + 1].need -= bus.active_flow if bus.parent != ROOT else 0.0
+        if index == ROOT or (bus.via >= 0 and not in_flow):
+            _add_arc(flows, 0, bus.place, np.inf)
+        total, at = max(total, bus.active_flow if bus.via >= 0 else 0.0), bus.first_arc
         while at >= 0:
-            arc = limits.arc[at]
-            if arc.spare > 0 and arc.to != ROOT and nodes[arc.to].arc < 0 and nodes[arc.to].energised:
-                nodes[arc.to].arc, nodes[count].order = at, arc.to
-                count += 1
-            at = arc.next
-    return count
+            other = buses[area.arc[at].bus]
+            shares = area.arc[at].kind <= SWITCH and (bus.part == other.part or _is_open(area, at))
+            if other.place >= 0 and (shares or (every_bus and other.via == at)):
+                _add_arc(flows, bus.place + 1, other.place, np.inf)
+            at = area.arc[at].next_of_bus
+    return _serve(flows) <= _ROUNDING * total
+
+
+@short_step
+def _is_open(area: Area, arc: int) -> bool:
+    """Whether a bus at either end is yet to be fed."""
+    a, b = area.arc[arc].bus, area.arc[arc ^ 1].bus
+    return bool((a != ROOT and area.bus[a].via < 0) or (b != ROOT and area.bus[b].via < 0))
+
+
+@short_step
+def _rating(bus: np.record) -> float:
+    if bus.mesh_rating >= 0 and bus.meshed:
+        return float(bus.mesh_rating)
+    active = bus.active_flow + 1.0 if bus.via >= 0 else 1.0
+    reactive = bus.reactive_flow if bus.via >= 0 else 0.0
+    return float(min(bus.active_rating, bus.apparent_rating * active / math.sqrt(active**2 + reactive**2)))
 
 
 @step
-def serve(work: Workspace, limits: Limits) -> bool:
-    """Meet as much need as the arcs allow, along one tree of shortest paths after another.
+def _add_arc(flows: Flows, a: int, b: int, spare: float) -> None:
+    for _ in range(2):
+        arc = flows.arc[flows.count.arcs]
+        arc.to, arc.next, arc.spare = b, flows.node[a].first_arc, spare
+        flows.node[a].first_arc = flows.count.arcs
+        flows.count.arcs += 1
+        a, b, spare = b, a, 0.0
 
-    Returns whether all is met.
-    """
-    nodes, arcs = limits.node, limits.arc
-    unmet = 0
-    for index in range(limits.counts[0].nodes):
-        unmet += nodes[index].need
-    while unmet > 0:
-        count = search(limits)
-        work.now[0].effort += 1 + limits.counts[0].nodes // 2
-        for index in range(count):
-            nodes[nodes[index].order].want = nodes[nodes[index].order].need
+
+@short_step
+def _serve(flows: Flows) -> float:
+    """Meet as much need as the arcs allow, along one tree of shortest paths after another. Returns what is unmet."""
+    nodes, arcs = flows.node, flows.arc
+    while True:
+        unmet = 0.0
+        for index in range(flows.count.nodes):
+            nodes[index].arc, nodes[index].want = -1, nodes[index].need
+            unmet += nodes[index].need
+        nodes[0].order, count, done = 0, 1, 0
+        while done < count:
+            at = nodes[nodes[done].order].first_arc
+            done += 1
+            while at >= 0:
+                arc = arcs[at]
+                if arc.spare >= 0.5 and arc.to != 0 and nodes[arc.to].arc < 0:
+                    nodes[arc.to].arc, nodes[count].order = at, arc.to
+                    count += 1
+                at = arc.next
         for index in range(count - 1, 0, -1):
             node = nodes[nodes[index].order]
             node.want = min(node.want, arcs[node.arc].spare)
             nodes[arcs[node.arc ^ 1].to].want += node.want
-        if nodes[ROOT].want == 0:
-            return False
-        unmet -= nodes[ROOT].want
+        if nodes[0].want < 0.5:
+            return unmet
         for index in range(1, count):  # `want` is now what a node has left to pass on
             node = nodes[nodes[index].order]
             parent = nodes[arcs[node.arc ^ 1].to]
@@ -150,4 +110,26 @@ def serve(work: Workspace, limits: Limits) -> bool:
             kept = min(given, node.need)
             node.need -= kept
             node.want = given - kept
-    return True
+
+
+@step
+def trip_overloaded(flows: Flows, area: Area) -> None:
+    """After a flow through every bus: unfeed all behind the bottlenecks, which could pass power on to what lacks some."""
+    nodes, count, done = flows.node, 0, 0
+    for index in range(flows.count.nodes):
+        nodes[index].cut = nodes[index].need >= 0.5
+        nodes[count].order = index
+        count += nodes[index].cut
+    while done < count:
+        at = nodes[nodes[done].order].first_arc
+        done += 1
+        while at >= 0:
+            arc = flows.arc[at]
+            if not nodes[arc.to].cut and flows.arc[at ^ 1].spare >= 0.5:
+                nodes[arc.to].cut, nodes[count].order = True, arc.to
+                count += 1
+            at = arc.next
+    for index in range(1, area.count.buses):
+        bus = area.bus[index]
+        if bus.place >= 0 and nodes[bus.place + 1].cut:
+            bus.via = -1

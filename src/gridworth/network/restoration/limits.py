@@ -1,111 +1,194 @@
-"""The study's capacities on the tree, and what they leave to spare in the normal state."""
+"""The limits on the tree, and one thread's scratch space for restoring within them.
+
+Power is in whole milliwatts, held as floats, so that sums are exact. Voltages are squared and per unit.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
-from gridworth.arrays import Ints
-from gridworth.flat import starts_of
-from gridworth.jit import kernel
-from gridworth.network.faults.workspace import Workspace, make_workspace
-from gridworth.network.graph.tree import ALWAYS, ROOT, Layout, Tree, on_loops
-from gridworth.network.restoration.capacity import complete, serve_all, trip_overloaded
-from gridworth.network.restoration.flow import ARC, COUNTS, LIMIT, NODE, UNLIMITED, Limits, include, node_of
-from gridworth.network.restoration.islands import NO_TIES
-from gridworth.study import Study
+from gridworth.arrays import Floats, Ints
+from gridworth.flat import Records, one, record, records
+from gridworth.network.faults.workspace import Profile, make_profile
+from gridworth.network.graph.tree import Tree
 
-_PER_KW = 1e6
-_MARGIN = 1e-3  # kW; so that a load which fits exactly still does after rounding
-_MOST_KW = 1e11
+PER_KW = 1e6
+MEASURES = 3  # cost, customers and energy, in the order of `restore_by`
+
+# The series element of a vertex. `gain` is the squared ratio from its `from` to its `to`, which is its far side if it
+# `faces_down`. `holds` is the voltage that it regulates to, or 0.
+_ELEMENT = "resistance reactance gain holds"
+# `active` and `reactive` are the normal flow, and `active_loss`, `reactive_loss` and `need` those of `voltage.pass_up`.
+# `floor` is the least voltage for its own loads. `mesh` numbers the sets of closed loops (else -1). One is `stressed` if
+# its loops must share the load; `mesh_rating` then stands for both ratings, and `share` of the flow stays on this step.
+# `headroom_above` is the least spare capacity on the way to the source.
+LIMIT = record(
+    small="mesh stressed faces_down is_node first_switch",
+    real=f"""
+        active_rating apparent_rating mesh_rating active reactive headroom_above share
+        {_ELEMENT} active_loss reactive_loss need floor
+    """,
+)
+# `rank` counts priorities from the highest, and `name` is the place of its id among all.
+LOAD = np.dtype((np.record, [*record(whole="vertex rank name", real="active").descr, ("worth", "f8", MEASURES)]))
+
+# A node is a vertex that the switching can matter to. Its power includes what hangs below it and is no node.
+NODE = record(
+    small="vertex state first_arc parent bus block special",
+    real="active reactive active_flow reactive_flow room apparent_above",
+)
+# Arcs come in pairs: k ^ 1 runs the other way. Those between two buses are chained again by bus, and by block.
+ARC = record(small="to next kind link downward bus next_of_bus next_gate barred")
+# A bus is nodes between which no limit can bind. It is fed through the arc `via` (-1 if not at all), by way of `entry`,
+# the first bus without supply of its own, and `part`, the last one behind a tie.
+BUS = record(
+    whole="seen filling",
+    small="vertex block first_arc via parent entry part meshed degree faces_down place",
+    real=f"""
+        active_rating apparent_rating mesh_rating active reactive active_flow reactive_flow room left wanted open
+        {_ELEMENT} own_active_loss own_reactive_loss own_need active_loss reactive_loss need
+    """,
+)
+# A block is what lies between operable switches; block 0 is all that has supply. A gate is an arc between two blocks.
+BLOCK = record(
+    whole="reached taken",
+    small="first_gate gates loads barred via in_best free holder blocked_by name mask last_lot feeds meshed",
+    real="active reactive",
+)
+# What a block adds to one criterion. Criteria with a lower `rank` go first.
+ITEM = record(whole="block rank", real="worth active density")
+CHOICE = record(small="gate closed last")
+# A load is `back` after some hours. It is `kept` by all later steps, and may not be back before `earliest`.
+LOAD_STATE = record(small="vertex block kept bit blocked_by", real="back earliest")
+SLOT = record(whole="key start")
+FLOW_NODE = record(whole="first_arc order arc cut", real="need want")
+FLOW_ARC = record(whole="to next", real="spare")
+
+FEW_BLOCKS = 12
+_MOST_ORDERED_STEPS = 40
+_REMEMBERED_PLANS, _REMEMBERED_NUMBERS = 2**15, 2**21
 
 
-def has_capacities(study: Study) -> bool:
-    return any(np.isfinite(study.column(table, "capacity_kw")).any() for table in ("components", "sources"))
+class Ratings(NamedTuple):
+    """All that is fixed. The first three have a row for each load level."""
+
+    vertex: Records  # of LIMIT
+    headroom: Floats  # of each link: the least spare capacity on its loop
+    load: Records  # of LOAD, in the order of the tree
+    first_of_mesh: Ints  # the closed links of mesh k are mesh_link[first_of_mesh[k]:first_of_mesh[k + 1]]
+    mesh_link: Ints
+    switch: Ints  # the vertices of all switches but ties, in order
+    lowest: float  # the voltage limit, or 0
 
 
-def set_limits(study: Study, layout: Layout, load_factor: float) -> tuple[Limits, list[str]]:
-    """The limits, and the ids of what is overloaded with nothing out.
+class Area(NamedTuple):
+    """The part of the network that one step of a restoration can matter to: `area.py`."""
 
-    That is taken to carry its normal load, no more.
-    """
-    tree, size = layout.tree, len(layout.zone)
-    vertex = np.zeros(size + 1, LIMIT)
-    wired = layout.far_node >= 0
-    owner = np.append(layout.component[wired], layout.source)
-    kw = np.append(study.column("components", "capacity_kw")[wired], study.column("sources", "capacity_kw"))
-    limited = kw < _MOST_KW
-    vertex["capacity"] = vertex["priority"] = UNLIMITED
-    vertex["capacity"][owner[limited]] = (kw[limited] + _MARGIN) * _PER_KW
-    stated = vertex["capacity"][owner]
+    count: np.record
+    node: Records
+    node_of: Ints
+    arc: Records
+    bus: Records
+    block: Records
+    order: Ints
 
-    # Even a load of no power must be reached.
-    power = np.maximum(study.column("loads", "average_kw")[layout.load_order] * load_factor * _PER_KW, 1).astype(
-        np.int64
+
+class Search(NamedTuple):
+    """The choice among an area's states: `search.py`."""
+
+    count: np.record
+    item: Records
+    choice: Records
+    lists: Ints  # as [WINDOW, ITEMS and so on, place]
+
+
+class Flows(NamedTuple):
+    """How the paths of a closed mesh share its load: `flow.py`."""
+
+    count: np.record
+    node: Records
+    arc: Records
+
+
+class Memory(NamedTuple):
+    """The plans that were made before: `plans.py`."""
+
+    count: np.record
+    slot: Records
+    numbers: Ints
+
+
+class Chains(NamedTuple):
+    """The steps that lose least: `ordering.py`."""
+
+    count: np.record
+    item: Records
+    fits: Ints  # of each set of bits
+    best: Ints
+    following: Ints  # as [step, set]
+    served: Floats  # as [side, set, bit]
+    hours: Floats  # of each step
+    earliest: Floats  # of each bit
+
+
+class Limits(NamedTuple):
+    ratings: Ratings
+    area: Area
+    search: Search
+    flows: Flows
+    memory: Memory
+    chains: Chains
+    load: Records  # of LOAD_STATE
+    struck: Profile  # as it was at the instant of the failure
+    interrupted: Ints  # the bounds of what lost its supply then
+    plan: Ints  # of the step that was last planned; see `plans.py`
+
+
+WINDOW, ITEMS, CLOSED, BEST, FRONTIER, QUEUE, PATH, ORDER = range(8)
+
+
+def make_limits(tree: Tree, ratings: Ratings) -> Limits:
+    """Scratch space with room for the worst case. `area.count.level` is the load level that it works at."""
+    size, loads, sets = len(tree.vertex) + 1, ratings.load.shape[1], 2**FEW_BLOCKS
+    arcs, items = 2 * (size + len(tree.link)), (MEASURES + 1) * (loads + 1)
+
+    def numbers(*shape: int) -> Ints:
+        return np.zeros(shape, np.int64)
+
+    area = Area(
+        one(whole="level nodes ordered arcs buses blocks meshed loaded", real="least_ratio lowest"),
+        np.zeros(size, NODE),
+        numbers(size),
+        np.zeros(arcs, ARC),
+        np.zeros(size, BUS),
+        np.zeros(size, BLOCK),
+        numbers(size),
     )
-    vertex["power_before"] = np.append(0, np.cumsum(power))[tree.vertex["first_load"]]
-    np.minimum.at(vertex["priority"], layout.load_vertex, layout.load_order)
-    normal = vertex["power_before"][tree.vertex["end"][:-1]] - vertex["power_before"][:-1]
-
-    closed = np.flatnonzero(tree.link["hours"] == ALWAYS)
-    mesh, capacity = _number_meshes(tree, closed), vertex["capacity"][:-1]
-    np.maximum(capacity, np.where(mesh < 0, normal, 0), out=capacity)
-    stressed = np.isin(mesh, mesh[normal > capacity])
-    vertex["mesh"][:-1], vertex["stressed"][:-1] = mesh, stressed
-    link_mesh = mesh[tree.link["near"][closed]]
-    headroom = _find_headroom(tree, vertex, np.where(stressed, -1, capacity - normal))
-    limits = for_one_thread(tree, vertex, headroom, starts_of(link_mesh, size), closed[np.argsort(link_mesh)])
-    if stressed.any():
-        work, capacity = make_workspace(tree), limits.vertex["capacity"]
-        while len(bottlenecks := _find_bottlenecks(tree, work, limits, np.flatnonzero(stressed))):
-            capacity[bottlenecks] += capacity[bottlenecks] // 100
-    ids = np.append(study.column("components", "id")[wired], study.column("sources", "id"))
-    return limits, list(ids[limits.vertex["capacity"][owner] > stated])
-
-
-def for_one_thread(tree: Tree, vertex: np.ndarray, headroom: Ints, first_of_mesh: Ints, mesh_link: Ints) -> Limits:
-    """Limits with scratch space of their own."""
-    scratch = np.zeros(1, COUNTS), np.empty(len(vertex), NODE), np.empty(2 * (len(vertex) + len(tree.link)), ARC)
-    return Limits(vertex.copy(), headroom, first_of_mesh, mesh_link, *scratch)
-
-
-def _number_meshes(tree: Tree, closed: Ints) -> Ints:
-    """A number for each vertex whose step from its parent is on a closed loop, shared by loops that touch; else -1."""
-    links, parent = tree.link[closed], tree.vertex["parent"][:-1]
-    on_loop = on_loops(tree, links)
-    steps = np.flatnonzero(on_loop & (parent != ROOT))
-    ends = np.append(steps, links["near"]), np.append(parent[steps], links["far"])
-    graph = coo_array((np.ones(len(ends[0])), ends), (len(parent), len(parent)))
-    return np.where(on_loop, connected_components(graph, directed=False)[1], -1).astype(np.int64)
-
-
-@kernel
-def _find_headroom(tree: Tree, vertex: np.ndarray, spare: Ints) -> Ints:
-    vertex[ROOT].headroom_above = UNLIMITED
-    for v in range(1, len(spare)):
-        vertex[v].headroom_above = min(spare[v], vertex[tree.vertex[v].parent].headroom_above)
-    headroom = np.full(len(tree.link), UNLIMITED)
-    for index, link in enumerate(tree.link):
-        for v in (link.near, link.far):
-            while v != link.fork:
-                headroom[index] = min(headroom[index], spare[v])
-                v = tree.vertex[v].parent
-    return headroom
-
-
-@kernel
-def _find_bottlenecks(tree: Tree, work: Workspace, limits: Limits, stressed: Ints) -> Ints:
-    limits.counts[0].nodes = 0
-    include(tree, limits, ROOT)
-    for v in stressed:
-        include(tree, limits, v)
-    complete(tree, work, limits, NO_TIES)
-    found, count = np.empty(len(stressed), np.int64), 0
-    if not serve_all(work, limits):
-        trip_overloaded(limits)
-        for v in stressed:
-            if (
-                limits.node[node_of(limits, v)].energised
-                != limits.node[node_of(limits, tree.vertex[v].parent)].energised
-            ):
-                found[count], count = v, count + 1
-    return found[:count]
+    search = Search(
+        one(whole="items window window_items closed best frontier path stamp filling steps"),
+        np.zeros(items, ITEM),
+        np.zeros(arcs, CHOICE),
+        numbers(ORDER + 1, max(arcs, items)),
+    )
+    chains = Chains(
+        one(whole="bits steps items"),
+        np.zeros(items, ITEM),
+        numbers(sets),
+        numbers(sets),
+        numbers(_MOST_ORDERED_STEPS, sets),
+        np.zeros((2, sets, FEW_BLOCKS)),
+        np.zeros(_MOST_ORDERED_STEPS),
+        np.zeros(FEW_BLOCKS),
+    )
+    return Limits(
+        ratings,
+        area,
+        search,
+        Flows(one(whole="nodes arcs"), np.zeros(2 * size + 1, FLOW_NODE), np.zeros(4 * size + 2 * arcs, FLOW_ARC)),
+        Memory(one(whole="written"), np.zeros(_REMEMBERED_PLANS, SLOT), numbers(_REMEMBERED_NUMBERS)),
+        chains,
+        records(LOAD_STATE, vertex=ratings.load["vertex"][0]),
+        make_profile(tree),
+        numbers(2 * size),
+        numbers(2 * size + arcs + 8),
+    )

@@ -1,32 +1,26 @@
-"""Events: classes of causes with the same effect, such as all short circuits between the same switches."""
-
-from typing import NamedTuple
+"""Grouping the causes of outage into events."""
 
 import numpy as np
 
 from gridworth.arrays import Floats
-from gridworth.flat import Records, record, records, spans, starts_of
+from gridworth.flat import owners_of, records, spans, starts_of
+from gridworth.network.faults.events import ACTIVE, EVENT, PASSIVE, PLANNED, SEED, TEMPORARY, Events
 from gridworth.network.graph.tree import ALWAYS, Layout, is_kind, on_loops
 from gridworth.network.outages.causes import CauseKind, Causes
 from gridworth.network.outages.model import MEMBER, Groups
+from gridworth.network.restoration.limits import Ratings
+from gridworth.network.restoration.search import LEAST_PATIENCE
 from gridworth.study import Study
 from gridworth.study.schema import SWITCHES
+from gridworth.units import HOURS_PER_YEAR
 
-ACTIVE, PASSIVE, TEMPORARY, PLANNED = range(4)
-
-# `shortest` and `longest` are the repair times that its causes can have.
-EVENT = record(whole="mode first_seed end_seed", real="shortest longest")
-# A component that fails. A switch has its far node, for its fault spreads to both sides; others have -1. From
-# `isolation_hours` on it is out alone.
-SEED = record(whole="vertex far_node", real="isolation_hours")
+# The steps that all searches of a network share, and the most for one.
+_PATIENCE, MOST_PATIENCE = 2 * 10**9, 2 * 10**7
 
 
-class Events(NamedTuple):
-    event: Records  # of EVENT, in the order of the tree
-    seed: Records
-
-
-def list_events(study: Study, causes: Causes, layout: Layout, overlapping: bool) -> tuple[Events, Groups]:
+def list_events(
+    study: Study, causes: Causes, layout: Layout, overlapping: bool, ratings: Ratings | None
+) -> tuple[Events, Groups]:
     """The events, and the causes of each. With `overlapping` the classes hold also while something else is out."""
     planned, temporary = causes.kind == CauseKind.PLANNED, causes.kind == CauseKind.TEMPORARY
     possible = ~np.isnan(causes.repair)
@@ -43,8 +37,9 @@ def list_events(study: Study, causes: Causes, layout: Layout, overlapping: bool)
     apart = (is_switch | np.isfinite(isolation))[first_member] | (causes.kind == CauseKind.COMMON)[cause]
     apart |= causes.active_share[cause] == 0
     apart[len(active) :] = True
-    if overlapping:
-        apart |= _divisible_zones(study, causes, layout)[layout.zone[vertex]]
+    redundant = on_loops(layout.tree, layout.tree.link[layout.tree.link["hours"] == ALWAYS]) if overlapping else None
+    if redundant is not None:
+        apart |= _divisible_zones(study, causes, layout, ratings)[layout.zone[vertex]]
     key = (np.where(apart, vertex, layout.zone[vertex]) * 4 + mode) * (len(possible) + 1) + np.where(
         apart, cause + 1, 0
     )
@@ -71,21 +66,47 @@ def list_events(study: Study, causes: Causes, layout: Layout, overlapping: bool)
         shortest, longest = _repair_range(study, causes)
         event["shortest"] = np.minimum.reduceat(shortest[cause], first)
         event["longest"] = np.maximum.reduceat(longest[cause], first)
-    return Events(event, seed), Groups(np.append(first, len(cause)), members)
+    groups = Groups(np.append(first, len(cause)), members)
+    event["rate"], event["patience"] = sum_by_group(groups, likely_rate(causes)), _patience(layout)
+    if redundant is not None:
+        redundant[layout.tree.vertex["parent"][:-1][redundant]] = True
+        zone = layout.zone[seed["vertex"]]
+        event["redundant"][owner[(np.bincount(layout.zone, redundant) > 0)[zone]]] = True
+    return Events(event, seed), groups
 
 
-def _divisible_zones(study: Study, causes: Causes, layout: Layout) -> np.ndarray:
+def sum_by_group(groups: Groups, of_cause: Floats) -> Floats:
+    weights = groups.members["share"] * of_cause[groups.members["cause"]]
+    return np.bincount(owners_of(groups.start), weights, len(groups.start) - 1).astype(float)
+
+
+def likely_rate(causes: Causes) -> Floats:
+    """The rates by which work is shared out. None is nothing, for a model also serves plans and slopes."""
+    least = np.where(causes.kind == CauseKind.PLANNED, 0.1, 0.01 * (causes.rate.mean() or 1.0))
+    return np.where(causes.rate > 0, causes.rate, least)
+
+
+def likely_share(causes: Causes) -> Floats:
+    """The same for the share of the time that each cause is out."""
+    hours = np.where(causes.repair > 0, causes.repair, 8.0)
+    return np.asarray(likely_rate(causes) * np.where(np.isinf(hours), 0, hours) / HOURS_PER_YEAR)
+
+
+def _patience(layout: Layout) -> int:
+    return int(np.clip(_PATIENCE // len(layout.component), LEAST_PATIENCE, MOST_PATIENCE))
+
+
+def _divisible_zones(study: Study, causes: Causes, layout: Layout, ratings: Ratings | None) -> np.ndarray:
     """Marks the zones of which one component can be out, or overloaded, while the rest is in service."""
-    tree = layout.tree
     can_fail = np.repeat(~np.isnan(causes.repair), np.diff(causes.member_start))
     passive = np.repeat(causes.active_share < 1, np.diff(causes.member_start))
     isolated = np.isfinite(study.column("components", "isolation_hours"))[causes.members]
     alone = causes.members[can_fail & (passive | isolated)]
     divisible = np.zeros(len(layout.zone), bool)
     divisible[layout.zone[layout.component[alone[~is_kind(study, SWITCHES)[alone]]]]] = True
-    limited = layout.component[np.isfinite(study.column("components", "capacity_kw"))]
-    if len(limited):
-        divisible[layout.zone[limited[on_loops(tree, tree.link[tree.link["hours"] == ALWAYS])[limited]]]] = True
+    if ratings is not None:
+        limit = ratings.vertex[0, :-1]
+        divisible[layout.zone[(limit["mesh"] >= 0) & np.isfinite(limit["mesh_rating"])]] = True
     return divisible
 
 

@@ -1,0 +1,116 @@
+"""The states that the engine holds after a fault, as the switching that an operator would do."""
+
+from bisect import bisect_right
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from gridworth.arrays import Floats, Ints
+from gridworth.network.faults.areas import AREA, OPEN
+from gridworth.network.faults.response import NOT_HELD, Engine
+from gridworth.network.faults.trip import AT_ONCE
+from gridworth.network.graph.tree import ALWAYS
+from gridworth.network.restoration.profiles import NOT_INTERRUPTED
+
+
+class Operations(NamedTuple):
+    """At `hours`, these vertices are opened and then those closed, and the loads at these places come back."""
+
+    hours: float
+    opened: list[int]
+    closed: list[int]
+    restored: Ints
+
+
+class Switching(NamedTuple):
+    """For the `waiting` loads, whether each is `dead`, and what it is `blocked_by`: see `loading.py`."""
+
+    steps: list[Operations]
+    interrupted: Ints
+    waiting: Ints
+    dead: list[bool]
+    blocked_by: Ints
+
+
+class Operator:
+    """`follow` is the engine's kernel itself, and its last event must be one in which nothing fails."""
+
+    def __init__(self, engine: Engine, follow: Callable[..., None], load_vertex: Ints) -> None:
+        self._engine, self._kernel, self._load_vertex = engine, follow, load_vertex
+        self._parent, self._end = (engine.tree.vertex[name].tolist() for name in ("parent", "end"))
+
+    def switch(self, event: int) -> Switching:
+        work, limits = self._engine.work, self._engine.limits
+        if limits:  # only a plan that is worked out afresh tells its obstacles
+            limits.memory.slot["key"] = limits.load["blocked_by"] = 0
+        self._follow(event, NOT_HELD)
+        loads, back = self._loads_out()
+        blocked_by = limits.load["blocked_by"][loads] if limits else np.zeros(len(loads), np.int64)
+        is_open = set(work.tripped.device["vertex"][: work.tripped.count.devices].tolist())
+        steps, ties = [Operations(0.0, sorted(is_open), [], loads[:0])], set[int]()
+        self._follow(event, AT_ONCE / 2)
+        out, hours_out = self._loads_out()
+        interrupted = np.isin(loads, out[hours_out == np.inf])  # the others only see a blink
+        for hours in np.unique(back[interrupted & (back < np.inf)]).tolist():
+            self._follow(event, np.nextafter(hours, np.inf))
+            cuts = self._dead_and_cuts()[1]
+            needed, is_live = self._hold()
+            cuts = {v for v, sides in cuts.items() if any(map(is_live, sides))}
+            closing = {v for v in is_open - cuts if is_live(v)}
+            opened, closed = (cuts - is_open) | (ties - needed), closing | (needed - ties)
+            steps.append(Operations(hours, sorted(opened), sorted(closed), loads[interrupted & (back == hours)]))
+            is_open, ties = (is_open | cuts) - closing, needed
+        waits = back == np.inf
+        self._follow(event, np.inf)
+        dead = self._dead_and_cuts()[0]
+        is_dead = [v in dead for v in self._load_vertex[loads[waits]].tolist()]
+        return Switching(steps, loads[interrupted], loads[waits], is_dead, blocked_by[waits])
+
+    def _follow(self, event: int, repair: float) -> None:
+        _, tree, events, limits, work = self._engine
+        self._kernel(tree, events, limits, work, event, float(repair))
+
+    def _loads_out(self) -> tuple[Ints, Floats]:
+        profile = self._engine.work.profile
+        step = profile.step[: profile.count.steps + 1]
+        hours = np.repeat(step["hours"][:-1], np.diff(self._engine.tree.vertex["first_load"][step["start"]]))
+        loads = np.flatnonzero(hours != NOT_INTERRUPTED)
+        return loads, hours[loads]
+
+    def _dead_and_cuts(self) -> tuple[set[int], dict[int, tuple[int, ...]]]:
+        """What the fault has spread over; and what must be open in the state that is held, if any of its sides is live."""
+        tree, pieces, dead, cuts = self._engine.tree, self._engine.work.pieces, set(), {}
+        for piece in pieces.piece[: pieces.count.pieces]:
+            top, key = int(piece.top), tree.barrier["key"][piece.bounded_by]
+            if piece.role != OPEN:
+                dead.add(top)
+            if piece.role != AREA:
+                cuts[top] = (self._parent[top], top + 1) if top + 1 < self._end[top] else (self._parent[top],)
+                continue
+            cuts.setdefault(self._parent[top], (self._parent[top],))
+            v = top + 1
+            while v < self._end[top]:
+                if key[v] > piece.threshold:
+                    dead.add(v)
+                    v += 1
+                else:
+                    cuts.setdefault(v, (v,))
+                    v = self._end[v]
+        ties = tree.link["near"][tree.link["hours"] > ALWAYS]
+        return dead, {v: cuts[v] for v in np.setdiff1d(list(cuts), np.append(ties, ties - 1)).tolist()}
+
+    def _hold(self) -> tuple[set[int], Callable[[int], bool]]:
+        """The ties that the state closes, and which vertices have supply in it."""
+        _, tree, events, _, work = self._engine
+        links, used = work.links, work.links.used[: work.links.count.used]
+        ties = used[tree.link["hours"][used] > ALWAYS]
+        work.pieces.count.held, links.count.held = work.pieces.count.pieces, len(ties)
+        links.held[: len(ties)], links.link["closed"][ties] = ties, True
+        self._follow(len(events.event) - 1, NOT_HELD)
+        work.pieces.count.held = links.count.held = links.link["closed"][ties] = 0
+        step = work.profile.step[: work.profile.count.steps]
+        starts, hours = step["start"].tolist(), step["hours"].tolist()
+        return set(
+            (tree.link["near"][ties] - 1).tolist()
+        ), lambda v: hours[bisect_right(starts, v) - 1] == NOT_INTERRUPTED

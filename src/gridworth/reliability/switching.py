@@ -1,0 +1,113 @@
+"""The switching plan for a fault, and why each waiting load waits."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from gridworth.arrays import Ints, positions_in
+from gridworth.errors import GridworthError, did_you_mean
+from gridworth.network.faults.events import EVENT, PASSIVE
+from gridworth.network.faults.response import follow
+from gridworth.network.graph.tree import is_kind
+from gridworth.network.outages.grouping import MOST_PATIENCE
+from gridworth.network.outages.network import Network, make_engine
+from gridworth.network.outages.notes import on_limits
+from gridworth.network.outages.single_faults import single_faults
+from gridworth.network.restoration.loading import LOW_VOLTAGE
+from gridworth.network.restoration.operations import Operator, Switching
+from gridworth.network.restoration.ratings import limiting_ids, planning_kw
+from gridworth.network.restoration.steps import follow_within_limits
+from gridworth.results import Result
+from gridworth.study import Study
+from gridworth.study.schema import SWITCHES
+
+_UNPROVEN = "This plan keeps every limit, but the area is too large to prove that it is within 1 % of the best."
+
+
+@dataclass(frozen=True, eq=False)
+class Restoration(Result):
+    """`steps` has `hours`, the switches to `open` and then to `close`, and the loads `restored`. The first is the trip.
+
+    A step's `disconnect` lists what must be cut off where the study has no switch, and `reconnect` what is joined again.
+    `reasons` has a row for each of the `waiting` loads: its `id`, `customers`, `kw`, the `reason` (faulted section, no
+    tie, rating or voltage), and for a rating the component or source that is the `limit`.
+    """
+
+    component: str
+    steps: pd.DataFrame
+    interrupted: tuple[str, ...]
+    waiting: tuple[str, ...]
+    reasons: pd.DataFrame
+    notes: tuple[str, ...]
+
+
+def restore(study: Study, component: str) -> Restoration:
+    """The switching for a short circuit in the component, with every device working, in the period of the highest load."""
+    return switching_plans(study, [component])[0]
+
+
+def switching_plans(study: Study, components: Iterable[str]) -> list[Restoration]:
+    """The same for many components. Those between the same switches share their tables."""
+    names, ids = np.array([str(name) for name in components], object), study.column("components", "id")
+    rows = positions_in(ids, names)
+    for name in names[rows < 0]:
+        raise GridworthError(f"The study has no component '{name}'.{did_you_mean(name, ids[:10_000])}")
+    network, event_of = single_faults(study, rows, np.ones(len(ids)), overlapping=False)
+    events = network.events._replace(event=np.append(network.events.event, np.zeros(1, EVENT)).astype(EVENT))
+    events.event["mode"][-1] = PASSIVE
+    if len(names) == 1:
+        events.event["patience"] = MOST_PATIENCE
+    engine = make_engine(network.layout.tree, events, network.ratings, network.peak_level)
+    operator = Operator(engine, follow_within_limits if network.ratings else follow, network.layout.load_vertex)
+    namer, notes, parts = _Namer(network), tuple(on_limits(network)), {}
+    for event in np.unique(event_of[rows]).tolist():
+        engine.work.held.unproven = False
+        parts[event] = (*namer.tables(operator.switch(event)), notes + (_UNPROVEN,) * int(engine.work.held.unproven))
+    return [Restoration(name, *parts[event]) for name, event in zip(names, event_of[rows].tolist(), strict=True)]
+
+
+class _Namer:
+    def __init__(self, network: Network) -> None:
+        study, layout = self._study, self._layout = network.study, network.layout
+        self._name, self._is_switch = np.empty(len(layout.zone), object), np.zeros(len(layout.zone), bool)
+        self._name[layout.component], self._name[layout.source] = (
+            study.column(t, "id") for t in ("components", "sources")
+        )
+        self._is_switch[layout.component[is_kind(study, SWITCHES)]] = True
+        self._kw = planning_kw(study, network.periods[:, 1].max())
+
+    def tables(self, switching: Switching) -> tuple[pd.DataFrame, tuple[str, ...], tuple[str, ...], pd.DataFrame]:
+        steps = [
+            {
+                "hours": step.hours,
+                "open": self._names(step.opened, True),
+                "close": self._names(step.closed, True),
+                "restored": list(self._loads(step.restored)),
+                "disconnect": self._names(step.opened, False),
+                "reconnect": self._names(step.closed, False),
+            }
+            for step in switching.steps
+        ]
+        rows, blocked_by = self._layout.load_order[switching.waiting], switching.blocked_by
+        causes = [np.array(switching.dead, bool), blocked_by > 0, blocked_by == LOW_VOLTAGE]
+        reason = np.select(causes, ["faulted section", "rating", "voltage"], "no tie").astype(object)
+        vertices, which = np.unique(blocked_by[reason == "rating"], return_inverse=True)
+        limit = np.full(len(rows), None, object)
+        limit[reason == "rating"] = np.array(limiting_ids(self._study, self._layout, vertices), object)[which]
+        reasons = {name: self._study.column("loads", name)[rows] for name in ("id", "customers")}
+        reasons |= {
+            "customers": reasons["customers"].astype(np.int64),
+            "kw": self._kw[rows],
+            "reason": reason,
+            "limit": limit,
+        }
+        table = pd.DataFrame({name: values[np.argsort(rows)] for name, values in reasons.items()})
+        return pd.DataFrame(steps), self._loads(switching.interrupted), self._loads(switching.waiting), table
+
+    def _names(self, vertices: list[int], switches: bool) -> list[str]:
+        return [self._name[v] for v in vertices if self._is_switch[v] == switches and self._name[v] is not None]
+
+    def _loads(self, places: Ints) -> tuple[str, ...]:
+        return tuple(self._study.column("loads", "id")[np.sort(self._layout.load_order[places])])
