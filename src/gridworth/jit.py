@@ -1,8 +1,8 @@
 """The decorators of Numba kernels. Only modules that hold kernels import this one.
 
 This file shapes the compiled code, so a change to it recompiles everything. Caching, progress and the compiler of
-parts are in `compiling.py`. The options `_nrt` and `no_*_wrapper`, and `get_call_template`, are private to Numba: see the upper
-bound in pyproject.toml.
+parts are in `compiling.py`. The options `_nrt` and `no_*_wrapper`, and `get_call_template`, are private to Numba: see
+the upper bound in pyproject.toml.
 """
 
 from collections.abc import Callable

@@ -11,7 +11,9 @@ _display: ContextVar[Display | None] = ContextVar("display", default=None)
 
 @contextmanager
 def shown_by(display: Display | None) -> Iterator[None]:
-    """Within this, long work reports to `display`, which takes its description and yields a function of the share done."""
+    """Within this, long work reports to `display`, which takes its description and yields a function of the
+    share done.
+    """
     token = _display.set(display)
     try:
         yield

@@ -114,7 +114,11 @@ def test_faster_switches_against_rebuilding(seed):
     ids, switches = tables["components"]["id"], result.switches
 
     def with_remote(names):
-        return system_with(tables, 1, ids.isin(names), switching_hours=2 / 60)[measure]
+        components = tables["components"].copy()
+        for name in {"switching_hours", "reclose_hours"} & set(components):
+            hours = components[name].replace({"never": "inf"}).astype(float)
+            components[name] = components[name].where(~(ids.isin(names) & (hours > 2 / 60)), 2 / 60)
+        return gw.assess(gw.Study(**tables | {"components": components}), 1).system[measure]
 
     today, ideal = with_remote([]), with_remote(switches["id"])
     close = {"rel": 1e-9, "abs": 1e-11 * today}

@@ -68,7 +68,7 @@ def best_steps(network, times, families):
 
     chains = [()]
     for family in families:
-        chains = [max((c + (s,) for c in chains if not c or c[-1] <= s), key=on_the_way) for s in family]
+        chains = [max(((*c, s) for c in chains if not c or c[-1] <= s), key=on_the_way) for s in family]
     return max(
         chains,
         key=lambda chain: (

@@ -87,12 +87,12 @@ def test_a_deep_chain():
 
 
 def test_a_dense_mesh_gets_an_answer_and_an_estimate_of_the_rest(monkeypatch):
-    study = grid(2, 200, active_share=0)
-    monkeypatch.setattr(following, "allowed_effort", lambda *arguments: 3 * 10**5)
+    study, whole = grid(2, 200, active_share=0), 201 * 8760 * 1e-8
+    monkeypatch.setattr(following, "allowed_effort", lambda *arguments: 3 * 10**6)
     result = gw.assess(study)
-    added = float(re.search(r"would add about (\S+) h", str(result.notes))[1])
-    assert result.system.saidi < 0.9 * 201 * 8760 * 1e-8
-    assert result.system.saidi + added == pytest.approx(201 * 8760 * 1e-8, rel=0.5)
+    added, error = map(float, re.search(r"would add about (\S+) h.*error is (\S+) h", str(result.notes)).groups())
+    assert result.system.saidi < 0.9 * whole
+    assert abs(result.system.saidi + added - whole) < 3 * error < whole
 
 
 def test_too_many_cut_sets_of_three_leave_order_2(monkeypatch):

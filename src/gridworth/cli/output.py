@@ -104,7 +104,10 @@ def print_failure(error: GridworthError, as_json: bool) -> None:
 
 @contextmanager
 def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
-    """A bar on standard error, or now and then a line where that is no terminal. Yields a function of the share done."""
+    """A bar on standard error, or now and then a line where that is no terminal.
+
+    Yields a function of the share done.
+    """
     console = Console(stderr=True)
     if not console.is_terminal:
         yield _progress_lines(description)

@@ -103,7 +103,7 @@ class _Flows:
         self._demand = np.bincount(supply.of_load, kw, supply.size).astype(float)
 
     def shortfalls(self, components: Flags) -> tuple[float, Floats]:
-        """What lacks with nothing out, and what more without each of the components: 0 where they are too many to try."""
+        """What lacks with nothing out, and what more without each component: 0 where they are too many to try."""
         supply, lacking = self._supply, np.zeros(len(components))
         flow = Flow(supply, self._carries, self._fed, self._demand)
         with suppress(TooComplexError):

@@ -1,4 +1,4 @@
-"""From an OutageModel to load and system indices, and from a fault to its switching plan. Read `assessment.py` first."""
+"""From an OutageModel to indices, and from a fault to its switching plan. Read `assessment.py` first."""
 
 from gridworth.reliability.assessment import Assessment, assess, assess_model
 from gridworth.reliability.switching import Restoration, restore

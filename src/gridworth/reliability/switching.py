@@ -30,9 +30,9 @@ _UNPROVEN = "This plan keeps every limit, but the area is too large to prove tha
 class Restoration(Result):
     """`steps` has `hours`, the switches to `open` and then to `close`, and the loads `restored`. The first is the trip.
 
-    A step's `disconnect` lists what must be cut off where the study has no switch, and `reconnect` what is joined again.
-    `reasons` has a row for each of the `waiting` loads: its `id`, `customers`, `kw`, the `reason` (faulted section, no
-    tie, rating or voltage), and for a rating the component or source that is the `limit`.
+    A step's `disconnect` lists what must be cut off where the study has no switch, and `reconnect` what is joined
+    again. `reasons` has a row for each of the `waiting` loads: its `id`, `customers`, `kw`, the `reason` (faulted
+    section, no tie, rating or voltage), and for a rating the component or source that is the `limit`.
     """
 
     component: str
@@ -44,7 +44,9 @@ class Restoration(Result):
 
 
 def restore(study: Study, component: str) -> Restoration:
-    """The switching for a short circuit in the component, with every device working, in the period of the highest load."""
+    """The switching for a short circuit in the component, with every device working, in the period of the
+    highest load.
+    """
     return switching_plans(study, [component])[0]
 
 

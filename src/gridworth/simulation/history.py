@@ -86,7 +86,7 @@ def live_through(
 @step
 def _set_level(limits: Limits | None, level: int) -> None:
     if limits is not None:
-        limits.area.count.level = level
+        limits.area.counts.level = level
 
 
 @step

@@ -120,7 +120,7 @@ def _list_touched(
 ) -> int:
     """List the loads that are out once the failure has struck. Returns how many."""
     count = 0
-    for index in range(profile.count.steps):
+    for index in range(profile.counts.steps):
         here, following = profile.step[index], profile.step[index + 1]
         hours = _switched(new, here.hours)
         for load in range(vertex[here.start].first_load, vertex[following.start].first_load if hours >= 0 else 0):

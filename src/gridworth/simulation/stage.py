@@ -113,7 +113,8 @@ class Stage:
 
     def _follow_alone(self) -> tuple[Records, Records]:
         """What each event does alone in each period. One outcome is enough: it is used only where there is no other."""
-        count, singles, spans = len(self._events.event), [], []
+        count, spans = len(self._events.event), []
+        singles: list[Records] = []
         for level in range(self.network.levels):
             own, tally = Follower(self.network, level).alone(np.arange(count), least_rate=np.inf)
             start = starts_of(own["event"], count) + sum(map(len, singles))
@@ -124,7 +125,9 @@ class Stage:
         return np.array([spans[level] for level in self.network.level]), row
 
     def _items(self, rate: Floats, repair: Floats, rare: bool) -> tuple[Records, Floats, Ints]:
-        """The items that can happen, with their rates and causes; or one that never does, since the kernel needs one."""
+        """The items that can happen, with their rates and causes; or one that never does, since the kernel
+        needs one.
+        """
         study, members = self.study, self._groups.members
         event = owners_of(self._groups.start)
         kept = np.flatnonzero(rate[members["cause"]] > 0)

@@ -5,8 +5,8 @@ import os
 import typer
 
 from gridworth.cli.commands.check import MappingOption
-from gridworth.cli.commands.new import OverwriteOption, TargetArgument
-from gridworth.cli.options import STUDIES, JsonOption, StudyArgument
+from gridworth.cli.commands.new import TargetArgument
+from gridworth.cli.options import STUDIES, JsonOption, OverwriteOption, StudyArgument
 from gridworth.cli.output import print_json, warn
 from gridworth.errors import GridworthError
 

@@ -17,13 +17,13 @@ LIVE = ROOT
 def locate(tree: Tree, pieces: Pieces, v: int) -> int:
     """Where v is: LIVE with its normal path intact, in the island with this root (> 0), or in piece -1 - result."""
     deepest, top = -1, -1
-    pieces.count.effort += 1 + pieces.count.pieces // 16
-    for index in range(pieces.count.pieces):
+    pieces.counts.effort += 1 + pieces.counts.pieces // 16
+    for index in range(pieces.counts.pieces):
         piece = pieces.piece[index]
         if top < piece.top <= v < piece.end:
             deepest, top = index, piece.top
     if deepest < 0:
-        return tree.vertex[v].origin if v >= tree.first_dark else LIVE  # type: ignore[no-any-return]
+        return tree.vertex[v].origin if v >= tree.first_dark else LIVE
     root = first_barrier(tree.vertex, tree.barrier, pieces.piece[deepest], v)
     return root if root >= 0 else -1 - deepest
 
@@ -47,8 +47,8 @@ def first_barrier(vertex: Records, barrier: Records, piece: np.record, v: int) -
 
 @short_step
 def _add_piece(vertex: Records, pieces: Pieces, top: int, bounded_by: int, threshold: float, role: int) -> np.record:
-    piece: np.record = pieces.piece[pieces.count.pieces]
-    pieces.count.pieces += 1
+    piece: np.record = pieces.piece[pieces.counts.pieces]
+    pieces.counts.pieces += 1
     piece.top, piece.end, piece.role = top, vertex[top].end, role
     piece.bounded_by, piece.threshold, piece.soonest = bounded_by, threshold, np.inf
     return piece
@@ -83,7 +83,7 @@ def end_of(vertex: Records, pieces: Pieces, place: int) -> int:
 @step
 def spread(tree: Tree, pieces: Pieces, links: Links, index: int) -> None:
     """Let the faults of the pieces from `index` on cross closed links."""
-    while index < pieces.count.pieces:
+    while index < pieces.counts.pieces:
         piece = pieces.piece[index]
         at, stop = tree.vertex[piece.top].first_end, tree.vertex[piece.end].first_end
         while piece.role == AREA and at < stop:

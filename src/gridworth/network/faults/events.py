@@ -1,4 +1,4 @@
-"""Events: ways to fail, each a class of causes with the same effect, such as all short circuits between two switches."""
+"""Events: classes of causes with the same effect, such as all short circuits between two switches."""
 
 from typing import NamedTuple
 

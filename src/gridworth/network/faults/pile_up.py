@@ -24,7 +24,7 @@ def pile_up(engine: Engine, outage: Records, chosen: Ints, lost: Profile) -> Non
         start_over(work.chance, own.seed)
         respond(engine, own.event, own.repair if is_held else NOT_HELD)
         if is_held:
-            for index in range(work.links.count.used):
+            for index in range(work.links.counts.used):
                 keep_closed(work.links, work.links.used[index])
-            work.pieces.count.held = work.pieces.count.pieces
+            work.pieces.counts.held = work.pieces.counts.pieces
             copy_profile(work.profile, lost)

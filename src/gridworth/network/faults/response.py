@@ -2,7 +2,8 @@
 
 Whether a tie is usable is decided only where it matters, and `focus.vertex` says to whom. With ALL_LOADS each tie that
 feeds a load is decided. With a vertex, only the ties on its path are, the profile is right for it alone, and
-`focus.end` tells how far the same holds. With ANY_LOAD none is, and `focus.undecided` tells whether one would have been.
+`focus.end` tells how far the same holds. With ANY_LOAD none is, and `focus.undecided` tells whether one would have
+been.
 """
 
 from collections.abc import Callable
@@ -28,7 +29,7 @@ NOT_HELD = -np.inf  # in place of a repair time
 
 
 class Engine(NamedTuple):
-    """What one thread needs to follow failures: `follow` with no limits, or `restoration.steps.follow_within_limits`."""
+    """What one thread needs to follow failures, by `follow` or `restoration.steps.follow_within_limits`."""
 
     follow: Callable[[Tree, Events, Any, Workspace, int, float], None]
     tree: Tree
@@ -65,7 +66,7 @@ def restore_freely(
     waits: bool,
     soonest: float,
 ) -> bool:
-    """After `strike`, restore all that can be reached, as soon as it can. Gives up where that may exceed the ratings."""
+    """After `strike`, restore all that can be reached as soon as it can. Gives up where that may exceed a limit."""
     holds = repair != NOT_HELD
     hours = AT_ONCE if holds and events.event[event].mode != PLANNED else soonest
     while holds or (waits and hours < np.inf):
@@ -79,7 +80,7 @@ def restore_freely(
             settled = _decide_ties(tree, work.pieces, work.islands, work.links, work.profile, work.chance, work.focus)
         _narrow_focus(tree.vertex, work.pieces, work.islands, work.focus)
         soonest = min(soonest, _next_isolation(work.pieces))
-        waits = settle(tree.vertex, work.islands.bounds, work.islands.count.bounds, hours, work.profile)
+        waits = settle(tree.vertex, work.islands.bounds, work.islands.counts.bounds, hours, work.profile)
         if holds and (hours == IN_THE_END or soonest >= repair):
             work.held.since, work.held.until = hours, soonest
             break
@@ -95,7 +96,7 @@ def strike(tree: Tree, events: Events, work: Workspace, event: int) -> tuple[boo
     while True:
         saved, soonest = trip(tree, events, work, event, saving)
         _narrow_focus(tree.vertex, work.pieces, work.islands, work.focus)
-        waits = settle(tree.vertex, work.islands.bounds, work.islands.count.bounds, hours, work.profile)
+        waits = settle(tree.vertex, work.islands.bounds, work.islands.counts.bounds, hours, work.profile)
         if not (saved and events.event[event].mode == ACTIVE):
             return waits, soonest
         hours, saving = 0.0, False  # the recloser has tried in vain, and now the fuse blows
@@ -105,7 +106,7 @@ def strike(tree: Tree, events: Events, work: Workspace, event: int) -> tuple[boo
 def _next_isolation(pieces: Pieces) -> float:
     """When the next switch that matters can be operated within the failure's own dead area."""
     soonest = np.inf
-    for index in range(pieces.count.held, pieces.count.pieces):
+    for index in range(pieces.counts.held, pieces.counts.pieces):
         soonest = min(soonest, pieces.piece[index].soonest)
     return soonest
 
@@ -125,7 +126,7 @@ def _decide_ties(
                 return False
             index = islands.island[index].feeder
         return True
-    for index in range(1, islands.count.islands):
+    for index in range(1, islands.counts.islands):
         island = islands.island[index]
         if island.loads > 0 and is_supplied(islands, island.root) and not links.link[island.via].closed:
             spare_node = tree.link[island.via].near
@@ -138,8 +139,8 @@ def _decide_ties(
 
 @step
 def _narrow_focus(vertex: Records, pieces: Pieces, islands: Islands, focus: np.record) -> None:
-    count = pieces.count.pieces
-    for index in range(count + islands.count.islands if focus.vertex >= 0 else 0):
+    count = pieces.counts.pieces
+    for index in range(count + islands.counts.islands if focus.vertex >= 0 else 0):
         top = pieces.piece[index].top if index < count else islands.island[index - count].root
         bound = top if top > focus.vertex else vertex[top].end
         if bound > focus.vertex:

@@ -22,32 +22,32 @@ def trip(tree: Tree, events: Events, work: Workspace, event: int, saving: bool) 
     Returns whether the fault passed a fuse that is saved, and the first hour at which more may be isolated.
     """
     pieces, tripped, mode, saved = work.pieces, work.tripped, events.event[event].mode, False
-    pieces.count.pieces, tripped.count.devices = pieces.count.held, 0
+    pieces.counts.pieces, tripped.counts.devices = pieces.counts.held, 0
     burns = mode != PASSIVE and mode != PLANNED
     bounded_by, threshold = (BY_PROTECTION, 0.0) if burns else (BY_SWITCHES, IN_THE_END)
     soonest = min(tree.fastest, _place_fault(tree, events, pieces, work.links, event, bounded_by, threshold, AT_ONCE))
     while True:
         find_supply(tree, pieces, work.chance, work.links, work.islands, NO_TIES)
-        first = tripped.count.devices
+        first = tripped.counts.devices
         end = _list_bordering_devices(tree, pieces, work.islands, tripped) if burns else first
         for index in range(first, end):
             v = tripped.device[index].vertex
             if saving and tree.vertex[v].saved_by > 0 and works(tree.vertex, work.chance, tree.vertex[v].saved_by):
                 saved = True
             elif works(tree.vertex, work.chance, v):
-                device = tripped.device[tripped.count.devices]
+                device = tripped.device[tripped.counts.devices]
                 tripped.device[index].vertex, device.vertex = device.vertex, v
                 device.until = tree.vertex[v].clear_hours if mode == TEMPORARY else tree.vertex[v].reclose_hours
-                tripped.count.devices += 1
+                tripped.counts.devices += 1
                 if mode == TEMPORARY or device.until > 0:
                     soonest = min(soonest, device.until)
-        if tripped.count.devices == end:
+        if tripped.counts.devices == end:
             note_tops(pieces, work.tops)
             return saved, IN_THE_END if mode == PLANNED else soonest
-        first_piece = pieces.count.pieces
+        first_piece = pieces.counts.pieces
         for index in range(first, end):
             take_out(tree, pieces, tripped.device[index].vertex, OPEN)
-        for index in range(tripped.count.devices, end):
+        for index in range(tripped.counts.devices, end):
             flood(tree, pieces, tree.vertex[tripped.device[index].vertex].parent, BY_PROTECTION, 0.0)
             flood(tree, pieces, tripped.device[index].vertex + 1, BY_PROTECTION, 0.0)
         spread(tree, pieces, work.links, first_piece)
@@ -57,25 +57,25 @@ def trip(tree: Tree, events: Events, work: Workspace, event: int, saving: bool) 
 def isolate(tree: Tree, events: Events, work: Workspace, event: int, hours: float) -> float:
     """Make the pieces what is dead or open after `hours`. Returns when a device or the component is next freed."""
     pieces, tripped, soonest = work.pieces, work.tripped, np.inf
-    pieces.count.pieces = pieces.count.held
-    for index in range(tripped.count.devices):
+    pieces.counts.pieces = pieces.counts.held
+    for index in range(tripped.counts.devices):
         device = tripped.device[index]
         if device.until > hours:
             soonest = min(soonest, device.until)
             take_out(tree, pieces, device.vertex, OPEN)
-    reclosable = pieces.count.pieces
+    reclosable = pieces.counts.pieces
     if events.event[event].mode != TEMPORARY:
-        for index in range(tripped.count.devices):
+        for index in range(tripped.counts.devices):
             if tree.barrier[BY_SWITCHES, tripped.device[index].vertex].key > hours:
                 take_out(tree, pieces, tripped.device[index].vertex, OPEN)
         soonest = min(soonest, _place_fault(tree, events, pieces, work.links, event, BY_SWITCHES, hours, hours))
     note_tops(pieces, work.tops)
     # Tripped devices close again, unless they hold back the dead area above them.
-    for index in range(pieces.count.pieces - 1, reclosable - 1, -1):
+    for index in range(pieces.counts.pieces - 1, reclosable - 1, -1):
         piece = pieces.piece[index]
         if piece.role == OPEN and locate(tree, pieces, tree.vertex[piece.top].parent) >= 0:
-            pieces.count.pieces -= 1
-            pieces.piece[index] = pieces.piece[pieces.count.pieces]
+            pieces.counts.pieces -= 1
+            pieces.piece[index] = pieces.piece[pieces.counts.pieces]
     return soonest
 
 
@@ -94,7 +94,7 @@ def _place_fault(
 
     Returns when the next of its components is isolated.
     """
-    first_piece, soonest = pieces.count.pieces, np.inf
+    first_piece, soonest = pieces.counts.pieces, np.inf
     first, end = events.event[event].first_seed, events.event[event].end_seed
     for index in range(first, end):
         seed = events.seed[index]
@@ -109,7 +109,7 @@ def _place_fault(
             flood(tree, pieces, seed.vertex, bounded_by, threshold)
             continue
         piece = -1 - locate(tree, pieces, seed.vertex)
-        if piece >= pieces.count.held or pieces.piece[piece].role != FAILED:
+        if piece >= pieces.counts.held or pieces.piece[piece].role != FAILED:
             flood(tree, pieces, tree.vertex[seed.vertex].parent, bounded_by, threshold)
             flood(tree, pieces, seed.far_node, bounded_by, threshold)
     spread(tree, pieces, links, first_piece)
@@ -119,16 +119,16 @@ def _place_fault(
 @short_step
 def _list_bordering_devices(tree: Tree, pieces: Pieces, islands: Islands, tripped: Tripped) -> int:
     """Put the devices that border the fault and have a source behind them after the tripped ones. Returns the end."""
-    end = tripped.count.devices
-    for index in range(pieces.count.held, pieces.count.pieces):
+    end = tripped.counts.devices
+    for index in range(pieces.counts.held, pieces.counts.pieces):
         v = tree.vertex[pieces.piece[index].top].parent
         protects = pieces.piece[index].role == AREA and tree.barrier[BY_PROTECTION, v].key <= 0
         if protects and is_supplied(islands, locate(tree, pieces, v)):
             tripped.device[end].vertex, end = v, end + 1
-    for index in range(1, islands.count.islands):
+    for index in range(1, islands.counts.islands):
         v = islands.island[index].root
         if tree.barrier[BY_PROTECTION, v].key == 0 and is_supplied(islands, v):
             piece = -1 - locate(tree, pieces, tree.vertex[v].parent)
-            if piece >= pieces.count.held and pieces.piece[piece].role == AREA:
+            if piece >= pieces.counts.held and pieces.piece[piece].role == AREA:
                 tripped.device[end].vertex, end = v, end + 1
     return int(end)

@@ -1,6 +1,6 @@
 """What one thread knows while it follows a failure. Each part is changed in the one module that is named beside it.
 
-Arrays are used as lists, whose lengths are in the part's `count`. A kernel takes only the parts that it needs.
+Arrays are used as lists, whose lengths are in the part's `counts`. A kernel takes only the parts that it needs.
 """
 
 from typing import NamedTuple
@@ -30,14 +30,14 @@ ANY_LOAD, ALL_LOADS = -1, -2
 class Pieces(NamedTuple):
     """The dead areas: `areas.py`."""
 
-    count: np.record  # of the `pieces`, the first `held` are out from earlier failures; `effort` counts steps of work
+    counts: np.record  # of the `pieces`, the first `held` are out from earlier failures; `effort` counts steps of work
     piece: Records
 
 
 class Islands(NamedTuple):
     """Who has supply: `restoration/islands.py`."""
 
-    count: np.record
+    counts: np.record
     island: Records
     at_root: Ints  # for a vertex, the island that begins there
     bounds: Ints  # the sorted vertices at which having no supply begins and ends
@@ -47,7 +47,7 @@ class Islands(NamedTuple):
 class Links(NamedTuple):
     """Which links are closed, and which have mattered since they were last forgotten: `usage.py`."""
 
-    count: np.record
+    counts: np.record
     link: Records  # of LINK_STATE
     held: Ints  # the ties that earlier failures have closed
     used: Ints
@@ -56,7 +56,7 @@ class Links(NamedTuple):
 class Tops(NamedTuple):
     """The tops of the pieces that have mattered: `usage.py`."""
 
-    count: np.record
+    counts: np.record
     stamp: Ints
     top: Ints
 
@@ -64,7 +64,7 @@ class Tops(NamedTuple):
 class Tripped(NamedTuple):
     """The devices that have opened: `trip.py`."""
 
-    count: np.record
+    counts: np.record
     device: Records
 
 
@@ -79,7 +79,7 @@ class Chance(NamedTuple):
 class Profile(NamedTuple):
     """When each vertex is back: `restoration/profiles.py`."""
 
-    count: np.record
+    counts: np.record
     step: Records  # of STEP, and one more at the end of the tree
     spare: Records
 
@@ -119,6 +119,6 @@ def make_workspace(tree: Tree) -> Workspace:
         one(whole="vertex end undecided"),
         one(whole="unproven", real="since until"),
     )
-    work.links.count.stamp = work.tops.count.stamp = 1
+    work.links.counts.stamp = work.tops.counts.stamp = 1
     work.chance.outcome.probability, work.focus.vertex = 1.0, ALL_LOADS
     return work

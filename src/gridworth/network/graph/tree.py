@@ -77,7 +77,8 @@ def name_order(ids: np.ndarray) -> Ints:
 def lay_out(
     study: Study, is_open: np.ndarray | None = None, remote: Floats | None = None, by_ids: bool = False
 ) -> Layout:
-    """The tree of the normal state; or with the components `is_open` as the ties, or none slower than its `remote` hours.
+    """The tree of the normal state; or with the components `is_open` as the ties, or none slower than its `remote`
+    hours.
 
     With `by_ids` the numbering follows the ids and not the rows, for work that is drawn at random or stops early.
     """

@@ -29,7 +29,7 @@ def build_model(study: Study, order: int = 2) -> OutageModel:
         triples = _find_triples(network, progress) if order == 3 else np.zeros(0, TRIPLE)
         levels = range(network.levels)
         followed = [
-            Follower(network, level).follow_all(order > 1, lambda done, at=level: progress((at + done) / len(levels)))  # type: ignore[misc]
+            Follower(network, level).follow_all(order > 1, lambda done, at=level: progress((at + done) / len(levels)))
             for level in levels
         ]
     said = notes.on_network(network, order if triples is not None else 2) + on_omissions(network, followed)
@@ -41,7 +41,7 @@ def build_model(study: Study, order: int = 2) -> OutageModel:
     ]
     periods = tuple(
         Period(*row, terms[level]) for row, level in zip(network.periods.tolist(), network.level, strict=True)
-    )  # type: ignore[call-arg]
+    )
     feeders = feeder_names(study, network.layout)
     return OutageModel(
         study, int(order), network.causes, network.layout.load_order, periods, feeders, tuple(said), network

@@ -15,8 +15,8 @@ from gridworth.arrays import Ints
 T = TypeVar("T")
 D = TypeVar("D")
 
-# What a part of the work gives for some items, at a detail and with the most effort allowed: a result, the effort spent,
-# and its terms.
+# What a part of the work gives for some items, at a detail and with the most effort allowed: a result, the effort
+# spent, and its terms.
 Part = Callable[[Ints, D, int], tuple[T, int, int]]
 Progress = Callable[[float], None]
 

@@ -109,11 +109,15 @@ class Follower:
         if len(state) == 1:
             return Detail(rate)
         highest = self._network.events.event["rate"].max() * state["share"].max() * self._network.layout.load_order.size
-        stakes = [0.0, *(highest * 4.0 ** np.arange(-30, 1)), np.inf]
-        redundant = finest_affordable(events, self._terms, [Detail(rate, np.inf, s) for s in stakes], self._most_effort)
-        alone = self._terms(events[:: len(events) // 128 + 1], Detail(rate, np.inf, np.inf), NO_LIMIT)[1]
-        effort = max(effort, alone * (len(events) // 128 + 1) * 5 // 4)
-        other = finest_affordable(events, self._terms, [Detail(rate, s, np.inf) for s in stakes], effort)
+        stakes, stride = [0.0, *(highest * 4.0 ** np.arange(-30, 1))], len(events) // 128 + 1
+        alone = stride * self._terms(events[::stride], Detail(rate, np.inf, np.inf), NO_LIMIT // 2)[1]
+        redundant, other = (
+            finest_affordable(events, self._terms, details, max(allowed, alone + max(alone, allowed) // 3))
+            for details, allowed in (
+                ([Detail(rate, np.inf, stake) for stake in stakes], self._most_effort),
+                ([Detail(rate, stake, np.inf) for stake in stakes], effort),
+            )
+        )
         return Detail(rate, other.least_stake, redundant.least_redundant_stake)
 
     def _list_states(self, progress: Progress) -> None:
@@ -123,7 +127,7 @@ class Follower:
         def part(chosen: Ints, detail: Detail, allowed: int) -> tuple[tuple[Records, Floats], int, int]:
             engine = self._ready(allowed)
             found = find_entries(engine, chosen, on_loop, self._as_record(detail), allowed, self._unresolved)
-            return found, int(engine.work.pieces.count.effort), len(found[0])
+            return found, int(engine.work.pieces.counts.effort), len(found[0])
 
         details = [Detail(rate) for rate in self._least_rates()]
         parts = at_once(events, part, Detail(), effort)
@@ -137,19 +141,18 @@ class Follower:
         found = find_terms(
             engine, states, chosen, self._as_record(detail), allowed, scratch.case, scratch.rows, scratch.partners
         )
-        return found, int(engine.work.pieces.count.effort), len(found[0]) + len(found[1])
+        return found, int(engine.work.pieces.counts.effort), len(found[0]) + len(found[1])
 
     def _ready(self, allowed: int) -> Engine:
         """A sample must not seem cheap for the plans that the one before has left in the memory."""
         engine = self.engine
-        if engine.limits and allowed != NO_LIMIT and engine.limits.memory.count.written:
+        if engine.limits and allowed != NO_LIMIT and engine.limits.memory.counts.written:
             engine.limits.memory.slot["key"] = 0
         return engine
 
     def _as_record(self, detail: Detail) -> np.record:
         given = one(whole="outcomes outcomes_in_state event_effort", real=" ".join(Detail._fields))
         given.least_rate, given.least_stake, given.least_redundant_stake = detail
-        given.outcomes, given.outcomes_in_state = _RAREST_WITHIN_LIMITS = 1e-5  # where the work is not little
-_MOST_OUTCOMES, _MOST_OUTCOMES_IN_STATE
+        given.outcomes, given.outcomes_in_state = _MOST_OUTCOMES, _MOST_OUTCOMES_IN_STATE
         given.event_effort = max(self._effort // 30, 2 * 10**6)
         return given

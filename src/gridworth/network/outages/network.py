@@ -22,7 +22,9 @@ from gridworth.study import Study
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """`periods` has a row of share, load factor, failure factor and repair factor for each; `level` is its load level."""
+    """`periods` has a row of share, load factor, failure factor and repair factor for each; `level` is its load
+    level.
+    """
 
     study: Study
     causes: Causes
@@ -79,6 +81,6 @@ def make_engine(tree: Tree, events: Events, ratings: Ratings | None, level: int 
     """What one thread needs to follow failures."""
     work, limits = make_workspace(tree), ratings and make_limits(tree, ratings)
     if limits:
-        limits.area.count.level = level
+        limits.area.counts.level = level
     kernel = link(follow_within_limits if limits else follow, tree, events, limits, work, 0, 0.0)
     return Engine(kernel, tree, events, limits, work)

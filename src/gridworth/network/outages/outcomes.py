@@ -41,12 +41,15 @@ def make_rows(tree: Tree) -> Records:
 
 @step
 def list_rows(engine: Engine, states: States, case: Case, cutoff: float, rows: Records) -> int:
-    """Returns how many rows. Where the outcomes are too many the loads are taken range by range, or the cutoff raised."""
+    """Returns how many rows.
+
+    Where the outcomes are too many the loads are taken range by range, or the cutoff raised.
+    """
     about, work = case.about, engine.work
     by_ranges, count = False, _TOO_MANY
     while count == _TOO_MANY:
         start_over(work.chance, about.event + 2**26 * (about.state + 1))
-        work.chance.outcome.cutoff, began = cutoff, work.pieces.count.effort
+        work.chance.outcome.cutoff, began = cutoff, work.pieces.counts.effort
         most = (
             about.most_outcomes
             if by_ranges or not about.may_focus
@@ -61,7 +64,7 @@ def list_rows(engine: Engine, states: States, case: Case, cutoff: float, rows: R
             else:
                 count = _compare(engine, states, case, rows, 0, count)
             outcomes += 1
-            if outcomes > 1 and work.pieces.count.effort > began + about.most_effort:
+            if outcomes > 1 and work.pieces.counts.effort > began + about.most_effort:
                 count, cutoff = _TOO_MANY, max(10 * cutoff, 1e-5)
             count = _TOO_MANY if outcomes > most else count
         if by_ranges or not about.may_focus:

@@ -14,7 +14,10 @@ _AFTER_ALL_SWITCHING = 1e6  # hours
 def single_faults(
     study: Study, rows: Ints, active: Floats, overlapping: bool, limited: bool = True
 ) -> tuple[Network, Ints]:
-    """The network, and the event of each component. Those that are `active` short-circuit; the others only stop conducting."""
+    """The network, and the event of each component.
+
+    Those that are `active` short-circuit; the others only stop conducting.
+    """
     count = len(study.failure_rate)
     repair, own = np.full(count, np.nan), np.arange(count)
     repair[rows] = _AFTER_ALL_SWITCHING

@@ -48,7 +48,7 @@ def find_entries(
     engine: Engine, chosen: Ints, on_loop: Ints, detail: np.record, effort: int, unresolved: Floats
 ) -> tuple[Records, Floats]:
     """The states that the chosen events lead to, and their numbers. Stops at `effort`."""
-    work, spent = engine.work, engine.work.pieces.count
+    work, spent = engine.work, engine.work.pieces.counts
     entries, numbers = np.empty(64, ENTRY), np.empty(64)
     count = used = spent.effort = 0
     work.focus.vertex = ALL_LOADS
@@ -66,7 +66,7 @@ def find_entries(
             while shortest < event.longest:
                 respond(engine, index, repair)
                 if _matters(work.pieces, work.links, on_loop):
-                    room = NUMBERS_OF_PIECE * spent.pieces + work.links.count.used + 2 * work.profile.count.steps
+                    room = NUMBERS_OF_PIECE * spent.pieces + work.links.counts.used + 2 * work.profile.counts.steps
                     entries, numbers = with_room(entries, count + 1), with_room(numbers, used + room)
                     new, count = entries[count], count + 1
                     new.event, new.shortest, new.longest = index, shortest, work.held.until
@@ -86,8 +86,8 @@ def find_entries(
 @short_step
 def _matters(pieces: Pieces, links: Links, on_loop: Ints) -> bool:
     """A state that relies on no link and breaks no loop only takes loads away, and no failure gets worse by it."""
-    matters = links.count.used > 0
-    for index in range(pieces.count.pieces):
+    matters = links.counts.used > 0
+    for index in range(pieces.counts.pieces):
         matters |= on_loop[pieces.piece[index].top] != 0
     return bool(matters)
 
@@ -96,20 +96,20 @@ def _matters(pieces: Pieces, links: Links, on_loop: Ints) -> bool:
 def _store(work: Workspace, entry: np.record, numbers: Floats, used: int) -> int:
     """Write the state that was held, and sign it with a hash of its pieces and links in any order. Returns the end."""
     signature = 0
-    for index in range(work.pieces.count.pieces):
+    for index in range(work.pieces.counts.pieces):
         piece = work.pieces.piece[index]
         numbers[used], numbers[used + 1], numbers[used + 2] = piece.top, piece.end, piece.bounded_by
         numbers[used + 3], numbers[used + 4], used = piece.role, piece.threshold, used + NUMBERS_OF_PIECE
         signature ^= mix_hours(mix(piece.role, piece.top), piece.threshold)
     entry.pieces_end = used
-    for index in range(work.links.count.used):
+    for index in range(work.links.counts.used):
         numbers[used], used, signature = work.links.used[index], used + 1, signature ^ mix(3, work.links.used[index])
     entry.links_end = used
-    for index in range(work.profile.count.steps):
+    for index in range(work.profile.counts.steps):
         if work.profile.step[index].hours == np.inf:
             numbers[used], numbers[used + 1] = work.profile.step[index].start, work.profile.step[index + 1].start
             used += 2
-    entry.bounds_end, entry.signature, entry.moved = used, signature, work.links.count.moved
+    entry.bounds_end, entry.signature, entry.moved = used, signature, work.links.counts.moved
     return used
 
 
@@ -135,8 +135,8 @@ def _weigh(entries: Records, first_of_event: int, first: int, end: int, probabil
 def enter_state(states: States, state: int, pieces: Pieces, links: Links) -> None:
     """Put the network from normal into the state."""
     here, following = states.state[state], states.state[state + 1]
-    pieces.count.held = following.first_piece - here.first_piece
-    for index in range(pieces.count.held):
+    pieces.counts.held = following.first_piece - here.first_piece
+    for index in range(pieces.counts.held):
         pieces.piece[index] = states.piece[here.first_piece + index]
     for index in range(here.first_link, following.first_link):
         keep_closed(links, states.link[index])

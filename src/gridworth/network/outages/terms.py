@@ -40,7 +40,7 @@ def find_terms(
 
     The term of a pair that was only drawn has an empty range of states, and stands for all that were left out.
     """
-    work, about, spent = engine.work, case.about, engine.work.pieces.count
+    work, about, spent = engine.work, case.about, engine.work.pieces.counts
     singles, overlaps, tally = np.empty(64, SINGLE), np.empty(64, OVERLAP), np.empty(len(chosen), TALLY)
     single_count = overlap_count = spent.effort = 0
     for position in range(len(chosen)):

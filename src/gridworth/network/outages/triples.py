@@ -36,7 +36,7 @@ class TripleSearch:
     def search(self, firsts: Ints, effort: int) -> tuple[Records, int]:
         """The cuts found from these first vertices, as vertices, and the effort spent."""
         work = make_workspace(self._tree)
-        return _search(self._tree, work, self._label, firsts, effort), int(work.pieces.count.effort)
+        return _search(self._tree, work, self._label, firsts, effort), int(work.pieces.counts.effort)
 
     def as_components(self, found: Records) -> Records:
         """Each cut once, for each choice of components: two busbars may share a vertex."""
@@ -75,7 +75,7 @@ def _search(tree: Tree, work: Workspace, label: Ints, firsts: Ints, effort: int)
     for a in firsts:
         _cut(tree, work, a, a, a)
         for b in seconds[: _on_paths(tree, work, label, seen, seconds)]:
-            if work.pieces.count.effort > effort:
+            if work.pieces.counts.effort > effort:
                 return found[:count]
             if b == a or (label[a] == label[b] and label[a] != BUSBAR):
                 continue
@@ -99,7 +99,7 @@ def _search(tree: Tree, work: Workspace, label: Ints, firsts: Ints, effort: int)
 @step
 def _cut(tree: Tree, work: Workspace, a: int, b: int, c: int) -> None:
     forget_links(work.links)
-    work.pieces.count.pieces = 0
+    work.pieces.counts.pieces = 0
     for v in (a, b, c):
         take_out(tree, work.pieces, v, FAILED)
     find_supply(tree, work.pieces, work.chance, work.links, work.islands, IN_THE_END)
@@ -108,8 +108,8 @@ def _cut(tree: Tree, work: Workspace, a: int, b: int, c: int) -> None:
 @step
 def _on_paths(tree: Tree, work: Workspace, label: Ints, seen: Ints, members: Ints) -> int:
     """List the possible members on the way from the links in use to the sources. Returns how many."""
-    stamp, count, steps = work.links.count.stamp, 0, 0
-    for index in range(work.links.count.used):
+    stamp, count, steps = work.links.counts.stamp, 0, 0
+    for index in range(work.links.counts.used):
         link = tree.link[work.links.used[index]]
         for v in (link.near, link.far):
             while v != ROOT and seen[v] != stamp:
@@ -117,7 +117,7 @@ def _on_paths(tree: Tree, work: Workspace, label: Ints, seen: Ints, members: Int
                 if label[v] != NO_MEMBER:
                     members[count], count = v, count + 1
                 v = tree.vertex[v].parent
-    work.pieces.count.effort += steps // 8
+    work.pieces.counts.effort += steps // 8
     return count
 
 
@@ -135,7 +135,7 @@ def _lost_by_all_three(tree: Tree, work: Workspace, a: int, b: int, c: int, lost
 @short_step
 def _keep(vertex: Records, work: Workspace, unsupplied: bool, lost: Ints, count: int, spare: Ints) -> int:
     """Of the loads in `lost`, keep those without supply, or else those with it."""
-    bounds, bound_count = work.islands.bounds, work.islands.count.bounds
+    bounds, bound_count = work.islands.bounds, work.islands.counts.bounds
     index, bound, kept = 0, 0, 0
     while index < count:
         at = lost[index] if bound == bound_count else min(lost[index], vertex[bounds[bound]].first_load)

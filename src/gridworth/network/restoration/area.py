@@ -30,7 +30,7 @@ def spare_power(rated: np.record, active: float, reactive: float, ratio: float) 
 @step
 def form_buses(vertex: Records, limit: Records, pieces: Pieces, area: Area) -> None:
     """The healthy buses come first, each after the one that feeds it, and with their normal flows."""
-    count, nodes = area.count, area.node
+    count, nodes = area.counts, area.node
     healthy = _find_healthy(area)
     total, least_ratio, most_ratio = 0.0, np.inf, 0.0
     for index in range(count.nodes):
@@ -115,10 +115,10 @@ def _clear_block(block: np.record) -> None:
 def _place(vertex: Records, limit: Records, pieces: Pieces, area: Area, index: int, at: int, block: int) -> None:
     """Put the node on a bus, which is a new one where `at` is -1."""
     node, v = area.node[index], area.node[index].vertex
-    own, node.bus, node.block = limit[v], area.count.buses if at < 0 else at, block
+    own, node.bus, node.block = limit[v], area.counts.buses if at < 0 else at, block
     bus = area.bus[node.bus]
     if at < 0:
-        area.count.buses += 1
+        area.counts.buses += 1
         bus.vertex, bus.block, bus.first_arc, bus.degree, bus.seen, bus.filling = v, block, -1, 0, 0, 0
         bus.via, bus.parent, bus.entry, bus.part = -1, -1, -1, 0
         if block == 0 and index != ROOT:
@@ -130,7 +130,7 @@ def _place(vertex: Records, limit: Records, pieces: Pieces, area: Area, index: i
         bus.active = bus.reactive = bus.own_active_loss = bus.own_reactive_loss = bus.own_need = 0.0
         bus.active_flow, bus.reactive_flow = node.active_flow, node.reactive_flow
         share = own.share
-        for piece in range(pieces.count.pieces if own.mesh >= 0 else 0):
+        for piece in range(pieces.counts.pieces if own.mesh >= 0 else 0):
             if limit[pieces.piece[piece].top].mesh == own.mesh:  # the other paths may be gone
                 share = max(share, 1.0)
         bus.resistance, bus.reactance = own.resistance * share, own.reactance * share
@@ -139,7 +139,7 @@ def _place(vertex: Records, limit: Records, pieces: Pieces, area: Area, index: i
     bus.reactive += node.reactive
     area.block[block].active += node.active
     area.block[block].reactive += node.reactive
-    if area.count.lowest > 0 and index != ROOT:
+    if area.counts.lowest > 0 and index != ROOT:
         bus.own_need, child = max(bus.own_need, own.floor), v + 1
         while child < vertex[v].end:
             if node_of(area, child) < 0:
@@ -152,7 +152,7 @@ def _place(vertex: Records, limit: Records, pieces: Pieces, area: Area, index: i
 @step
 def _form_blocks(vertex: Records, limit: Records, pieces: Pieces, area: Area, active: float, reactive: float) -> None:
     """Go on from the healthy nodes to all that switching can reach. No flow there exceeds `active` and `reactive`."""
-    count, nodes, arcs, order = area.count, area.node, area.arc, area.order
+    count, nodes, arcs, order = area.counts, area.node, area.arc, area.order
     scanned = 0
     while scanned < count.ordered:
         gate = nodes[order[scanned]].first_arc
@@ -182,7 +182,7 @@ def _form_blocks(vertex: Records, limit: Records, pieces: Pieces, area: Area, ac
 
 @step
 def _chain_arcs(area: Area) -> None:
-    for index in range(area.count.arcs):
+    for index in range(area.counts.arcs):
         arc = area.arc[index]
         start, end = area.node[area.arc[index ^ 1].to], area.node[arc.to]
         arc.bus = end.bus
@@ -199,7 +199,7 @@ def _chain_arcs(area: Area) -> None:
 @step
 def _mark_meshes(area: Area) -> None:
     """The buses that are left when ends are peeled off the normally closed network are those whose paths can share."""
-    count, buses = area.count, area.bus
+    count, buses = area.counts, area.bus
     for first in range(count.buses):
         index = first
         while buses[index].degree == 1:
@@ -219,7 +219,7 @@ def _mark_meshes(area: Area) -> None:
 def list_unsupplied(vertex: Records, first_dark: int, area: Area, bounds: Ints) -> int:
     """Write where supply ends and begins again, unsorted, from which buses are fed. Returns how many bounds."""
     count = 0
-    for index in range(1, area.count.nodes):
+    for index in range(1, area.counts.nodes):
         v = area.node[index].vertex
         if v < first_dark and _is_fed(area, index) != _is_fed(area, area.node_of[vertex[v].parent]):
             bounds[count], bounds[count + 1] = v, vertex[v].end

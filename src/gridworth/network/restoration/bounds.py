@@ -34,7 +34,7 @@ def survey(area: Area, search: Search) -> int:
 
     Returns a gate that can only help and need not be decided, or NO_GATE.
     """
-    count, lists, buses, arcs = search.count, search.lists, area.bus, area.arc
+    count, lists, buses, arcs = search.counts, search.lists, area.bus, area.arc
     count.stamp += 1
     count.steps += 4 * count.window
     count.frontier = count.path = queued = 0
@@ -85,7 +85,7 @@ def survey(area: Area, search: Search) -> int:
 @short_step
 def _find_room(area: Area, search: Search, index: int) -> None:
     """The most power that can be added at each bus on the way to this one. A mesh is taken to carry any."""
-    count, depth = search.count, 0
+    count, depth = search.counts, 0
     while area.bus[index].seen != count.stamp:
         search.lists[ORDER, depth], index, depth = index, area.bus[index].parent, depth + 1
     while depth > 0:
@@ -94,14 +94,14 @@ def _find_room(area: Area, search: Search, index: int) -> None:
         count.path += 1
         bus.seen, bus.room, bus.wanted, bus.open = count.stamp, area.bus[bus.parent].room, 0.0, 0.0
         if not bus.meshed:
-            spare = spare_power(bus, bus.active_flow, bus.reactive_flow, area.count.least_ratio)
+            spare = spare_power(bus, bus.active_flow, bus.reactive_flow, area.counts.least_ratio)
             bus.room = max(min(bus.room, spare + 1.0), 0.0)
 
 
 @step
 def compare_with_best(area: Area, search: Search, tolerance: float) -> int:
     """After `survey`: 1 if the state may yet beat the best by more than `tolerance`, 0 if at most equal it, else -1."""
-    count, place = search.count, 0
+    count, place = search.counts, 0
     while place < count.window_items:
         count.filling += 1
         rank, best, most = search.item[search.lists[ITEMS, place]].rank, 0.0, 0.0
@@ -137,7 +137,7 @@ def choose_gate(area: Area, search: Search, thrifty: bool) -> tuple[int, bool]:
 
     Parts grow where most room is left. A `thrifty` search instead closes a tie only where no part can grow.
     """
-    count, chosen, highest, closes = search.count, NO_GATE, -np.inf, True
+    count, chosen, highest, closes = search.counts, NO_GATE, -np.inf, True
     for place in range(count.frontier):
         gate = search.lists[FRONTIER, place]
         feeder, block = area.arc[gate ^ 1].bus, area.block[area.bus[area.arc[gate].bus].block]

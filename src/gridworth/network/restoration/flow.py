@@ -17,19 +17,22 @@ _ROUNDING = 1e-7  # of the load
 
 @step
 def meshes_carry(area: Area, flows: Flows, hopeful: bool, every_bus: bool) -> bool:
-    """With `hopeful`, the buses that may yet be fed conduct too. With `every_bus`, radial paths are part of the flow."""
+    """With `hopeful`, the buses that may yet be fed conduct too.
+
+    With `every_bus`, radial paths are part of the flow.
+    """
     buses, nodes = area.bus, flows.node
-    flows.count.nodes, flows.count.arcs, nodes[0].first_arc, nodes[0].need = 1, 0, -1, 0.0
-    for index in range(area.count.buses):
+    flows.counts.nodes, flows.counts.arcs, nodes[0].first_arc, nodes[0].need = 1, 0, -1, 0.0
+    for index in range(area.counts.buses):
         bus, block = buses[index], area.block[buses[index].block]
         conducts = index == ROOT or bus.via >= 0 or (hopeful and block.free and not block.barred)
-        bus.place = flows.count.nodes if conducts and (bus.meshed or every_bus) else -1
+        bus.place = flows.counts.nodes if conducts and (bus.meshed or every_bus) else -1
         if bus.place >= 0:
-            flows.count.nodes += 2
+            flows.counts.nodes += 2
             nodes[bus.place].first_arc = nodes[bus.place + 1].first_arc = -1
             nodes[bus.place].need, nodes[bus.place + 1].need = 0.0, bus.active_flow if bus.via >= 0 else 0.0
     total = 0.0
-    for index in range(area.count.buses):
+    for index in range(area.counts.buses):
         bus = buses[index]
         if bus.place < 0:
             continue
@@ -68,10 +71,10 @@ def _rating(bus: np.record) -> float:
 @step
 def _add_arc(flows: Flows, a: int, b: int, spare: float) -> None:
     for _ in range(2):
-        arc = flows.arc[flows.count.arcs]
+        arc = flows.arc[flows.counts.arcs]
         arc.to, arc.next, arc.spare = b, flows.node[a].first_arc, spare
-        flows.node[a].first_arc = flows.count.arcs
-        flows.count.arcs += 1
+        flows.node[a].first_arc = flows.counts.arcs
+        flows.counts.arcs += 1
         a, b, spare = b, a, 0.0
 
 
@@ -81,7 +84,7 @@ def _serve(flows: Flows) -> float:
     nodes, arcs = flows.node, flows.arc
     while True:
         unmet = 0.0
-        for index in range(flows.count.nodes):
+        for index in range(flows.counts.nodes):
             nodes[index].arc, nodes[index].want = -1, nodes[index].need
             unmet += nodes[index].need
         nodes[0].order, count, done = 0, 1, 0
@@ -114,9 +117,11 @@ def _serve(flows: Flows) -> float:
 
 @step
 def trip_overloaded(flows: Flows, area: Area) -> None:
-    """After a flow through every bus: unfeed all behind the bottlenecks, which could pass power on to what lacks some."""
+    """After a flow through every bus: unfeed all behind the bottlenecks, which could pass power on to what
+    lacks some.
+    """
     nodes, count, done = flows.node, 0, 0
-    for index in range(flows.count.nodes):
+    for index in range(flows.counts.nodes):
         nodes[index].cut = nodes[index].need >= 0.5
         nodes[count].order = index
         count += nodes[index].cut
@@ -129,7 +134,7 @@ def trip_overloaded(flows: Flows, area: Area) -> None:
                 nodes[arc.to].cut, nodes[count].order = True, arc.to
                 count += 1
             at = arc.next
-    for index in range(1, area.count.buses):
+    for index in range(1, area.counts.buses):
         bus = area.bus[index]
         if bus.place >= 0 and nodes[bus.place + 1].cut:
             bus.via = -1

@@ -21,9 +21,9 @@ def find_supply(tree: Tree, pieces: Pieces, chance: Chance, links: Links, island
     Leaves the islands, island 0 being the live network, and the bounds of what has no supply. Returns the hours of the
     fastest tie that was wanted and too slow.
     """
-    islands.count.islands = 0
+    islands.counts.islands = 0
     _enter(tree.vertex, islands, LIVE)
-    for index in range(pieces.count.pieces):
+    for index in range(pieces.counts.pieces):
         piece = pieces.piece[index]
         at, stop = tree.vertex[piece.top].first_end, tree.vertex[piece.end].first_end
         while at < stop:
@@ -49,7 +49,7 @@ def island_at(islands: Islands, root: int) -> int:
     if root < 0:
         return -1
     index = islands.at_root[root]
-    return int(index) if index < islands.count.islands and islands.island[index].root == root else -1
+    return int(index) if index < islands.counts.islands and islands.island[index].root == root else -1
 
 
 @step
@@ -62,8 +62,8 @@ def is_supplied(islands: Islands, place: int) -> bool:
 def _enter(vertex: Records, islands: Islands, root: int) -> int:
     index = island_at(islands, root)
     if index < 0:
-        index = islands.at_root[root] = islands.count.islands
-        islands.count.islands += 1
+        index = islands.at_root[root] = islands.counts.islands
+        islands.counts.islands += 1
         island = islands.island[index]
         island.root, island.group = root, index
         island.degree = island.via = island.feeder = 0
@@ -80,9 +80,12 @@ def _loads_below(vertex: Records, v: int) -> int:
 def _follow_links(
     tree: Tree, pieces: Pieces, chance: Chance, links: Links, islands: Islands, hours: float
 ) -> tuple[int, float]:
-    """Join each island to its neighbours until it has supply, and list its ties. Returns how many, and the next's hours."""
+    """Join each island to its neighbours until it has supply, and list its ties.
+
+    Returns how many, and the next's hours.
+    """
     index, ties, soonest = 1, 0, np.inf
-    while index < islands.count.islands:
+    while index < islands.counts.islands:
         root = islands.island[index].root
         at, stop = tree.vertex[root].first_end, end_of(tree.vertex, pieces, root)
         while at < stop and _group(islands.island, index) != 0:
@@ -135,7 +138,7 @@ def _join(island: Records, a: int, b: int, link: int) -> None:
 @short_step
 def _orient(islands: Islands, links: Links) -> None:
     """Peel the supplied islands off from the leaves in, which leaves each with the one link that feeds it."""
-    for first in range(1, islands.count.islands):
+    for first in range(1, islands.counts.islands):
         index = first
         while index != 0 and islands.island[index].degree == 1 and _group(islands.island, index) == 0:
             island = islands.island[index]
@@ -154,7 +157,7 @@ def _orient(islands: Islands, links: Links) -> None:
 def _bound(tree: Tree, pieces: Pieces, islands: Islands) -> None:
     """Supply ends at each piece under a supplied vertex, and begins again at each supplied island."""
     bounds, count = islands.bounds, 0
-    for index in range(pieces.count.pieces):
+    for index in range(pieces.counts.pieces):
         piece = pieces.piece[index]
         above = island_at(islands, locate(tree, pieces, tree.vertex[piece.top].parent))
         if above >= 0:
@@ -162,12 +165,12 @@ def _bound(tree: Tree, pieces: Pieces, islands: Islands) -> None:
             if _group(islands.island, above) == 0 and piece.top < tree.first_dark:
                 bounds[count], bounds[count + 1] = piece.top, piece.end
                 count += 2
-    for index in range(1, islands.count.islands):
+    for index in range(1, islands.counts.islands):
         root = islands.island[index].root
         if _group(islands.island, index) == 0 and root < tree.first_dark:
             bounds[count], bounds[count + 1] = root, tree.vertex[root].end
             count += 2
-    islands.count.bounds = tidy_bounds(bounds, count)
+    islands.counts.bounds = tidy_bounds(bounds, count)
 
 
 @step

@@ -19,8 +19,9 @@ MEASURES = 3  # cost, customers and energy, in the order of `restore_by`
 # `faces_down`. `holds` is the voltage that it regulates to, or 0.
 _ELEMENT = "resistance reactance gain holds"
 # `active` and `reactive` are the normal flow, and `active_loss`, `reactive_loss` and `need` those of `voltage.pass_up`.
-# `floor` is the least voltage for its own loads. `mesh` numbers the sets of closed loops (else -1). One is `stressed` if
-# its loops must share the load; `mesh_rating` then stands for both ratings, and `share` of the flow stays on this step.
+# `floor` is the least voltage for its own loads. `mesh` numbers the sets of closed loops (else -1). One is `stressed`
+# if its loops must share the load; `mesh_rating` then stands for both ratings, and `share` of the flow stays on this
+# step.
 # `headroom_above` is the least spare capacity on the way to the source.
 LIMIT = record(
     small="mesh stressed faces_down is_node first_switch",
@@ -84,7 +85,7 @@ class Ratings(NamedTuple):
 class Area(NamedTuple):
     """The part of the network that one step of a restoration can matter to: `area.py`."""
 
-    count: np.record
+    counts: np.record
     node: Records
     node_of: Ints
     arc: Records
@@ -96,7 +97,7 @@ class Area(NamedTuple):
 class Search(NamedTuple):
     """The choice among an area's states: `search.py`."""
 
-    count: np.record
+    counts: np.record
     item: Records
     choice: Records
     lists: Ints  # as [WINDOW, ITEMS and so on, place]
@@ -105,7 +106,7 @@ class Search(NamedTuple):
 class Flows(NamedTuple):
     """How the paths of a closed mesh share its load: `flow.py`."""
 
-    count: np.record
+    counts: np.record
     node: Records
     arc: Records
 
@@ -113,7 +114,7 @@ class Flows(NamedTuple):
 class Memory(NamedTuple):
     """The plans that were made before: `plans.py`."""
 
-    count: np.record
+    counts: np.record
     slot: Records
     numbers: Ints
 
@@ -121,7 +122,7 @@ class Memory(NamedTuple):
 class Chains(NamedTuple):
     """The steps that lose least: `ordering.py`."""
 
-    count: np.record
+    counts: np.record
     item: Records
     fits: Ints  # of each set of bits
     best: Ints
@@ -148,7 +149,7 @@ WINDOW, ITEMS, CLOSED, BEST, FRONTIER, QUEUE, PATH, ORDER = range(8)
 
 
 def make_limits(tree: Tree, ratings: Ratings) -> Limits:
-    """Scratch space with room for the worst case. `area.count.level` is the load level that it works at."""
+    """Scratch space with room for the worst case. `area.counts.level` is the load level that it works at."""
     size, loads, sets = len(tree.vertex) + 1, ratings.load.shape[1], 2**FEW_BLOCKS
     arcs, items = 2 * (size + len(tree.link)), (MEASURES + 1) * (loads + 1)
 

@@ -1,4 +1,4 @@
-"""Feeding a block through a gate, and whether the ratings and the voltage allow it. On a tree both are sums along paths."""
+"""Feeding a block through a gate, and whether the ratings and the voltage allow it: on a tree, sums along paths."""
 
 import numpy as np
 
@@ -54,11 +54,11 @@ def connect(area: Area, flows: Flows, order: Ints, gate: int, hopeful: bool) -> 
             bus.reactive_flow += block.reactive
         if found == FITS and not bus.meshed and _is_over(bus):
             found = bus.vertex
-        if area.count.lowest > 0 and not refresh_voltage(buses, arcs, area.count.lowest, bus) and found == FITS:
+        if area.counts.lowest > 0 and not refresh_voltage(buses, arcs, area.counts.lowest, bus) and found == FITS:
             found = LOW_VOLTAGE
     if block.active == 0:
         return FITS
-    return meshes_hold(area, flows, hopeful) if found == FITS and area.count.meshed else int(found)
+    return meshes_hold(area, flows, hopeful) if found == FITS and area.counts.meshed else int(found)
 
 
 @step
@@ -80,14 +80,16 @@ def disconnect(area: Area, order: Ints, gate: int) -> None:
         bus, index = buses[index], buses[index].parent
         bus.active_flow -= block.active
         bus.reactive_flow -= block.reactive
-        if area.count.lowest > 0:
-            refresh_voltage(buses, arcs, area.count.lowest, bus)
+        if area.counts.lowest > 0:
+            refresh_voltage(buses, arcs, area.counts.lowest, bus)
 
 
 @step
 def meshes_hold(area: Area, flows: Flows, hopeful: bool) -> int:
-    """A bus in a mesh may be over its rating on the tree, if other paths take the rest; `hopeful` counts on those to come."""
-    for index in range(1, area.count.buses):
+    """A bus in a mesh may be over its rating on the tree, if other paths take the rest; `hopeful` counts on
+    those to come.
+    """
+    for index in range(1, area.counts.buses):
         bus = area.bus[index]
         if bus.meshed and bus.via >= 0 and _is_over(bus):
             return FITS if meshes_carry(area, flows, hopeful, False) else int(bus.vertex)
@@ -118,10 +120,10 @@ def refresh_voltage(buses: Records, arcs: Records, lowest: float, bus: np.record
 def healthy_part_holds(area: Area, flows: Flows) -> bool:
     """Whether all that is fed as it stands is within its limits. This also prepares the voltages for `connect`."""
     holds = True
-    for index in range(area.count.buses - 1, 0, -1):
+    for index in range(area.counts.buses - 1, 0, -1):
         bus = area.bus[index]
         if bus.via >= 0:
             holds &= bool(bus.meshed) or not _is_over(bus)
-            if area.count.lowest > 0:
-                holds &= refresh_voltage(area.bus, area.arc, area.count.lowest, bus)
+            if area.counts.lowest > 0:
+                holds &= refresh_voltage(area.bus, area.arc, area.counts.lowest, bus)
     return holds and meshes_hold(area, flows, False) == FITS

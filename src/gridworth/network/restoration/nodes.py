@@ -1,4 +1,4 @@
-"""The nodes and arcs of an area: the paths from what is out, and from each switch and tie that may be worked, to the root."""
+"""An area's nodes and arcs: the paths to the root from what is out, and from the switches and ties to work."""
 
 import numpy as np
 
@@ -20,7 +20,7 @@ WIRE, SWITCH, HELD, TIE = range(4)
 @short_step
 def node_of(area: Area, v: int) -> int:
     index = area.node_of[v]
-    return int(index) if index < area.count.nodes and area.node[index].vertex == v else -1
+    return int(index) if index < area.counts.nodes and area.node[index].vertex == v else -1
 
 
 @short_step
@@ -47,11 +47,17 @@ def list_nodes(
     tree: Tree, ratings: Ratings, pieces: Pieces, chance: Chance, links: Links, dark: Ints, hours: float, area: Area
 ) -> None:
     """`dark` bounds what is to be restored, by switches that take at most `hours`."""
-    vertex, limit, count, nodes, at = tree.vertex, ratings.vertex[area.count.level], area.count, area.node, area.node_of
+    vertex, limit, count, nodes, at = (
+        tree.vertex,
+        ratings.vertex[area.counts.level],
+        area.counts,
+        area.node,
+        area.node_of,
+    )
     count.nodes = 0
     _include(vertex, count, nodes, at, ROOT)
-    for index in range(pieces.count.pieces + links.count.held):
-        held = index - pieces.count.pieces
+    for index in range(pieces.counts.pieces + links.counts.held):
+        held = index - pieces.counts.pieces
         _include(vertex, count, nodes, at, pieces.piece[index].top if held < 0 else tree.link[links.held[held]].near)
     for bound in range(0, len(dark), 2):
         v, end = dark[bound], dark[bound + 1]
@@ -92,8 +98,8 @@ def _can_close(tree: Tree, chance: Chance, link: int, hours: float) -> bool:
 
 @step
 def _list_arcs(tree: Tree, limit: Records, chance: Chance, links: Links, hours: float, area: Area) -> None:
-    area.count.arcs = 0
-    for index in range(1, area.count.nodes):
+    area.counts.arcs = 0
+    for index in range(1, area.counts.nodes):
         node, v = area.node[index], area.node[index].vertex
         parent = area.node_of[tree.vertex[v].parent]
         area.node[parent].active -= limit[v].active
@@ -102,14 +108,14 @@ def _list_arcs(tree: Tree, limit: Records, chance: Chance, links: Links, hours: 
             continue
         if area.node[parent].state != DEAD and (v < tree.first_dark or parent != ROOT):
             operable = limit[v].first_switch < limit[v + 1].first_switch and tree.barrier[BY_SWITCHES, v].key <= hours
-            _add_arcs(area.count, area.node, area.arc, parent, index, SWITCH if operable else WIRE, -1)
+            _add_arcs(area.counts, area.node, area.arc, parent, index, SWITCH if operable else WIRE, -1)
         for place in range(tree.vertex[v].first_end, tree.vertex[v + 1].first_end):
             link, other = tree.ends[place].link, node_of(area, tree.ends[place].other)
             if tree.link[link].near != v or other < 0 or area.node[other].state == DEAD:
                 continue
             kind = WIRE if tree.link[link].hours == ALWAYS else HELD if links.link[link].closed else TIE
             if kind != TIE or _can_close(tree, chance, link, hours):
-                _add_arcs(area.count, area.node, area.arc, index, other, kind, link)
+                _add_arcs(area.counts, area.node, area.arc, index, other, kind, link)
     area.node[ROOT].active = area.node[ROOT].reactive = 0.0  # what hangs there has sources of its own
 
 

@@ -32,10 +32,10 @@ _FEW_SWITCHES, _SWITCHES_IN_A_LOOP = 2 * FEW_BLOCKS + 2, 64
 
 @step
 def form_area(tree: Tree, ratings: Ratings, work: Workspace, dark: Ints, hours: float, area: Area) -> None:
-    area.count.lowest = ratings.lowest
+    area.counts.lowest = ratings.lowest
     list_nodes(tree, ratings, work.pieces, work.chance, work.links, dark, hours, area)
-    form_buses(tree.vertex, ratings.vertex[area.count.level], work.pieces, area)
-    work.pieces.count.effort += 3 * area.count.nodes
+    form_buses(tree.vertex, ratings.vertex[area.counts.level], work.pieces, area)
+    work.pieces.counts.effort += 3 * area.counts.nodes
 
 
 @step
@@ -46,11 +46,11 @@ def plan_step(tree: Tree, limits: Limits, work: Workspace, interrupted: Ints, ho
         limits.area,
         work.islands,
         limits.plan,
-        limits.area.count.level,
+        limits.area.counts.level,
     )
     for ties in (hours, NO_TIES):
         find_supply(tree, work.pieces, work.chance, work.links, islands, ties)
-        unsupplied = islands.bounds[: islands.count.bounds]
+        unsupplied = islands.bounds[: islands.counts.bounds]
         allowed = _none_barred(tree.vertex, limits.load, interrupted, unsupplied, hours)
         fits = surely_fits(tree, ratings, level, work.pieces, islands, work.links)
         if ties == hours and allowed and fits:
@@ -61,7 +61,7 @@ def plan_step(tree: Tree, limits: Limits, work: Workspace, interrupted: Ints, ho
     key, failed_ties = _key(tree, work.pieces, work.chance, work.links, limits.load, dark, hours)
     key ^= _too_slow(tree, ratings, dark if fits else interrupted, hours)
     patience = max(
-        patience >> 3 * (min(failed_ties, 3) + (work.pieces.count.held > 0)), LEAST_PATIENCE
+        patience >> 3 * (min(failed_ties, 3) + (work.pieces.counts.held > 0)), LEAST_PATIENCE
     )  # for the rarer
     key = mix(mix(mix(key, level), patience), whole)
     for index in range(0 if fits else len(interrupted)):
@@ -75,10 +75,10 @@ def plan_step(tree: Tree, limits: Limits, work: Workspace, interrupted: Ints, ho
         dark, whole = interrupted, True
     restricted = list_items(tree.vertex, ratings.load[level], dark, hours, limits.load, area, limits.search)
     proven = choose_state(area, limits.flows, limits.search, patience)
-    work.pieces.count.effort += limits.search.count.steps // 8
+    work.pieces.counts.effort += limits.search.counts.steps // 8
     note_obstacles(tree.vertex, dark, area, limits.search, limits.load)
     plan_of_area(tree, ratings.vertex[level], area, plan)
-    plan[SMALL], plan[RESTRICTED], plan[UNPROVEN] = whole and area.count.loaded <= FEW_BLOCKS, restricted, not proven
+    plan[SMALL], plan[RESTRICTED], plan[UNPROVEN] = whole and area.counts.loaded <= FEW_BLOCKS, restricted, not proven
     remember(limits.memory, key, plan)
 
 
@@ -114,10 +114,10 @@ def _key(
 ) -> tuple[int, int]:
     """A hash of all that the plan depends on, and the number of ties that are known to fail."""
     key = failed_ties = 0
-    for index in range(pieces.count.pieces):
+    for index in range(pieces.counts.pieces):
         piece = pieces.piece[index]
         key ^= mix_hours(mix(piece.bounded_by, piece.top), piece.threshold)
-    for index in range(links.count.held):
+    for index in range(links.counts.held):
         key ^= mix(2, links.held[index])
     for index in range(chance.outcome.depth):
         v = chance.decision[index].vertex

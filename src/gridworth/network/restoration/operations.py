@@ -47,16 +47,16 @@ class Operator:
         self._follow(event, NOT_HELD)
         loads, back = self._loads_out()
         blocked_by = limits.load["blocked_by"][loads] if limits else np.zeros(len(loads), np.int64)
-        is_open = set(work.tripped.device["vertex"][: work.tripped.count.devices].tolist())
+        is_open = set(work.tripped.device["vertex"][: work.tripped.counts.devices].tolist())
         steps, ties = [Operations(0.0, sorted(is_open), [], loads[:0])], set[int]()
         self._follow(event, AT_ONCE / 2)
         out, hours_out = self._loads_out()
         interrupted = np.isin(loads, out[hours_out == np.inf])  # the others only see a blink
         for hours in np.unique(back[interrupted & (back < np.inf)]).tolist():
             self._follow(event, np.nextafter(hours, np.inf))
-            cuts = self._dead_and_cuts()[1]
+            edges = self._dead_and_cuts()[1]
             needed, is_live = self._hold()
-            cuts = {v for v, sides in cuts.items() if any(map(is_live, sides))}
+            cuts = {v for v, sides in edges.items() if any(map(is_live, sides))}
             closing = {v for v in is_open - cuts if is_live(v)}
             opened, closed = (cuts - is_open) | (ties - needed), closing | (needed - ties)
             steps.append(Operations(hours, sorted(opened), sorted(closed), loads[interrupted & (back == hours)]))
@@ -73,15 +73,17 @@ class Operator:
 
     def _loads_out(self) -> tuple[Ints, Floats]:
         profile = self._engine.work.profile
-        step = profile.step[: profile.count.steps + 1]
+        step = profile.step[: profile.counts.steps + 1]
         hours = np.repeat(step["hours"][:-1], np.diff(self._engine.tree.vertex["first_load"][step["start"]]))
         loads = np.flatnonzero(hours != NOT_INTERRUPTED)
         return loads, hours[loads]
 
     def _dead_and_cuts(self) -> tuple[set[int], dict[int, tuple[int, ...]]]:
-        """What the fault has spread over; and what must be open in the state that is held, if any of its sides is live."""
+        """What the fault has spread over; and what must be open in the state that is held, if any of its sides
+        is live.
+        """
         tree, pieces, dead, cuts = self._engine.tree, self._engine.work.pieces, set(), {}
-        for piece in pieces.piece[: pieces.count.pieces]:
+        for piece in pieces.piece[: pieces.counts.pieces]:
             top, key = int(piece.top), tree.barrier["key"][piece.bounded_by]
             if piece.role != OPEN:
                 dead.add(top)
@@ -103,13 +105,13 @@ class Operator:
     def _hold(self) -> tuple[set[int], Callable[[int], bool]]:
         """The ties that the state closes, and which vertices have supply in it."""
         _, tree, events, _, work = self._engine
-        links, used = work.links, work.links.used[: work.links.count.used]
+        links, used = work.links, work.links.used[: work.links.counts.used]
         ties = used[tree.link["hours"][used] > ALWAYS]
-        work.pieces.count.held, links.count.held = work.pieces.count.pieces, len(ties)
+        work.pieces.counts.held, links.counts.held = work.pieces.counts.pieces, len(ties)
         links.held[: len(ties)], links.link["closed"][ties] = ties, True
         self._follow(len(events.event) - 1, NOT_HELD)
-        work.pieces.count.held = links.count.held = links.link["closed"][ties] = 0
-        step = work.profile.step[: work.profile.count.steps]
+        work.pieces.counts.held = links.counts.held = links.link["closed"][ties] = 0
+        step = work.profile.step[: work.profile.counts.steps]
         starts, hours = step["start"].tolist(), step["hours"].tolist()
         return set(
             (tree.link["near"][ties] - 1).tolist()

@@ -18,13 +18,13 @@ _NONE = -1
 @step
 def give_bits(vertex: Records, dark: Ints, area: Area, search: Search, states: Records, chains: Chains) -> None:
     """Begin with the area of the last step, whose loads are back as `states` say."""
-    count, best = chains.count, chains.served[1, 0]
+    count, best = chains.counts, chains.served[1, 0]
     count.bits = count.steps = 0
-    for number in range(1, area.count.blocks):
+    for number in range(1, area.counts.blocks):
         area.block[number].mask = (area.block[number].loads > 0) << count.bits
         area.block[number].name = count.bits
         count.bits += area.block[number].loads > 0
-    count.items = search.count.items
+    count.items = search.counts.items
     for index in range(count.items):
         chains.item[index] = search.item[index]
         chains.item[index].block = area.block[search.item[index].block].name
@@ -39,7 +39,7 @@ def give_bits(vertex: Records, dark: Ints, area: Area, search: Search, states: R
 @step
 def add_step(chains: Chains, hours: float, later: float) -> None:
     """Put the step whose sets are marked in `fits` before those so far."""
-    count, sets = chains.count, 1 << chains.count.bits
+    count, sets = chains.counts, 1 << chains.counts.bits
     new, old, following = (
         chains.served[count.steps % 2],
         chains.served[1 - count.steps % 2],
@@ -68,7 +68,7 @@ def add_step(chains: Chains, hours: float, later: float) -> None:
 @step
 def first_hours(chains: Chains) -> None:
     """Leave in `earliest` the hours of the step in which the best chain first serves each bit."""
-    count, mask = chains.count, _NONE
+    count, mask = chains.counts, _NONE
     served = chains.served[1 - count.steps % 2]
     for other in range(1 << count.bits):
         if chains.best[other] != _NONE and (mask == _NONE or _compare(chains, served[other], served[mask], True) > 0):
@@ -86,13 +86,13 @@ def first_hours(chains: Chains) -> None:
 def _compare(chains: Chains, first: Floats, second: Floats, by_name: bool) -> int:
     """The sign of how much more the first hours serve than the second, by the first criterion that tells them apart."""
     more = size = 0.0
-    for index in range(chains.count.items):
+    for index in range(chains.counts.items):
         item = chains.item[index]
         if item.rank >= BY_NAME and not by_name:
             break
         difference = item.worth * (first[item.block] - second[item.block])
         more, size = more + difference, size + abs(difference)
-        if index + 1 == chains.count.items or chains.item[index + 1].rank != item.rank:
+        if index + 1 == chains.counts.items or chains.item[index + 1].rank != item.rank:
             if abs(more) > 1e-13 * size and abs(more) > 1e-9:
                 return 1 if more > 0 else -1
             more = size = 0.0

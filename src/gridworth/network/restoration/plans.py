@@ -24,10 +24,10 @@ BOUNDS_END, LINKS_END, END, SMALL, RESTRICTED, UNPROVEN, HEADER = range(7)
 def plan_of_islands(islands: Islands, links: Links, plan: Ints) -> None:
     """The supply that was found with no regard to limits."""
     end = HEADER
-    for index in range(islands.count.bounds):
+    for index in range(islands.counts.bounds):
         plan[end], end = islands.bounds[index], end + 1
     plan[BOUNDS_END] = end
-    for index in range(1, islands.count.islands):
+    for index in range(1, islands.counts.islands):
         island = islands.island[index]
         if is_supplied(islands, island.root) and (island.loads > 0 or links.link[island.via].closed):
             plan[end], end = island.via, end + 1
@@ -41,7 +41,7 @@ def plan_of_area(tree: Tree, limit: Records, area: Area, plan: Ints) -> None:
     bounds = plan[HEADER:]
     end = plan[BOUNDS_END] = HEADER + tidy_bounds(bounds, list_unsupplied(tree.vertex, tree.first_dark, area, bounds))
     for listing_links in (True, False):
-        for index in range(0, area.count.arcs, 2):
+        for index in range(0, area.counts.arcs, 2):
             arc, a, b = area.arc[index], area.arc[index ^ 1].bus, area.arc[index].bus
             if min(a, b) < 0:
                 continue
@@ -68,9 +68,11 @@ def _is_shed(area: Area, bus: np.record) -> bool:
 
 @step
 def note_obstacles(vertex: Records, dark: Ints, area: Area, search: Search, states: Records) -> None:
-    """Tell each dark load what keeps it off: the limit that its block, or the nearest on the way to it, would exceed."""
+    """Tell each dark load what keeps it off: the limit that its block, or the nearest on the way to it, would
+    exceed.
+    """
     queue, queued, done = search.lists[ORDER], 0, 0
-    for number in range(1, area.count.blocks):
+    for number in range(1, area.counts.blocks):
         queue[queued] = number
         queued += area.block[number].via < 0 and area.block[number].blocked_by != 0
     while done < queued:
@@ -89,7 +91,7 @@ def note_obstacles(vertex: Records, dark: Ints, area: Area, search: Search, stat
 @step
 def recall(memory: Memory, key: int, plan: Ints) -> bool:
     slot = memory.slot[key % len(memory.slot)]
-    if slot.key != key or slot.start < memory.count.written - len(memory.numbers):
+    if slot.key != key or slot.start < memory.counts.written - len(memory.numbers):
         return False
     start = slot.start % len(memory.numbers)
     for index in range(memory.numbers[start + END]):
@@ -103,9 +105,9 @@ def remember(memory: Memory, key: int, plan: Ints) -> None:
     size, slot = len(memory.numbers), memory.slot[key % len(memory.slot)]
     if plan[END] > size:
         return
-    if memory.count.written % size + plan[END] > size:
-        memory.count.written += size - memory.count.written % size
-    slot.key, slot.start = key, memory.count.written
+    if memory.counts.written % size + plan[END] > size:
+        memory.counts.written += size - memory.counts.written % size
+    slot.key, slot.start = key, memory.counts.written
     for index in range(plan[END]):
         memory.numbers[slot.start % size + index] = plan[index]
-    memory.count.written += plan[END]
+    memory.counts.written += plan[END]

@@ -16,13 +16,13 @@ def level_profile(vertex: Records, hours: float, profile: Profile) -> None:
     """Give every vertex the same hours."""
     first, last = profile.step[0], profile.step[1]
     first.start, first.hours, last.start, last.hours = ROOT, hours, vertex[ROOT].end, hours
-    profile.count.steps = 1
+    profile.counts.steps = 1
 
 
 @step
 def copy_profile(source: Profile, target: Profile) -> None:
-    target.count.steps = source.count.steps
-    for index in range(source.count.steps + 1):
+    target.counts.steps = source.counts.steps
+    for index in range(source.counts.steps + 1):
         target.step[index] = source.step[index]
 
 
@@ -33,7 +33,7 @@ def settle(vertex: Records, bounds: Ints, bound_count: int, hours: float, profil
     Infinite hours instead make all inside the bounds wait.
     """
     old, new = profile.spare, profile.step
-    for index in range(profile.count.steps + 1):
+    for index in range(profile.counts.steps + 1):
         old[index] = new[index]
     size, at, index, bound, count, waits = vertex[ROOT].end, 0, 0, 0, 0, False
     while at < size:
@@ -48,13 +48,13 @@ def settle(vertex: Records, bounds: Ints, bound_count: int, hours: float, profil
         index += old[index + 1].start == until
         bound += next_bound == until
         at = until
-    new[count].start, profile.count.steps = size, count
+    new[count].start, profile.counts.steps = size, count
     return waits
 
 
 @step
 def hours_at(profile: Profile, v: int) -> float:
-    low, high = 0, profile.count.steps
+    low, high = 0, profile.counts.steps
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (middle, high) if profile.step[middle].start <= v else (low, middle)

@@ -23,8 +23,8 @@ _WINDOW_BLOCKS, _WINDOW_PATIENCE = 20, 30_000
 @step
 def choose_state(area: Area, flows: Flows, search: Search, patience: int) -> bool:
     """Feed the blocks of the best state. Returns whether it is proven to be the best, or within the tolerance."""
-    count, blocks = search.count, area.count.blocks
-    exact = area.count.loaded <= FEW_BLOCKS
+    count, blocks = search.counts, area.counts.blocks
+    exact = area.counts.loaded <= FEW_BLOCKS
     patience = EXACT_PATIENCE if exact else patience
     count.closed = count.steps = 0
     open_window(area, search, True)
@@ -49,9 +49,9 @@ def choose_state(area: Area, flows: Flows, search: Search, patience: int) -> boo
 @step
 def open_window(area: Area, search: Search, whole: bool) -> None:
     """List the free blocks, or with `whole` all of them, and their items."""
-    count = search.count
+    count = search.counts
     count.window = count.window_items = 0
-    for number in range(1, area.count.blocks):
+    for number in range(1, area.counts.blocks):
         area.block[number].free |= whole
         if area.block[number].free:
             search.lists[WINDOW, count.window] = number
@@ -60,16 +60,17 @@ def open_window(area: Area, search: Search, whole: bool) -> None:
         if area.block[search.item[index].block].free:
             search.lists[ITEMS, count.window_items] = index
             count.window_items += 1
-    count.steps += 4 * area.count.blocks
+    count.steps += 4 * area.counts.blocks
 
 
 @step
 def explore(area: Area, flows: Flows, search: Search, goal: int, exact_end: int, end: int, marks: Ints) -> bool:
     """Search the window's states, and leave its blocks unfed. Returns whether it was done before the step `end`.
 
-    The gates of the best state are left in BEST, whose length is -1 if ALL cannot be restored. EACH_SET marks the masks.
+    The gates of the best state are left in BEST, whose length is -1 if ALL cannot be restored. EACH_SET marks the
+    masks.
     """
-    count, choices, order = search.count, search.choice, search.lists[ORDER]
+    count, choices, order = search.counts, search.choice, search.lists[ORDER]
     depth, settled, stopped = 0, False, False
     if goal == ALL:
         count.best = -1
@@ -87,7 +88,7 @@ def explore(area: Area, flows: Flows, search: Search, goal: int, exact_end: int,
                 if promise >= (goal != ALL):
                     gate, closes = choose_gate(area, search, goal == ALL)
                     last = False
-                    if gate == NO_GATE and (not area.count.meshed or meshes_hold(area, flows, False) == FITS):
+                    if gate == NO_GATE and (not area.counts.meshed or meshes_hold(area, flows, False) == FITS):
                         settled, stopped = True, goal == ALL
                         if goal == EACH_SET:
                             marks[_mask(area, search)] = True
@@ -115,7 +116,7 @@ def explore(area: Area, flows: Flows, search: Search, goal: int, exact_end: int,
                 choice.closed, choice.last = not choice.closed, True
             choice, gate = choices[depth - 1], NO_GATE
             area.arc[choice.gate].barred = not choice.closed
-            count.steps += 8 + area.count.buses * (area.count.lowest > 0)
+            count.steps += 8 + area.counts.buses * (area.counts.lowest > 0)
             if not choice.closed or connect(area, flows, order, choice.gate, count.frontier > 0) == FITS:
                 break
 
@@ -137,7 +138,7 @@ def _reach_all(area: Area, search: Search) -> None:
 
 @step
 def _record(area: Area, search: Search, depth: int) -> None:
-    count = search.count
+    count = search.counts
     count.best = 0
     for place in range(count.window):
         block = area.block[search.lists[WINDOW, place]]
@@ -150,15 +151,15 @@ def _record(area: Area, search: Search, depth: int) -> None:
 @short_step
 def _mask(area: Area, search: Search) -> int:
     mask = 0
-    for number in range(1, area.count.blocks):
+    for number in range(1, area.counts.blocks):
         mask |= area.block[number].mask if area.block[number].via >= 0 else 0
     return mask
 
 
 @step
 def _close(area: Area, flows: Flows, search: Search, gate: int) -> int:
-    search.lists[CLOSED, search.count.closed] = gate
-    search.count.closed += 1
+    search.lists[CLOSED, search.counts.closed] = gate
+    search.counts.closed += 1
     return connect(area, flows, search.lists[ORDER], gate, False)
 
 
@@ -170,7 +171,7 @@ def _block_behind(area: Area, gate: int) -> int:
 @step
 def _choose_window(area: Area, search: Search, turn: int) -> None:
     """Free the blocks around one or two that are picked at random, the first of them unfed if that can be."""
-    blocks, queue, size = area.count.blocks, search.lists[ORDER], 0
+    blocks, queue, size = area.counts.blocks, search.lists[ORDER], 0
     for number in range(blocks):
         area.block[number].free = False
     for seed in range(1 + turn % 2):
@@ -192,9 +193,9 @@ def _choose_window(area: Area, search: Search, turn: int) -> None:
 @step
 def _release(area: Area, search: Search) -> None:
     """Unfeed the free blocks and all that they feed, which becomes free too. Their gates go from CLOSED to BEST."""
-    count, lists, kept = search.count, search.lists, 0
+    count, lists, kept = search.counts, search.lists, 0
     count.best = 0
-    for number in range(1, area.count.blocks):
+    for number in range(1, area.counts.blocks):
         area.block[number].in_best = area.block[number].via >= 0
     for place in range(count.closed):
         gate = lists[CLOSED, place]
@@ -210,7 +211,7 @@ def _release(area: Area, search: Search) -> None:
 @step
 def _complete(area: Area, flows: Flows, search: Search) -> None:
     """Feed what else fits, note why the rest does not, and leave no tie closed that feeds no load."""
-    count, lists = search.count, search.lists
+    count, lists = search.counts, search.lists
     for highest in (TIE, SWITCH):
         place = -1
         while place < count.closed:
@@ -224,7 +225,7 @@ def _complete(area: Area, flows: Flows, search: Search) -> None:
                     if found != FITS or block.barred:
                         block.blocked_by, count.closed = block.blocked_by or found, count.closed - 1
                         disconnect(area, lists[ORDER], gate)
-        for number in range(area.count.blocks):
+        for number in range(area.counts.blocks):
             area.block[number].free, area.block[number].feeds = False, area.block[number].loads > 0
         for place in range(count.closed - 1, -1, -1):
             gate = lists[CLOSED, place]

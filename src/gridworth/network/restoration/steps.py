@@ -53,7 +53,7 @@ def follow_within_limits(
     copy_profile(work.profile, limits.struck)
     for until in (NOT_HELD, repair):  # a state is that of the whole plan, so all its steps must fit
         fits = fits and restore_freely(
-            tree, events, limits.ratings, limits.area.count.level, work, event, until, waits, soonest
+            tree, events, limits.ratings, limits.area.counts.level, work, event, until, waits, soonest
         )
         if fits and until == repair:
             return
@@ -79,9 +79,9 @@ def follow_within_limits(
 @step
 def _trip_overloads(tree: Tree, limits: Limits, work: Workspace) -> bool:
     """Where the failure overloads the parallel paths that are left, interrupt all behind the bottleneck."""
-    pieces, area, plan, level = work.pieces, limits.area, limits.plan, limits.area.count.level
+    pieces, area, plan, level = work.pieces, limits.area, limits.plan, limits.area.counts.level
     breaks_mesh = False
-    for index in range(pieces.count.held, pieces.count.pieces):
+    for index in range(pieces.counts.held, pieces.counts.pieces):
         breaks_mesh |= limits.ratings.vertex[level, pieces.piece[index].top].mesh >= 0
     if not breaks_mesh or surely_fits(tree, limits.ratings, level, pieces, work.islands, work.links):
         return False
@@ -100,7 +100,7 @@ def _trip_overloads(tree: Tree, limits: Limits, work: Workspace) -> bool:
 @short_step
 def _list_interrupted(struck: Profile, bounds: Ints) -> int:
     count = 0
-    for index in range(struck.count.steps):
+    for index in range(struck.counts.steps):
         bounds[count], bounds[count + 1] = struck.step[index].start, struck.step[index + 1].start
         count += 2 * (struck.step[index].hours == np.inf)
     return count
@@ -118,7 +118,10 @@ def _allow_all(vertex: Records, interrupted: Ints, states: Records) -> None:
 def _work_backward(
     tree: Tree, events: Events, limits: Limits, work: Workspace, event: int, interrupted: Ints, repair: float
 ) -> int:
-    """Plan each step from the last, and leave when each load is back. With a `repair`, stop at its state and hold that."""
+    """Plan each step from the last, and leave when each load is back.
+
+    With a `repair`, stop at its state and hold that.
+    """
     plan, later, restores, small, restricted = limits.plan, np.inf, True, False, False
     _enter_step(tree.vertex, interrupted, plan[:0], np.inf, limits.load)
     while restores or repair != NOT_HELD:
@@ -129,9 +132,9 @@ def _work_backward(
         isolate(tree, events, work, event, hours)
         plan_step(tree, limits, work, interrupted, hours, events.event[event].patience)
         if is_held:
-            moved = work.links.count.moved
+            moved = work.links.counts.moved
             forget_links(work.links)
-            work.links.count.moved = moved
+            work.links.counts.moved = moved
         if not _use_links(tree, plan[plan[BOUNDS_END] : plan[LINKS_END]], work.links, work.chance):
             return _TIE_FAILED
         work.held.unproven |= plan[UNPROVEN]
@@ -154,7 +157,7 @@ def _step_before(
     if events.event[event].mode == PLANNED:
         return IN_THE_END if later == np.inf else AT_ONCE
     hours, key, limit = AT_ONCE, tree.barrier[BY_SWITCHES], ratings.vertex[0]
-    for index in range(tripped.count.devices):
+    for index in range(tripped.counts.devices):
         device = tripped.device[index]
         hours = _latest(hours, key[device.vertex].key, later)
         hours = (
@@ -207,12 +210,15 @@ def _enter_step(vertex: Records, interrupted: Ints, unsupplied: Ints, hours: flo
 
 @step
 def _order_steps(tree: Tree, events: Events, limits: Limits, work: Workspace, event: int, interrupted: Ints) -> None:
-    """Give each load the earliest hours of the steps that lose least. If they are too many to try, all stays as it is."""
+    """Give each load the earliest hours of the steps that lose least.
+
+    If they are too many to try, all stays as it is.
+    """
     area, search, chains, later = limits.area, limits.search, limits.chains, np.inf
     for bound in range(0, len(interrupted), 2):
         for index in range(tree.vertex[interrupted[bound]].first_load, tree.vertex[interrupted[bound + 1]].first_load):
             limits.load[index].kept = True
-    search.count.steps, finished = 0, True
+    search.counts.steps, finished = 0, True
     while finished:
         hours = _step_before(tree, events, limits.ratings, work.tripped, event, interrupted, later)
         if hours == AT_ONCE:
@@ -220,15 +226,15 @@ def _order_steps(tree: Tree, events: Events, limits: Limits, work: Workspace, ev
         isolate(tree, events, work, event, hours)
         form_area(tree, limits.ratings, work, interrupted, hours, area)
         healthy_part_holds(area, limits.flows)
-        list_items(tree.vertex, limits.ratings.load[area.count.level], interrupted, hours, limits.load, area, search)
+        list_items(tree.vertex, limits.ratings.load[area.counts.level], interrupted, hours, limits.load, area, search)
         if later == np.inf:
             give_bits(tree.vertex, interrupted, area, search, limits.load, chains)
         open_window(area, search, True)
         finished = explore(area, limits.flows, search, EACH_SET, 0, EXACT_PATIENCE, chains.fits)
         add_step(chains, hours, later)
-        finished &= chains.count.steps < len(chains.hours)
+        finished &= chains.counts.steps < len(chains.hours)
         later = hours
-    work.pieces.count.effort += search.count.steps // 8
+    work.pieces.counts.effort += search.counts.steps // 8
     work.held.unproven |= not finished
     if not finished:
         return
@@ -244,7 +250,7 @@ def _order_steps(tree: Tree, events: Events, limits: Limits, work: Workspace, ev
 def _write_profile(vertex: Records, struck: Profile, states: Records, is_held: bool, profile: Profile) -> None:
     """The profile of the instant, with a step for each run of interrupted loads that are back together."""
     count = 0
-    for index in range(struck.count.steps):
+    for index in range(struck.counts.steps):
         here, end = struck.step[index], struck.step[index + 1].start
         profile.step[count], count = here, count + 1
         for load in range(vertex[here.start].first_load, vertex[end].first_load if here.hours == np.inf else 0):
@@ -254,4 +260,4 @@ def _write_profile(vertex: Records, struck: Profile, states: Records, is_held: b
                 count += vertex[last.start].first_load < load
                 profile.step[count - 1].start = state.vertex if vertex[last.start].first_load < load else last.start
                 profile.step[count - 1].hours = hours
-    profile.step[count], profile.count.steps = struck.step[struck.count.steps], count
+    profile.step[count], profile.counts.steps = struck.step[struck.counts.steps], count

@@ -44,7 +44,10 @@ def pass_up(element: np.record, scale: float, forward: bool, active: float, reac
 
 @kernel
 def settle_normal_voltages(vertex: Records, limit: Records, lowest: float) -> None:
-    """Fill in the losses and needs of the normal state. A load that is below the limit there keeps that as its floor."""
+    """Fill in the losses and needs of the normal state.
+
+    A load that is below the limit there keeps that as its floor.
+    """
     size = len(vertex) - 1
     voltage, fall = np.zeros(size), np.zeros(size)
     for with_floors in (False, True):

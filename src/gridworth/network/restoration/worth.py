@@ -23,7 +23,7 @@ def list_items(
 ) -> bool:
     """Put each dark load in its block. Returns whether a block that switching can reach is barred."""
     items, count, restricted = search.item, 0, False
-    before = owner = area.count.loaded = 0
+    before = owner = area.counts.loaded = 0
     for bound in range(0, len(dark), 2):
         for index in range(vertex[dark[bound]].first_load, vertex[dark[bound + 1]].first_load):
             load, v = loads[index], loads[index].vertex
@@ -34,7 +34,7 @@ def list_items(
             if number <= 0:
                 continue
             block = area.block[number]
-            area.count.loaded += block.loads == 0
+            area.counts.loaded += block.loads == 0
             block.loads, block.name, block.mask = (
                 block.loads + 1,
                 min(block.name, load.name),
@@ -52,23 +52,26 @@ def list_items(
                 items[block.last_lot + measure].active += load.active
 
     # Among many blocks the choice is not exact, so only what each load counts for first can matter.
-    exact, kept, counted = area.count.loaded <= FEW_BLOCKS, 0, False
+    exact, kept, counted = area.counts.loaded <= FEW_BLOCKS, 0, False
     for index in range(count):
         counted &= index % MEASURES > 0
         if items[index].worth > 0 and (exact or not counted):
             items[kept], kept, counted = items[index], kept + 1, True
-    for number in range(1, area.count.blocks if exact else 0):
+    for number in range(1, area.counts.blocks if exact else 0):
         if area.block[number].loads:
             item, kept = items[kept], kept + 1
             item.block, item.rank, item.worth, item.active = number, BY_NAME + area.block[number].name, 1.0, 1.0
-    search.count.items = kept
+    search.counts.items = kept
     _sort(items, kept)
     return restricted
 
 
 @short_step
 def _sort(items: Records, count: int) -> None:
-    """By rank, and then by the most worth for the power. This is Shell's sort, with the place after the last as spare."""
+    """By rank, and then by the most worth for the power.
+
+    This is Shell's sort, with the place after the last as spare.
+    """
     gap = 1
     for index in range(count):
         items[index].density = items[index].worth / items[index].active
