@@ -25,7 +25,7 @@ from gridworth.tables.values.cells import as_text
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """Every table's cells, unchangeable. Rows have a spreadsheet's numbers, as in a `Problem`, and columns count from 0.
+    """Every table's cells, unchangeable. Rows have a spreadsheet's numbers, as in a `Problem`; columns count from 0.
 
     What is typed into a cell is read as the rest of its column is: in its unit, and with its file's decimal mark.
     """
@@ -42,6 +42,11 @@ class Cells:
 
     def row_numbers(self, table: str) -> list[int]:
         return list(self._table(table).rows.tolist())
+
+    def next_row(self, table: str) -> int:
+        """The number of a row that is added."""
+        raw = self._table(table)
+        return int(raw.rows.max(initial=raw.header_row)) + 1
 
     def texts(self, table: str, start: int = 0, stop: int | None = None) -> pd.DataFrame:
         """The cells as text, for a range of positions, labelled by row number and column position."""
@@ -73,7 +78,7 @@ class Cells:
         if not 0 <= column < len(raw.headers):
             raise GridworthError(f"The table {table} has no column at position {column}.")
         columns, rows, origins = list(raw.columns), raw.rows, raw.origins
-        if row > rows.max(initial=raw.header_row):
+        if row >= self.next_row(table):
             columns = [np.append(cells.astype(object), filled(1, "", object)) for cells in columns]
             rows, origins = np.append(rows, row), None if origins is None else np.append(origins, filled(1, "", object))
         elif row not in rows:

@@ -1,0 +1,61 @@
+// Figures, their changes, and small tables of them.
+
+import { figure, make } from "../../report/assets/diagram-elements.js";
+import { shared } from "./server.js";
+
+export const money = (more = "") => `${shared.state.currency || "money"}${more}`;
+export const current = () => shared.state.steps.at(-1);
+export const baseline = () => shared.state.steps.find((step) => step.number === shared.state.baseline);
+
+/** Key, name, unit; the first six stand above every view. */
+export const indices = () => [
+  ["interruption_cost", "Customers' cost", money(" a year")],
+  ["saifi", "SAIFI", "interruptions a year"],
+  ["saidi", "SAIDI", "hours a year"],
+  ["caidi", "CAIDI", "hours each time"],
+  ["maifi", "MAIFI", "blinks a year"],
+  ["eens_kwh", "Energy not supplied", "kWh a year"],
+  ["aens_kwh", "AENS", "kWh a customer and year"],
+  ["asai", "ASAI", "% of the time with supply"],
+  ["asui", "ASUI", "% of the time without"],
+];
+
+export function shown(key, value) {
+  if (value == null) return "–";
+  return key === "asai" ? (100 * value).toFixed(5) : figure(key === "asui" ? 100 * value : value, 4);
+}
+
+export const differs = (before, now) => before != null && now != null && Math.abs(now - before) > 1e-9 * Math.abs(before);
+export const signed = (value, digits = 3) => (value > 0 ? "+" : "") + figure(value, digits);
+
+/** Less is better, but for ASAI. CAIDI rises when short interruptions go, so it is called neither. */
+export function change(key, before, now) {
+  if (!differs(before, now)) return make("span", { class: "change" }, before == null || now == null ? "–" : "no change");
+  const share = before && key !== "asai" ? (100 * (now - before)) / before : null;
+  const percent = share == null ? "" : ` (${Math.abs(share) < 0.01 ? "under 0.01" : signed(share, 2)}%)`;
+  const judged = key === "caidi" ? "" : now < before !== (key === "asai") ? "better" : "worse";
+  return make("span", { class: `change ${judged}` }, signed((now - before) * (key === "asai" || key === "asui" ? 100 : 1)) + percent);
+}
+
+export function card(name, unit, value, ...below) {
+  return make("div", { class: "card" }, make("div", {}, make("b", {}, name), " ", make("small", {}, unit)), make("strong", {}, value), below);
+}
+
+export const named = (name, unit) => [name, unit && make("small", {}, unit)];
+
+/** The first `texts` columns are text, and the others figures. */
+export function table(headings, rows, texts = 1) {
+  const cells = (tag, row) => make("tr", {}, row.map((cell, at) => make(tag, { class: at < texts ? null : "number" }, typeof cell === "number" ? figure(cell) : cell ?? "–")));
+  return make("div", { class: "scroll" }, make("table", {}, headings && make("thead", {}, cells("th", headings)), make("tbody", {}, rows.map((row) => cells("td", row)))));
+}
+
+export const button = (text, onclick, attributes = {}) => make("button", { type: "button", onclick, ...attributes }, text);
+
+/** Like replaceChildren, but for lists and for parts that are left out. The keyboard's focus stays within. */
+export function fill(holder, ...children) {
+  const [hadFocus, text] = [holder.contains(document.activeElement), document.activeElement.textContent];
+  holder.replaceChildren(...make("div", {}, ...children).childNodes);
+  if (!hadFocus || holder.contains(document.activeElement)) return;
+  holder.tabIndex = -1;
+  ([...holder.querySelectorAll("button:enabled")].find((each) => each.textContent === text) ?? holder).focus({ preventScroll: true });
+}

@@ -1,0 +1,102 @@
+// The view that asks for the best plan for a budget.
+
+import { counted, figure, make } from "../../report/assets/diagram-elements.js";
+import { button, card, change, fill, indices, money, named, shown, signed, table } from "./figures.js";
+import { progressOf } from "./jobs.js";
+import { showOnDiagram } from "./network.js";
+import { act, byId, shared } from "./server.js";
+
+const MOST_ROWS = 300;
+const LACKS = {
+  investments: ["investments", "The study has no offers to choose from. Under Tables, add the table investments: a row is an offer and its price. Open points can be moved without it."],
+  maintenance: ["levels", "The study has no maintenance levels to choose from. Under Tables, add the table levels: a row is a level, its effect on the rate and its cost."],
+};
+const form = byId("question");
+let filledFor = null;
+
+/** A heading, a unit and the cell of a row; the first `texts` are text. */
+const COLUMNS = {
+  investments: { texts: 2, of: () => [
+    ["Investment", "", (row) => row.investment],
+    ["Where", "", (row) => (row.component === null ? `${row.from} to ${row.to}` : row.component + (row.at ? `, at ${row.at}` : ""))],
+    ["Cost", money(), (row) => row.cost],
+    ["Saves", money(" a year"), (row) => row.saving],
+    ["Payback", "years", (row) => row.payback_years],
+    ["Net present value", money(), (row) => row.net_present_value],
+    ["Customers who gain", "", (row) => row.customers_gaining],
+  ] },
+  maintenance: { texts: 4, of: () => [
+    ["Component", "", (row) => row.component], ["Kind", "", (row) => row.kind], ["Feeder", "", (row) => row.feeder], ["New level", "", (row) => row.level],
+    ["Change in maintenance", money(" a year"), (row) => row.maintenance_cost],
+    ["Change in customers' cost", money(" a year"), (row) => row.interruption_cost],
+    ["Saves in all", money(" a year"), (row) => row.saving],
+  ] },
+};
+
+function showQuestion() {
+  const { kind, basis, budget } = form.elements;
+  const [isInvesting, [needed, lack]] = [kind.value === "investments", LACKS[kind.value]];
+  [byId("basis").hidden, byId("open-points").hidden] = [isInvesting, !isInvesting];
+  byId("budget").hidden = budget.disabled = !isInvesting && basis.value === "today";
+  byId("budget").firstElementChild.textContent = isInvesting ? `Budget, ${money()}, paid once` : `Amount, ${money(" a year")}`;
+  Object.assign(byId("question-lacks"), { hidden: shared.state.has[needed], textContent: lack });
+}
+
+/** Text that a spreadsheet would run as a formula gets an apostrophe. */
+function saveCsv(columns, rows) {
+  const quoted = (cell) => (typeof cell === "string" ? `"${cell.replace(/^(?=[=+\-@\t\r])/, "'").replaceAll('"', '""')}"` : cell ?? "");
+  const lines = [columns.map(([name, unit]) => (unit ? `${name} (${unit})` : name)), ...rows].map((row) => row.map(quoted).join(","));
+  const href = URL.createObjectURL(new Blob([`\ufeff${lines.join("\n")}\n`], { type: "text/csv" }));
+  make("a", { href, download: "plan.csv" }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 10_000);
+}
+
+function answerOf({ question: { kind }, answer, version }, state) {
+  const { today, plan, work, gap, open_points: moves = [] } = answer;
+  const [{ texts, of }, isInvesting, isCurrent] = [COLUMNS[kind], kind === "investments", version === state.version];
+  const [columns, count] = [of(), work.length + moves.length];
+  const rows = work.map((row) => columns.map(([, , cell]) => cell(row)));
+  const spent = isInvesting ? card("Invested", money(), figure(answer.cost), make("span", { class: "change" }, `of ${figure(answer.budget)}`))
+    : card("Maintenance", money(" a year"), answer.whole_spending ? figure(plan.maintenance_cost) : signed(answer.yearly_cost), make("span", { class: "change" }, `${answer.whole_spending ? `${signed(answer.yearly_cost)} ` : ""}against today`));
+  const places = [...work.flatMap((row) => (row.component === null ? [["nodes", row.from], ["nodes", row.to]] : [["components", row.component]])), ...moves.flatMap((move) => [["components", move.close], ["components", move.open]])];
+  const proof = gap === null ? "This is the best plan that was found." : gap < 1e-6 ? "No plan within the budget is better." : `No plan within the budget is more than ${figure(100 * gap, 2)}% better.`;
+  const isApplied = state.steps.some((step, at) => step.label.startsWith("Carry out") && state.steps[at - 1].number === version);
+  return [
+    make("h2", {}, count ? [work.length && counted(work.length, isInvesting ? "investment" : "component") + (isInvesting ? "" : " with a new maintenance level"), moves.length && `${counted(moves.length, "open point")} to move`].filter(Boolean).join(", and ") : "Change nothing"),
+    make("p", { class: "soft" }, proof, !isInvesting && state.steps.at(-1).planned && " Its figures count planned outages too, unlike those at the top."),
+    make("div", { class: "cards" }, spent, indices().slice(0, 3).map(([key, name, unit]) => card(name, unit, shown(key, plan[key]), change(key, today[key], plan[key])))),
+    !isCurrent && make("p", { class: "caution" }, isApplied ? "The plan is applied to the study. Undo takes it out again." : "The study has changed since this plan was made. Ask again, or undo the changes."),
+    count > 0 && make("div", { class: "tools" },
+      button("Apply to the study", () => act("apply_plan"), { class: "primary", disabled: !isCurrent }),
+      button("Show on the diagram", () => showOnDiagram("The best plan", places)),
+      rows.length > 0 && button("Save the list as CSV", () => saveCsv(columns, rows))),
+    ...answer.notes.map((note) => make("p", { class: "caution" }, note)),
+    moves.length > 0 && table(["Close", "Open instead", named("Saves", money(" a year"))], moves.map((move) => [move.close, move.open, move.interruption_cost_saved]), 2),
+    rows.length > 0 && table(columns.map(([name, unit]) => named(name, unit)), rows.slice(0, MOST_ROWS), texts),
+    rows.length > MOST_ROWS && make("p", { class: "soft" }, `These are the ${MOST_ROWS} most valuable. The CSV file has all.`),
+  ];
+}
+
+export function showPlan(state) {
+  const job = state.jobs.plan;
+  if (filledFor !== state.steps[0].number) {
+    filledFor = state.steps[0].number;
+    const asked = job?.question ?? { kind: state.has.investments || !state.has.levels ? "investments" : "maintenance", basis: "today", time_limit: 120 };
+    for (const name of ["kind", "basis", "time_limit"]) form.elements[name].value = asked[name];
+    [form.elements.budget.value, form.elements.open_points.checked] = [asked.amount ?? "", Boolean(asked.open_points)];
+  }
+  showQuestion();
+  const content = {
+    running: () => [progressOf("plan", "Searching for the best plan"), make("p", { class: "soft" }, "You can go on working in the other views meanwhile.")],
+    stopped: () => [make("p", { class: "empty" }, "The search was stopped. With a shorter time, it gives the best plan that it has found by then.")],
+    failed: () => [make("p", { class: "refusal", role: "alert" }, job.answer.failure)],
+    done: () => answerOf(job, state),
+  }[job?.status] ?? (() => [make("p", { class: "empty" }, "Give a budget on the left. The plan will be listed here, with what it costs and what it saves.")]);
+  fill(byId("answer"), ...content());
+}
+
+form.onchange = showQuestion;
+form.onsubmit = (event) => {
+  event.preventDefault();
+  act("start", Object.fromEntries(new FormData(form)));
+};

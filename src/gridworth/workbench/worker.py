@@ -1,0 +1,90 @@
+"""One long job, in a process of its own: `python -m gridworth.workbench.worker FOLDER`.
+
+It reads the study and the question from the folder, prints its progress, and leaves its answer there.
+"""
+
+import os
+import pickle
+import sys
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import gridworth as gw
+
+QUESTION, ANSWER, PROGRESS = "question.pickle", "answer.pickle", "progress "
+_FIGURES = ("maintenance_cost", "interruption_cost", "total_cost", "saifi", "saidi")
+
+
+class Answer(NamedTuple):
+    """`shown` goes to the page. A plan also has the `study` with it carried out."""
+
+    shown: dict[str, Any]
+    study: gw.Study | None = None
+
+
+def investments(study: gw.Study, question: dict[str, Any], folder: Path) -> Answer:
+    budget, open_points = question["amount"], question["open_points"]
+    result = gw.invest(
+        study, budget=budget, open_points=open_points, time_limit=question["time_limit"], progress=_tell_progress
+    )
+    told = result.to_dict()
+    plan = told["plans"][0]
+    shown = _plan(told, plan["investments"]) | {"budget": budget, "open_points": told["open_points"]}
+    yearly = plan["maintenance_cost"] - told["today"]["maintenance_cost"]
+    yearly += sum(row["cost_per_year"] for row in plan["investments"])
+    return Answer(shown | {"cost": plan["investment_cost"], "yearly_cost": yearly}, result.to_study())
+
+
+def maintenance(study: gw.Study, question: dict[str, Any], folder: Path) -> Answer:
+    budget: Any = {"today": "today", "total": question["amount"]}.get(question["basis"])
+    if budget is None:
+        today = gw.optimize(study, scale=1, time_limit=0).today["maintenance_cost"]
+        budget = today + question["amount"] * (1 if question["basis"] == "more" else -1)
+    result = gw.optimize(study, budget=budget, time_limit=question["time_limit"], progress=_tell_progress)
+    told = result.to_dict()
+    shown = _plan(told, result.work_list().to_dict("records")) | {"whole_spending": result.whole_spending}
+    yearly = shown["plan"]["maintenance_cost"] - shown["today"]["maintenance_cost"]
+    return Answer(shown | {"cost": 0.0, "yearly_cost": yearly}, result.to_study())
+
+
+def _plan(told: dict[str, Any], work: list[dict[str, Any]]) -> dict[str, Any]:
+    today, plan = ({name: figures[name] for name in _FIGURES} for figures in (told["today"], told["plans"][0]))
+    work = [{name: value for name, value in row.items() if name != "loads_gaining"} for row in work]
+    return {"today": today, "plan": plan, "gap": told["plans"][0]["gap"], "work": work, "notes": told["notes"]}
+
+
+def report(study: gw.Study, question: dict[str, Any], folder: Path) -> Answer:
+    return Answer({"notes": gw.run(study, folder, progress=_tell_progress).notes})
+
+
+KINDS: dict[str, Callable[[gw.Study, dict[str, Any], Path], Answer]] = {
+    kind.__name__: kind for kind in (investments, maintenance, report)
+}
+
+
+def _tell_progress(share: float) -> None:
+    print(f"\n{PROGRESS}{share}", flush=True)
+
+
+def _end_with_the_server() -> None:
+    """The server holds standard input open for as long as it lives."""
+    os.read(0, 1)
+    os._exit(1)
+
+
+def main(folder: Path) -> None:
+    threading.Thread(target=_end_with_the_server, daemon=True).start()
+    study, question = pickle.loads((folder / QUESTION).read_bytes())
+    try:
+        answer = KINDS[question["kind"]](study, question, folder)
+    except gw.GridworthError as error:
+        answer = Answer({"failure": str(error)})
+    except MemoryError:
+        answer = Answer({"failure": "There is not enough memory for this."})
+    (folder / ANSWER).write_bytes(pickle.dumps(tuple(answer)))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
