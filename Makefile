@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test lint
 
 demo: .venv/installed
-	$(BIN)/gridworth run example:urban -o out
+	$(BIN)/gridworth run example:district -o out
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n auto
