@@ -17,7 +17,7 @@ from gridworth.workbench.session import Session, Version
 from gridworth.workbench.views import finite
 from gridworth.workbench.worker import ANSWER, KINDS, PROGRESS, QUESTION, Answer
 
-_BASES = ("today", "more", "less", "total")
+_BASES = ("today", "more", "less", "total", "pays")
 
 
 class Job:
@@ -108,12 +108,13 @@ def _question(fields: Fields) -> dict[str, Any]:
     kind, basis = text(fields, "kind"), text(fields, "basis") or "total"
     if kind not in KINDS or basis not in _BASES:
         raise gw.GridworthError(f"Ask for {', '.join(KINDS)}; with the budget's basis as {', '.join(_BASES)}.")
-    has_amount = kind == "investments" or (kind == "maintenance" and basis != "today")
+    has_amount = kind != "report" and basis != "pays" and (kind, basis) != ("maintenance", "today")
     seconds = optional_number(fields, "time_limit")
     return {
         "kind": kind,
         "basis": basis,
         "amount": number(fields, "budget") if has_amount else None,
+        "caps": bool(fields.get("caps")),
         "open_points": bool(fields.get("open_points")),
         "time_limit": 120.0 if seconds is None else seconds,
     }

@@ -5,6 +5,7 @@ It reads the study and the question from the folder, prints its progress, and le
 
 import os
 import pickle
+import re
 import sys
 import threading
 from collections.abc import Callable
@@ -15,6 +16,10 @@ import gridworth as gw
 
 QUESTION, ANSWER, PROGRESS = "question.pickle", "answer.pickle", "progress "
 _FIGURES = ("maintenance_cost", "interruption_cost", "total_cost", "saifi", "saidi")
+_FIELDS = {
+    "(--scale|scale of) 1": "Choose 'Whatever pays for itself' to leave out what does not.",
+    "--target-saifi today": "Tick 'SAIFI and SAIDI may not rise' to prevent that.",
+}
 
 
 class Answer(NamedTuple):
@@ -25,24 +30,26 @@ class Answer(NamedTuple):
 
 
 def investments(study: gw.Study, question: dict[str, Any], folder: Path) -> Answer:
-    budget, open_points = question["amount"], question["open_points"]
-    result = gw.invest(
-        study, budget=budget, open_points=open_points, time_limit=question["time_limit"], progress=_tell_progress
-    )
+    asked: dict[str, Any] = {"scale": 1} if question["basis"] == "pays" else {"budget": question["amount"]}
+    asked |= {name: question[name] for name in ("open_points", "time_limit")}
+    result = gw.invest(study, progress=_tell_progress, **asked)
     told = result.to_dict()
     plan = told["plans"][0]
-    shown = _plan(told, plan["investments"]) | {"budget": budget, "open_points": told["open_points"]}
+    shown = _plan(told, plan["investments"]) | {"open_points": told["open_points"]}
     yearly = plan["maintenance_cost"] - told["today"]["maintenance_cost"]
     yearly += sum(row["cost_per_year"] for row in plan["investments"])
     return Answer(shown | {"cost": plan["investment_cost"], "yearly_cost": yearly}, result.to_study())
 
 
 def maintenance(study: gw.Study, question: dict[str, Any], folder: Path) -> Answer:
-    budget: Any = {"today": "today", "total": question["amount"]}.get(question["basis"])
-    if budget is None:
+    basis, budget = question["basis"], question["amount"]
+    if basis in ("more", "less"):
         today = gw.optimize(study, scale=1, time_limit=0).today["maintenance_cost"]
-        budget = today + question["amount"] * (1 if question["basis"] == "more" else -1)
-    result = gw.optimize(study, budget=budget, time_limit=question["time_limit"], progress=_tell_progress)
+        budget = today + (budget if basis == "more" else -budget)
+    asked: dict[str, Any] = {"scale": 1} if basis == "pays" else {"budget": "today" if basis == "today" else budget}
+    if question["caps"] and study.column("loads", "customers").any():
+        asked |= {"target_saifi": "today", "target_saidi": "today"}
+    result = gw.optimize(study, time_limit=question["time_limit"], progress=_tell_progress, **asked)
     told = result.to_dict()
     shown = _plan(told, result.work_list().to_dict("records")) | {"whole_spending": result.whole_spending}
     yearly = shown["plan"]["maintenance_cost"] - shown["today"]["maintenance_cost"]
@@ -52,7 +59,15 @@ def maintenance(study: gw.Study, question: dict[str, Any], folder: Path) -> Answ
 def _plan(told: dict[str, Any], work: list[dict[str, Any]]) -> dict[str, Any]:
     today, plan = ({name: figures[name] for name in _FIGURES} for figures in (told["today"], told["plans"][0]))
     work = [{name: value for name, value in row.items() if name != "loads_gaining"} for row in work]
-    return {"today": today, "plan": plan, "gap": told["plans"][0]["gap"], "work": work, "notes": told["notes"]}
+    notes = [_for_the_page(note) for note in told["notes"]]
+    return {"today": today, "plan": plan, "gap": told["plans"][0]["gap"], "work": work, "notes": notes}
+
+
+def _for_the_page(note: str) -> str:
+    """A sentence that names an option of the command names the page's field instead, where it has one."""
+    for option, sentence in _FIELDS.items():
+        note = re.sub(rf"(?<=\. )[^.]*{option}[^.]*\.", sentence, note)
+    return note
 
 
 def report(study: gw.Study, question: dict[str, Any], folder: Path) -> Answer:

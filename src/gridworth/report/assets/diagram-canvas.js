@@ -62,7 +62,11 @@ export class Diagram {
   /** In up to five classes. `values` has a number or null for each row of `table`, which is components or loads. */
   colourByValue(title, values, table = "components") {
     const sorted = Float64Array.from(values.filter((value) => value > 0)).sort();
-    const rounded = (share) => Number(sorted[Math.floor(share * sorted.length)].toPrecision(2));
+    const rounded = (share) => {
+      const value = sorted[Math.floor(share * sorted.length)];
+      const unit = 10 ** (Math.floor(Math.log10(value)) - 1);
+      return Number((Math.floor(value / unit + 1e-9) * unit).toPrecision(2));
+    };
     const limits = sorted.length ? [...new Set([0.3, 0.6, 0.8, 0.93].map(rounded))].filter((limit) => limit > sorted[0]) : [];
     const colours = [...limits, 0].map((_, step) => RISING[limits.length ? Math.round((4 * step) / limits.length) : 2]);
     const names = [limits.length ? `under ${figure(limits[0])}` : figure(sorted[0]), ...limits.map((limit) => `from ${figure(limit)}`)];

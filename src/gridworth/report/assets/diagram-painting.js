@@ -61,7 +61,7 @@ export class Picture {
     const visible = this.scene.order.filter((index) => this.#isVisible(index));
     this.#halos();
     this.#lines(visible);
-    if (this.step > 20) this.#joints(visible);
+    if (this.step > 15) this.#joints(visible);
     const { selected, marks } = this.look;
     const marked = [...(selected ? [selected] : []), ...marks.filter((mark) => mark.badge)];
     const sources = this.scene.sources.id.map((_, index) => this.scene.thing("sources", index));
@@ -74,9 +74,10 @@ export class Picture {
     for (const thing of [...marked, ...sources]) this.#label(thing, true);
     const drawn = new Set(this.symbols.filter((symbol) => symbol.table === "components").map((symbol) => symbol.index));
     const { kind, normally_open: isOpen } = this.scene.components;
-    const isNamed = (index) => (drawn.has(index) ? this.step > (isOpen[index] || !isMinor(kind[index]) ? 9 : 18) : isLine(kind[index]) && this.step > 20);
+    const roomy = this.scene.on_map ? 30 : 15;
+    const isNamed = (index) => (drawn.has(index) ? this.step > (isOpen[index] || !isMinor(kind[index]) ? 9 : roomy) : isLine(kind[index]) && this.step > roomy);
     const named = visible.filter(isNamed);
-    const things = [...named.map((index) => ["components", index]), ...(this.step > 20 ? loads : []).map((index) => ["loads", index])];
+    const things = [...named.map((index) => ["components", index]), ...(this.step > roomy ? loads : []).map((index) => ["loads", index])];
     for (const thing of things.slice(0, MOST_LABELS)) this.#label(this.scene.thing(...thing), false);
   }
 
@@ -151,7 +152,7 @@ export class Picture {
     for (const index of visible.filter((each) => isLine(this.scene.components.kind[each]))) {
       for (const [x, y] of [this.#corner(index, 0), this.#corner(index, 3)]) {
         path.moveTo(x, y);
-        path.arc(x, y, 2.2, 0, 2 * Math.PI);
+        path.arc(x, y, Math.min(2.2, 0.4 * this.size), 0, 2 * Math.PI);
       }
     }
     this.pen.fillStyle = PLAIN;
@@ -160,13 +161,16 @@ export class Picture {
 
   #halos() {
     const { pen, look } = this;
-    const halos = [...look.marks, ...(look.selected ? [{ ...look.selected, colour: SELECTED }] : [])];
-    [pen.lineCap, pen.globalAlpha] = ["round", 0.28];
+    const isMarked = look.marks.some(({ table, index }) => table === look.selected?.table && index === look.selected.index);
+    const halos = [...look.marks, ...(look.selected && !isMarked ? [{ ...look.selected, colour: SELECTED }] : [])];
+    [pen.lineCap, pen.globalAlpha] = ["round", 0.35];
     for (const { table, index, colour } of halos) {
       const [path, [x, y]] = [new Path2D(), this.point(table, index)];
-      if (table === "components") this.#trace(path, index, this.scene.hasUpright(index) ? 1 : 0, 3, false);
-      [pen.strokeStyle, pen.lineWidth] = [colour, table === "components" && !this.scene.components.normally_open[index] ? 14 : 6];
-      if (table !== "components" || !isLine(this.scene.components.kind[index])) {
+      const kind = table === "components" && this.scene.components.kind[index];
+      const isLong = isLine(kind) || kind === "busbar";
+      if (isLong || (kind && this.scene.components.normally_open[index])) this.#trace(path, index, this.scene.hasUpright(index) ? 1 : 0, 3, false);
+      [pen.strokeStyle, pen.lineWidth] = [colour, isLong ? 12 : 6];
+      if (!isLong) {
         path.moveTo(x + this.size + 2, y);
         path.arc(x, y, this.size + 2, 0, 2 * Math.PI);
       }
@@ -229,11 +233,13 @@ export class Picture {
   #beside({ table, index }, width, height, level, rings) {
     const [x, y] = this.point(table, index);
     const isBare = table === "components" && isLine(this.scene.components.kind[index]);
+    // Between two rows, a label that might be of either would mislead.
+    const isInRow = table === "components" && rings <= 2 && !this.scene.on_map && this.scene.components.kind[index] !== "busbar" && !this.scene.components.normally_open[index];
     for (let ring = 0; ring < rings; ring++) {
       const gap = (isBare ? 4 : table === "loads" ? 0.5 * this.size + 3 : table === "sources" ? Math.max(6, 1.4 * this.size) + 5 : this.size + 3) + 4 * ring;
       const [above, below] = [[x - width / 2, y - gap - height], [x - width / 2, y + gap]];
       const sides = [[x + gap, y - height / 2], [x - gap - width, y - height / 2], [x + gap, y - gap - height], [x - gap - width, y - gap - height]];
-      const places = table === "loads" ? [sides[0], below] : table === "sources" ? [above, below, ...sides] : [above, below, ...(this.scene.on_map || level > 1 || this.scene.components.kind[index] === "busbar" ? sides : [])];
+      const places = table === "loads" ? [sides[0], below] : table === "sources" ? [above, below, ...sides] : isInRow ? [above] : [above, below, ...sides];
       const found = places.find(([left, top]) => this.room.take(left, top, left + width, top + height, level));
       if (found) return found;
     }

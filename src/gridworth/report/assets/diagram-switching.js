@@ -11,7 +11,7 @@ const REASONS = {
   voltage: () => "The voltage would be too low",
 };
 
-export const duration = (hours) => (hours < 1 ? `${figure(60 * hours, 2)} min` : `${figure(hours)} h`);
+export const duration = (hours) => (hours < 1 ? `${figure(60 * hours, 2)} min` : `${figure(hours)}\u00a0h`);
 
 /** Marks the plan on the diagram, and returns an element that lists its steps. `reasons` and `notes` may be left out. */
 export function showSwitching(diagram, plan, repairHours = null) {
@@ -51,8 +51,8 @@ export function showSwitching(diagram, plan, repairHours = null) {
     (reasons.get(why) ?? reasons.set(why, []).get(why)).push(row.id);
   }
   const repair = waiting.length > 0 && make("li", { class: "diagram-repair" },
-    make("b", {}, repairHours == null ? "After the repair" : `After the repair, ${duration(repairHours)}`),
-    make("div", {}, swatch(WAITS), `Back only then: ${people(waiting)}`),
+    make("b", {}, repairHours == null ? "Until the repair" : `Until the repair, ${duration(repairHours)}`),
+    make("div", {}, swatch(WAITS), `Waiting: ${people(waiting)}`),
     [...reasons].map(([why, ids]) => make("div", { class: "diagram-reason" }, `${why}: `, links(loadsOf(ids)))));
   const isLate = repairHours != null && plan.steps.some((step) => step.hours > repairHours);
   const everything = [...marks, ...back, ...waiting];

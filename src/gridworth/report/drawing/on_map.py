@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 import numpy as np
 import pandas as pd
@@ -94,10 +94,14 @@ def _steps(station: list[int], children: dict[int, list[int]], lines: dict[int, 
         taken = [*lines[node], *(leads[child][0] for child in children[node] if child in leads)]
         free = _widest_gap([*taken, *([-steps[node]] if node in steps else [])])
         blind = [child for child in children[node] if child not in leads]
+        alike: Counter[float] = Counter()  # parallel circuits leave side by side
         for child in children[node]:
             if child in leads:
                 line, count = leads[child]
-                steps[child] = line * min(_ALONG_LINE / (count + 1), _IN_STATION / abs(line))
+                twin = alike[heading := round(cmath.phase(line), 1)]
+                alike[heading] += 1
+                turn = _FAN * ((twin + 1) // 2) * (-1) ** twin
+                steps[child] = line * cmath.rect(min(_ALONG_LINE / (count + 1), _IN_STATION / abs(line)), turn)
         for number, child in enumerate(blind):
             turn = min(_FAN, math.pi / len(blind)) * (number - (len(blind) - 1) / 2)
             steps[child] = cmath.rect(_IN_STATION, free + turn)

@@ -47,6 +47,7 @@ def between_rows(start: Floats, end: Floats) -> Floats:
     middle, half = (rows // 2 + 0.5) / np.maximum(rows, 1), 0.4 / np.maximum(rows, 1)
     shares = np.column_stack([np.zeros(len(rows)), middle - half, middle + half, np.ones(len(rows))])
     routes = start[:, None] + shares[..., None] * (end - start)[:, None]
+    routes[(start[:, 0] == end[:, 0]) & (rows > 0), 1:3, 0] += STEP / 2  # clear of the uprights
     level = rows == 0
     routes[level] = bowed(start[level], end[level], np.full(level.sum(), STEP / 2))
     return np.asarray(routes)

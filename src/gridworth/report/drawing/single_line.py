@@ -10,8 +10,8 @@ from gridworth.arrays import Floats, Ints
 from gridworth.report.drawing.routes import STEP, Drawing, between_rows, elbow, ends_of
 from gridworth.study import Study
 
-_SHAPE = 1.5  # the width of a window over its height
-_NARROWEST, _WIDEST = 1.4, 4.0  # a component's length, in rows
+_SHAPE = 1.9  # the width of a window over its height
+_NARROWEST, _WIDEST = 1.4, 4.5  # a component's length, in rows
 _GAP = 3  # between two sources' trees
 
 

@@ -22,12 +22,13 @@ function alternatives({ steps, kept }) {
   const row = (label, opened, cell) => [label, opened, ...columns.map((column) => cell(column.steps, column))];
   const figures = (part, [key, name, unit], prefix = "") => row(named(prefix + name, unit), shown(key, first[part][key]), (own) => beside(key, first[part][key], own.at(-1)[part]?.[key]));
   const rows = [
-    ...indices().map((index) => figures("system", index)),
-    ...(first.planned ? indices().slice(0, 3).map((index) => figures("planned", index, "Planned outages: ")) : []),
+    kept.length > 0 && row("", "", (own, { name }) => (name ? [button("Show", () => act("go_to", { number: own.at(-1).number }), { "aria-label": `Show ${name}`, disabled: own.at(-1).number === current().number }), " ", button("Remove", () => act("forget", { name }), { "aria-label": `Remove ${name}` })] : "")),
+    figures("system", indices()[0]),
     row(named("Paid once", `${money()}, as you gave it`), "–", (own) => sum(own, "cost") || "–"),
     columns.some((column) => sum(column.steps, "yearly_cost")) && row(named("Maintenance and upkeep of plans", money(" a year")), "–", (own) => signed(sum(own, "yearly_cost"))),
     row(named("Payback", "years of the customers' saving"), "–", payback),
-    kept.length > 0 && row("", "", (own, { name }) => (name ? [button("Go to it", () => act("go_to", { number: own.at(-1).number }), { "aria-label": `Go to ${name}`, disabled: own.at(-1).number === current().number }), " ", button("Remove", () => act("forget", { name }), { "aria-label": `Remove ${name}` })] : "")),
+    ...indices().slice(1).map((index) => figures("system", index)),
+    ...(first.planned ? indices().slice(0, 3).map((index) => figures("planned", index, "Planned outages: ")) : []),
   ];
   const name = make("input", { required: true, maxlength: 60, "aria-label": "Name of the alternative", placeholder: "A name, such as Recloser on North" });
   const keep = async (event) => {
@@ -43,14 +44,14 @@ function alternatives({ steps, kept }) {
 function changes({ steps, undone }) {
   const all = [...steps, ...undone];
   const rows = all.map((step, at) => {
-    const label = [make("span", { class: at >= steps.length ? "undone" : null }, step.label), step.cost > 0 && make("small", {}, `${figure(step.cost)} ${money()}`)];
     const own = (key) => (at ? change(key, all[at - 1].system?.[key], step.system?.[key]) : shown(key, step.system?.[key]));
-    const go = step === current() ? make("b", {}, "now") : button(at < steps.length ? "Back to here" : "Redo to here", () => act("go_to", { number: step.number }));
-    return [label, ...["interruption_cost", "saifi", "saidi"].map(own), go];
+    const go = step === current() ? make("b", {}, "Shown now") : button(at < steps.length ? "Back to here" : "Redo to here", () => act("go_to", { number: step.number }), { class: "diagram-link" });
+    const label = [make("span", { class: at >= steps.length ? "undone" : null }, step.label), make("small", {}, step.cost > 0 && `${figure(step.cost)} ${money()} · `, go)];
+    return [label, ...["interruption_cost", "saifi", "saidi"].map(own)];
   });
-  return make("div", { class: "panel" }, make("h2", {}, "Each change"),
+  return make("div", { class: "panel", id: "changes" }, make("h2", {}, "Each change"),
     make("p", { class: "soft" }, all.length > 1 ? "What each added to those before it." : "There are none yet. Click a component under Network, or edit a cell under Tables."),
-    table(["", ...indices().slice(0, 3).map(([, name, unit]) => named(name, unit)), ""], rows));
+    table(["", ...indices().slice(0, 3).map(([, name, unit]) => named(name, unit))], rows));
 }
 
 async function showFeeders(holder) {

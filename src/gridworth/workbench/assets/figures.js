@@ -32,9 +32,9 @@ export const signed = (value, digits = 3) => (value > 0 ? "+" : "") + figure(val
 export function change(key, before, now) {
   if (!differs(before, now)) return make("span", { class: "change" }, before == null || now == null ? "–" : "no change");
   const share = before && key !== "asai" ? (100 * (now - before)) / before : null;
-  const percent = share == null ? "" : ` (${Math.abs(share) < 0.01 ? "under 0.01" : signed(share, 2)}%)`;
+  const percent = share == null ? null : make("span", {}, ` (${Math.abs(share) < 0.01 ? "<0.01" : signed(share, 2)}%)`);
   const judged = key === "caidi" ? "" : now < before !== (key === "asai") ? "better" : "worse";
-  return make("span", { class: `change ${judged}` }, signed((now - before) * (key === "asai" || key === "asui" ? 100 : 1)) + percent);
+  return make("span", { class: `change ${judged}` }, signed((now - before) * (key === "asai" || key === "asui" ? 100 : 1)), percent);
 }
 
 export function card(name, unit, value, ...below) {

@@ -77,7 +77,7 @@ const FORMS = {
       field("From", start), field("To", far),
       ...typeChoice("Open switch", "type", network.equipment.switches.filter(({ kind }) => kind !== "fuse")),
       ...typeChoice("Line to it", "line_type", lines, (type) => showOnlyIf(type, [length]), [["", "none, or one that never fails"]]), length,
-      field("Rating, kW (blank for the types' own, or no limit)", amount("capacity_kw")),
+      field("Rating, kW (optional; else the type's, if any)", amount("capacity_kw")),
     ];
   },
 

@@ -11,6 +11,11 @@ const LACKS = {
   investments: ["investments", "The study has no offers to choose from. Under Tables, add the table investments: a row is an offer and its price. Open points can be moved without it."],
   maintenance: ["levels", "The study has no maintenance levels to choose from. Under Tables, add the table levels: a row is a level, its effect on the rate and its cost."],
 };
+const PAYS = ["pays", "Whatever pays for itself"];
+const BASES = {
+  investments: [["total", "Up to a budget"], PAYS],
+  maintenance: [["today", "The same as today"], ["more", "More than today, by…"], ["less", "Less than today, by…"], ["total", "A sum in all, with repairs…"], PAYS],
+};
 const form = byId("question");
 let filledFor = null;
 
@@ -36,8 +41,10 @@ const COLUMNS = {
 function showQuestion() {
   const { kind, basis, budget } = form.elements;
   const [isInvesting, [needed, lack]] = [kind.value === "investments", LACKS[kind.value]];
-  [byId("basis").hidden, byId("open-points").hidden] = [isInvesting, !isInvesting];
-  byId("budget").hidden = budget.disabled = !isInvesting && basis.value === "today";
+  if (basis.dataset.kind !== kind.value) basis.replaceChildren(...BASES[kind.value].map(([value, text]) => make("option", { value }, text)));
+  basis.dataset.kind = kind.value;
+  [byId("caps").hidden, byId("open-points").hidden] = [isInvesting, !isInvesting];
+  byId("budget").hidden = budget.disabled = ["today", "pays"].includes(basis.value);
   byId("budget").firstElementChild.textContent = isInvesting ? `Budget, ${money()}, paid once` : `Amount, ${money(" a year")}`;
   Object.assign(byId("question-lacks"), { hidden: shared.state.has[needed], textContent: lack });
 }
@@ -51,15 +58,16 @@ function saveCsv(columns, rows) {
   setTimeout(() => URL.revokeObjectURL(href), 10_000);
 }
 
-function answerOf({ question: { kind }, answer, version }, state) {
+function answerOf({ question: { kind, amount, basis }, answer, version }, state) {
   const { today, plan, work, gap, open_points: moves = [] } = answer;
   const [{ texts, of }, isInvesting, isCurrent] = [COLUMNS[kind], kind === "investments", version === state.version];
   const [columns, count] = [of(), work.length + moves.length];
   const rows = work.map((row) => columns.map(([, , cell]) => cell(row)));
-  const spent = isInvesting ? card("Invested", money(), figure(answer.cost), make("span", { class: "change" }, `of ${figure(answer.budget)}`))
+  const spent = isInvesting ? card("Invested", money(), figure(answer.cost), make("span", { class: "change" }, amount === null ? "paid once" : `of ${figure(amount)}`))
     : card("Maintenance", money(" a year"), answer.whole_spending ? figure(plan.maintenance_cost) : signed(answer.yearly_cost), make("span", { class: "change" }, `${answer.whole_spending ? `${signed(answer.yearly_cost)} ` : ""}against today`));
   const places = [...work.flatMap((row) => (row.component === null ? [["nodes", row.from], ["nodes", row.to]] : [["components", row.component]])), ...moves.flatMap((move) => [["components", move.close], ["components", move.open]])];
-  const proof = gap === null ? "This is the best plan that was found." : gap < 1e-6 ? "No plan within the budget is better." : `No plan within the budget is more than ${figure(100 * gap, 2)}% better.`;
+  const none = basis === "pays" ? "In total cost, no plan" : "No plan within these limits";
+  const proof = gap === null ? "This is the best plan that was found." : gap < 1e-6 ? `${none} is better.` : `${none} is more than ${figure(100 * gap, 2)}% better.`;
   const isApplied = state.steps.some((step, at) => step.label.startsWith("Carry out") && state.steps[at - 1].number === version);
   return [
     make("h2", {}, count ? [work.length && counted(work.length, isInvesting ? "investment" : "component") + (isInvesting ? "" : " with a new maintenance level"), moves.length && `${counted(moves.length, "open point")} to move`].filter(Boolean).join(", and ") : "Change nothing"),
@@ -70,7 +78,7 @@ function answerOf({ question: { kind }, answer, version }, state) {
       button("Apply to the study", () => act("apply_plan"), { class: "primary", disabled: !isCurrent }),
       button("Show on the diagram", () => showOnDiagram("The best plan", places)),
       rows.length > 0 && button("Save the list as CSV", () => saveCsv(columns, rows))),
-    ...answer.notes.map((note) => make("p", { class: "caution" }, note)),
+    answer.notes.length > 0 && make("div", { class: "caution" }, answer.notes.map((note) => make("p", {}, note))),
     moves.length > 0 && table(["Close", "Open instead", named("Saves", money(" a year"))], moves.map((move) => [move.close, move.open, move.interruption_cost_saved]), 2),
     rows.length > 0 && table(columns.map(([name, unit]) => named(name, unit)), rows.slice(0, MOST_ROWS), texts),
     rows.length > MOST_ROWS && make("p", { class: "soft" }, `These are the ${MOST_ROWS} most valuable. The CSV file has all.`),
@@ -81,9 +89,12 @@ export function showPlan(state) {
   const job = state.jobs.plan;
   if (filledFor !== state.steps[0].number) {
     filledFor = state.steps[0].number;
-    const asked = job?.question ?? { kind: state.has.investments || !state.has.levels ? "investments" : "maintenance", basis: "today", time_limit: 120 };
-    for (const name of ["kind", "basis", "time_limit"]) form.elements[name].value = asked[name];
-    [form.elements.budget.value, form.elements.open_points.checked] = [asked.amount ?? "", Boolean(asked.open_points)];
+    const asked = job?.question ?? { kind: state.has.investments || !state.has.levels ? "investments" : "maintenance", time_limit: 120, caps: true };
+    form.elements.kind.value = asked.kind;
+    showQuestion();
+    for (const name of ["basis", "time_limit"]) form.elements[name].value = asked[name] ?? BASES[asked.kind][0][0];
+    for (const name of ["open_points", "caps"]) form.elements[name].checked = Boolean(asked[name]);
+    form.elements.budget.value = asked.amount ?? "";
   }
   showQuestion();
   const content = {

@@ -9,7 +9,9 @@ let [page, opened] = [null, null];
 
 /** `where` has a start, a row or a text to find. `focus` is [row, column's name or position], where row 0 is the heading. */
 async function turnTo(name, where, focus) {
+  const before = page;
   page = await view("table", { name, ...where });
+  if (before?.name !== name || before.start !== page.start) byId("grid").scrollTo(0, 0);
   const held = byId("grid").contains(document.activeElement) && document.activeElement.matches("input") ? document.activeElement : null;
   const typed = held && held.value !== held.defaultValue ? held.value : null;
   if (held) held.onchange = held.onblur = null; // a cell that is replaced while it is typed in would be sent half finished
@@ -73,7 +75,7 @@ function showTools() {
   const { name, sizes, start, rows, page_size: size } = page;
   const severityOf = (table) => shared.state.problems.find((problem) => problem.table === table)?.severity;
   const isListed = (table) => sizes[table] || table === name || USUAL.includes(table) || severityOf(table);
-  const tab = (table) => button([table, " ", make("span", { class: `count ${severityOf(table) ?? ""}` }, figure(sizes[table]))], () => turnTo(table, {}), { "aria-pressed": String(table === name) });
+  const tab = (table) => button([table, " ", make("span", { class: `count ${severityOf(table) ?? ""}` }, shared.state.problems.filter((problem) => problem.table === table).length || "")], () => turnTo(table, {}), { "aria-pressed": String(table === name) });
   fill(byId("table-names"), Object.keys(sizes).filter(isListed).map(tab), menu("Add a table", Object.keys(sizes).filter((table) => !isListed(table)).map((table) => [table]), (table) => turnTo(table, {})));
   const find = make("input", { type: "search", placeholder: "Find, and press Enter", "aria-label": "Find in the table" });
   find.onkeydown = async ({ key }) => {
