@@ -4,7 +4,7 @@ The plan is not chosen again. It is held fixed, and its total cost is set agains
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from gridworth.planning.policy.results import Optimization
     from gridworth.planning.schedule.results import Schedule
 
+    Planned = Optimization | Schedule | Investment
+
 NEARLY_EVERY_CASE = 0.95
 _ITEMS_AT_ONCE = 500
 
@@ -36,6 +38,7 @@ class Chances(Result):
 
     `saving` is that difference with the study's own rates, and `low` to `high` its 90 % interval. `items` is the plan's
     work list, with each item's `chance` of paying when the rest is done, and `sure` where that is at least 95 %.
+    `plan` says which plan of a front it is.
     """
 
     chance: float
@@ -43,6 +46,21 @@ class Chances(Result):
     low: float
     high: float
     items: pd.DataFrame
+    plan: int | str | None = None
+
+
+def chances(result: "Planned", plan: int | str | None = None) -> Chances:
+    """For a schedule, or for a plan of `optimize` or `invest`: by default the one of the least total cost."""
+    from gridworth.planning.investments.results import Investment
+    from gridworth.planning.schedule.results import Schedule
+
+    if isinstance(result, Schedule):
+        return schedule_chances(result)
+    plans = result.plans
+    if plan is None:
+        plan = int(plans["id"].iloc[plans["total_cost"].argmin()])
+    found = investment_chances(result, plan) if isinstance(result, Investment) else policy_chances(result, [plan])[plan]
+    return replace(found, plan=plan if len(plans) > 1 else None)
 
 
 class Standing(NamedTuple):
