@@ -35,6 +35,15 @@ def prove(objective: float, bound: float, baseline: float, deadline: Deadline | 
     )
 
 
+def per_cent(share: float) -> str:
+    """For people to read, to two digits."""
+    return f"{float(f'{100 * share:.2g}'):,.10f}".rstrip("0").rstrip(".") + " %" if math.isfinite(share) else "-"
+
+
+def amount(value: float) -> str:
+    return f"{math.ceil(value):,}" if value >= 10 else f"{value:.2g}"
+
+
 def is_within(gap: float, objective: float, bound: float, baseline: float) -> bool:
     """Whether a search that may stop at `gap` can stop."""
     return prove(objective, bound, baseline).gap <= gap

@@ -129,19 +129,32 @@ class Rules:
             window = [(c, a) for c, a, month in plan if first <= month < first + self.settings["window_months"]]
             if sum(self.actions[c][a].capacity for c, a in window) > self.settings["window_capacity"] + 1e-9:
                 return False
-        out = [(self.position[c], month) for c, a, month in plan if self.actions[c][a].outage_hours]
-        if any(a[1] == b[1] and self._backups(a[0], b[0]) for a, b in itertools.combinations(out, 2)):
+        out = [
+            (self.position[c], month)
+            for c, a, first in plan
+            for month in self.months
+            if 0 <= (month - first) * 744 < self.actions[c][a].outage_hours
+        ]
+        if any(a[1] == b[1] and self._never_out_together(a[0], b[0]) for a, b in itertools.combinations(out, 2)):
             return False
         spent = Counter()
         for month in self.months:
             spent[(month - 1) // 12] += self.spending(plan, month)
         return all(amount <= self.settings["yearly_budget"] + 1e-6 for amount in spent.values())
 
+    def _never_out_together(self, one, other):
+        if one != other:
+            return self._backups(one, other)
+        worked_on = [self.position[c] for c, own in self.actions.items() if any(a.outage_hours for a in own.values())]
+        return any(self._backups(one, at) for at in worked_on if at != one)
+
     def keeps_own_limits(self, component, own):
         fewest = self.settings["min_actions"] if self.actions[component] else 0
         if not fewest <= len(own) <= self.settings["max_actions"] or len({month for *_, month in own}) < len(own):
             return False
         for _, action, month in own:
+            if self.actions[component][action].once and sum(step[1] == action for step in own) > 1:
+                return False
             first, last = (int(getattr(self.actions[component][action], end)) for end in ("from_month", "to_month"))
             if (month - 1) % 12 + 1 not in (
                 range(first, last + 1) if first <= last else [*range(first, 13), *range(1, last + 1)]

@@ -6,7 +6,7 @@ import pytest
 import gridworth as gw
 from tests.planning.schedule.checker import Rules
 from tests.planning.schedule.evaluators import ByCutSets
-from tests.planning.schedule.studies import random_study
+from tests.planning.schedule.studies import network, random_study, table
 
 
 def is_below(bound, optimum):
@@ -15,7 +15,27 @@ def is_below(bound, optimum):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_every_question_equals_brute_force(seed):
-    study, order, weight, aim = random_study(seed)
+    compare(seed, *random_study(seed))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_work_of_several_months_and_actions_done_once(seed):
+    random = np.random.default_rng(seed)
+    layout, lines, months, most = [("pair", 2, 4, 2), ("triple", 3, 5, 1), ("ring", 4, 3, 1)][seed % 3]
+    actions = table(
+        "id applies_to rate_factor cost outage_hours once",
+        *(
+            (name, f"L{line + 1}", random.uniform(0.2, 0.6), random.uniform(100, 4000), hours, random.random() < 0.5)
+            for line in range(lines)
+            for name, hours in zip("ab"[:most], random.choice([8, 800, 1500], 2), strict=False)
+        ),
+    )
+    settings = {"horizon_months": months, "max_actions": most, "min_actions": int(seed % 4 == 3)}
+    study = gw.Study(**network(layout, corrective_cost=1e5), actions=actions, settings=settings)
+    compare(seed, study, 2, 0.5, "horizon")
+
+
+def compare(seed, study, order, weight, aim):
     rules, options = Rules(study, order, ByCutSets), {"aim": aim, "order": order}
     plans = rules.every_plan()
     if not plans:

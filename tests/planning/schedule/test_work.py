@@ -71,6 +71,13 @@ def test_backups_that_are_pinned_to_one_month_are_named():
         gw.schedule(study)
 
 
+def test_long_work_keeps_the_backup_in_service_until_it_ends():
+    study = gw.Study(**network("pair", corrective_cost=1e4), actions=action(rate_factor=0.5, outage_hours=1500))
+    assert gw.schedule(study).actions["month"].tolist() == [1, 4]
+    with pytest.raises(gw.GridworthError, match="both are out in month 6"):
+        gw.schedule(study.replace(decisions=decisions(("pin", "L1", "work", 5), ("pin", "L2", "work", 6))))
+
+
 @pytest.mark.parametrize("seed", [1, 2])
 def test_switched_feeders_against_assess(seed):
     tables = paired_feeders(20, sections=2, seed=seed)

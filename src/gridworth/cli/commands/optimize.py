@@ -1,5 +1,6 @@
 """`gridworth optimize` and `gridworth sensitivity`."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -21,7 +22,7 @@ from gridworth.cli.options import (
     open_study,
     output_option,
 )
-from gridworth.cli.output import format_value, print_json, print_table, progress_bar, save_table, warn
+from gridworth.cli.output import print_json, print_table, progress_bar, save_table, warn
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -130,15 +131,34 @@ def _print_plan(result: "Optimization") -> None:
     print_table(table, "The plan beside today, a year")
     if not result.whole_spending:
         print(_ONLY_CHANGES)
-    proof = f"It misses at most {format_value(float(f'{100 * plan.gap:.2g}'))} % of the possible gain"
-    said = "No plan is better" if plan.status == "optimal" else proof
-    print(f"Changes: {plan.changes:,}. {said if plan.gap >= 0 else 'Nothing is proven of how good it is'}.\n")
+    print(f"Changes: {plan.changes:,}. {_proven(plan)}.\n")
+
+
+def _proven(plan: "pd.Series") -> str:
+    """The amount comes first: where a limit costs about what it saves, the gap is a share of next to nothing."""
+    from gridworth.planning.proof import amount, per_cent
+
+    missed = plan["objective"] - plan["bound"]
+    if plan["status"] == "optimal":
+        return "No plan is better"
+    if not missed >= 0:
+        return "Nothing is proven of how good it is"
+    costs = ("interruption_cost", "maintenance_cost", "total_cost")
+    name = next((name for name in costs if math.isclose(plan[name], plan["objective"])), "objective")
+    said = f"No plan lowers the {name.replace('_', ' ')} by more than a further {amount(missed)}"
+    return said + (f", or {per_cent(plan['gap'])} of its change from today at best" if plan["gap"] < 1 else "")
 
 
 def _print_front(result: "Optimization", top: int, chosen: str | None) -> None:
     import numpy as np
 
+    from gridworth.planning.proof import per_cent
+
     table, count = result.beside_today(), len(result.plans)
+    indices = table[["saifi", "saidi"]]
+    rises = (indices > indices.iloc[0] * (1 + 1e-9)).any(axis=1)
+    table["beats_today"] = np.where(table["beats_today"], np.where(rises, "in cost only", "yes"), "no")
+    table["gap"] = table["gap"].map(per_cent)
     shown = ((table["labels"] != "") | (table["id"].astype(str) == chosen)).to_numpy(copy=True)
     shown[np.linspace(1, count, min(top or count, count)).round().astype(int)] = True
     print_table(table[shown], f"Today, and {shown.sum() - 1:,} of {count:,} plans, a year")

@@ -24,6 +24,8 @@ from gridworth.cli.output import print_figures, print_json, print_table, progres
 from gridworth.errors import GridworthError
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from gridworth.planning.schedule import Schedule
 
 _YEAR_COLUMNS = ["year", "actions", "action_cost"] + [
@@ -96,7 +98,7 @@ def schedule(
         if as_json:
             print_json(curves)
         else:
-            print_table(curves.points[_SWEEP_COLUMNS], "Cost curves (discounted; SAIFI and SAIDI of the last year)")
+            _print_sweep(curves.points)
         return
     with progress_bar("Scheduling") as progress:
         result = scheduling.schedule(
@@ -122,8 +124,21 @@ def schedule(
         _print_schedule(result, opened.settings["currency"], top)
 
 
+def _print_sweep(points: "pd.DataFrame") -> None:
+    from gridworth.planning.proof import per_cent
+
+    table = points[_SWEEP_COLUMNS].assign(
+        gap=points["gap"].map(per_cent), above_bound=(points["objective"] - points["bound"]).round(2)
+    )
+    print_table(table, "Cost curves (discounted; SAIFI and SAIDI of the last year)")
+    print("above_bound is the most by which the objective may miss the best; gap, that as a share of the gain.")
+
+
 def _print_schedule(result: "Schedule", currency: str, top: int) -> None:
     import pandas as pd
+
+    from gridworth.planning.proof import per_cent
+    from gridworth.planning.schedule.advice import proven
 
     figures = {
         "action_cost": result.action_cost,
@@ -132,9 +147,12 @@ def _print_schedule(result: "Schedule", currency: str, top: int) -> None:
         **({"end_outage_cost": result.end_outage_cost} if result.aim == "end" else {}),
         **({"residual_value": result.residual_value} if result.residual_value else {}),
         "net_saving": result.baseline.outage_cost - result.outage_cost - result.action_cost + result.residual_value,
-        **{name: getattr(result, name) for name in ("weight", "objective", "bound", "gap", "status")},
+        **{name: getattr(result, name) for name in ("weight", "objective", "bound")},
+        "gap": None if result.gap is None else per_cent(result.gap),
+        "status": result.status,
     }
     print_figures(figures, f"Whole horizon (discounted{f', {currency}' if currency else ''}; baseline: doing nothing)")
+    print(f"{proven(result)}\n")
     parts = {"corrective_cost": result.corrective_cost, "interruption_cost": result.interruption_cost}
     print_figures(
         parts | ({"of_which_from_work": result.work_outage_cost} if result.work_outage_cost else {}), "Outage cost"
@@ -142,9 +160,10 @@ def _print_schedule(result: "Schedule", currency: str, top: int) -> None:
     indices = [(name, result.today[name], getattr(result, name), result.baseline[name]) for name in ("saifi", "saidi")]
     print_table(pd.DataFrame(indices, columns=["index", "today", "last_year", "baseline_last_year"]), "Reliability")
     works = bool(result.actions["outage_hours"].any())
-    print_table(result.years[_YEAR_COLUMNS + ["work_saidi"] * works], "By year (not discounted)")
+    print_table(result.years[_YEAR_COLUMNS + ["work_saidi"] * works].astype({"year": str}), "By year (not discounted)")
     if len(result.monitoring):
         print_table(result.monitoring[_MONITORING_COLUMNS], "Monitoring, at today's rates", top)
     if len(result.actions):
         more = [name for name in ("cost_per_year", "outage_hours") if result.actions[name].any()]
-        print_table(result.actions[["month", "year", "component", "action", "cost", *more, "pinned"]], "Work list", top)
+        work = result.actions[["month", "year", "component", "action", "cost", *more, "pinned"]]
+        print_table(work.astype({"year": str}), "Work list", top)

@@ -3,16 +3,24 @@
 import math
 
 import numpy as np
+import pandas as pd
+from scipy import sparse
 
+from gridworth.arrays import Ints
 from gridworth.planning.deadline import Deadline
-from gridworth.planning.schedule.choices import FOR_EVER
+from gridworth.planning.proof import amount, per_cent
+from gridworth.planning.questions import keeps_to
+from gridworth.planning.schedule.backups import in_parallel
+from gridworth.planning.schedule.choices import FOR_EVER, Choices
 from gridworth.planning.schedule.component_plans import Planner
 from gridworth.planning.schedule.limits import Limits
 from gridworth.planning.schedule.objective import Goal, Objective
+from gridworth.planning.schedule.results import Schedule
 from gridworth.planning.schedule.search import Search, Solution
 from gridworth.tables.findings import quoted
 
 _GAP = 0.01
+_NOTABLE = 0.005
 
 
 def notes_on_study(objective: Objective, planner: Planner) -> list[str]:
@@ -58,15 +66,90 @@ def notes_on_plan(objective: Objective, solution: Solution) -> list[str]:
             f"On {count:,} of the components an action wears off within the horizon and is not repeated, since "
             f"max_actions is {choices.asked_most}. Raise it to let actions recur."
         )
-    # Where a target or a duty costs about what it saves, a small amount is a large share of the gain.
-    value = solution.best.value(solution.weight)
-    missed = value - solution.bound
-    if _GAP * abs(solution.baseline - solution.bound) < missed < _GAP * value:
-        notes.append(
-            f"The gap is a share of the small difference from doing nothing. No schedule is better by more than "
-            f"{missed:,.0f}, which is {missed / value:.2%} of the objective."
-        )
+    return _compounding(choices, schedule) + _worked_on_together(choices, schedule) + notes
+
+
+def _compounding(choices: Choices, schedule: Ints) -> list[str]:
+    """A second overhaul a month after the first halves the rate again in the sums, and hardly in the field."""
+    plan, option, month = choices.actions(schedule)
+    order = np.lexsort((month, choices.row[option], plan))
+    plan, option, month = plan[order], option[order], month[order]
+    again = (np.diff(plan) == 0) & (np.diff(choices.row[option]) == 0) & (np.diff(month) < choices.lasts[option[:-1]])
+    again &= ((choices.factor < 1) | (choices.repair_factor < 1))[option[1:]]
+    again &= ~(choices.required[option[1:]] & choices.required[option[:-1]])
+    notes = []
+    for wears_off, remedy in ((False, "give the action once = yes"), (True, "forbid the months between in decisions")):
+        found = np.flatnonzero(again & ((choices.lasts[option[1:]] < FOR_EVER) == wears_off))
+        if len(found):
+            at = found[np.diff(month)[found].argmin()]
+            notes.append(
+                f"On {len(np.unique(plan[found])):,} of the components an action is repeated"
+                f"{' before it has worn off' * wears_off}, and its factors count again: {_action(choices, option[at])} "
+                f"in months {month[at] + 1} and {month[at + 1] + 1}. If a repeat gains no more, {remedy}."
+            )
     return notes
+
+
+def _worked_on_together(choices: Choices, schedule: Ints) -> list[str]:
+    """Work counts as live where the study says nothing of outages, which its author may not have meant."""
+    plan, _, month = choices.actions(schedule)
+    if len(plan) < 2 or "outage_hours" in choices.study.tables["actions"]:
+        return []
+    worked_on, place = np.unique(plan, return_inverse=True)
+    when = sparse.csr_array((np.ones(len(plan)), (place, month)), (len(worked_on), choices.months))
+    parallel = in_parallel(choices.study, choices.components[worked_on])
+    both = when.multiply(parallel @ when).toarray()
+    for first, one in np.argwhere(both.T)[:1]:
+        other = np.flatnonzero(parallel[[one]].toarray()[0] * both[:, first])[0]
+        return [
+            f"{choices.name(worked_on[one])} and {choices.name(worked_on[other])} back each other up, and both are "
+            f"worked on in month {first + 1}. That counts as live work; give the actions outage_hours to part them."
+        ]
+    return []
+
+
+def _action(choices: Choices, option: int) -> str:
+    name = choices.study.column("actions", "id")[choices.row[option]]
+    return f"{quoted(name)} on {choices.name(int(choices.owner[option]))}"
+
+
+def notes_on_targets(years: pd.DataFrame, caps: dict[str, float]) -> list[str]:
+    """What a target leaves out: the years before the last, and the interruptions of the work itself."""
+    notes = []
+    for name, cap in caps.items():
+        if above := sum(not keeps_to(figure, cap) for figure in years[name].iloc[:-1]):
+            notes.append(
+                f"The target holds for the last year. {name.upper()} is above it in {above} of the years before, and "
+                f"reaches {years[name].max():.5g} in year {years['year'][years[name].idxmax()]}."
+            )
+        whole = years[name].iloc[-1] + years[f"work_{name}"].iloc[-1] * 12 / years["months"].iloc[-1]
+        if whole > cap * (1 + _NOTABLE):
+            notes.append(
+                f"The target counts failures. With the outages for the work itself, the last year's {name.upper()} is "
+                f"{whole:.5g}. To prevent that, forbid such work in that year in decisions."
+            )
+    return notes
+
+
+def note_on_gap(result: Schedule) -> list[str]:
+    """Where a target or a duty costs about what it saves, a small amount is a large share of the gain."""
+    if result.gap is None or result.gap <= _GAP:
+        return []
+    return [f"The gap, {per_cent(result.gap)}, is a share of the difference from doing nothing. {proven(result)}"]
+
+
+def proven(result: Schedule) -> str:
+    """What the bound says, in money where the objective is half the total cost."""
+    if result.bound is None:
+        return "Nothing is proven of how good the schedule is."
+    missed = result.objective - result.bound
+    if not missed:
+        return "No schedule is better."
+    if result.aim == "horizon" and result.weight == 0.5:
+        said = f"No schedule saves more than a further {amount(2 * missed)}"
+        return f"{said}, or {per_cent(2 * missed / (result.action_cost + result.outage_cost))} of the total cost."
+    said = f"No schedule lowers the objective by more than a further {amount(missed)}"
+    return said + (f", or {per_cent(missed / result.objective)} of it." if result.objective > 0 else ".")
 
 
 def why_nothing(objective: Objective, planner: Planner, solution: Solution, deadline: Deadline) -> str | None:
@@ -116,9 +199,8 @@ def why_nothing(objective: Objective, planner: Planner, solution: Solution, dead
     found = Search(objective, eased, planner, Goal((cost,), weight), choices.nothing, deadline).solve(weight, _GAP)
     gain = found.baseline - found.best.value(weight)
     short = " and ".join(f"{name} is {need - has:,.10g} short" for name, (has, need) in needs.items() if need > has)
-    action = quoted(choices.study.column("actions", "id")[choices.row[option]])
     saves = f"would save {2 * gain:,.0f}" if math.isclose(weight, 0.5) else f"would lower the objective by {gain:,.0f}"
     return (
-        f"No action that pays fits the limits: {short} of {action} on {choices.name(int(choices.owner[option]))}. "
+        f"No action that pays fits the limits: {short} of {_action(choices, int(option))}. "
         f"With that much more, a schedule {saves}."
     )

@@ -23,7 +23,7 @@ def find_backups(choices: Choices, model: OutageModel) -> sparse.csr_array:
     rows = choices.components[worked_on]
     planned = np.flatnonzero(causes.kind == CauseKind.PLANNED)
     work = planned[np.searchsorted(causes.component[planned], rows)]
-    related = _in_parallel(choices.study, rows)
+    related = in_parallel(choices.study, rows)
     for terms in {id(period.terms): period.terms for period in model.periods}.values():
         # With one out, the loss of the other leaves loads waiting for a repair that would not have waited.
         waits = np.isinf(terms.overlaps["hours"]) & np.isfinite(terms.overlaps["hours_alone"])
@@ -33,7 +33,7 @@ def find_backups(choices: Choices, model: OutageModel) -> sparse.csr_array:
     return sparse.csr_array((np.ones(apart.sum(), bool), (one[apart], other[apart])), (count, count))
 
 
-def _in_parallel(study: Study, rows: Ints) -> sparse.csr_array:
+def in_parallel(study: Study, rows: Ints) -> sparse.csr_array:
     """Those on different branches between the same two junctions. No overlap of two tells of three in parallel."""
     topology = study.topology
     nodes, wired = len(topology.node_names), np.flatnonzero(topology.to_node >= 0)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from gridworth.arrays import Floats, Ints
+from gridworth.arrays import Array, Floats, Ints
 from gridworth.errors import GridworthError
 from gridworth.planning.schedule.monitoring import monitoring_effects
 from gridworth.study import Study
@@ -20,6 +20,7 @@ Flags = NDArray[np.bool_]
 
 FOR_EVER = 10**6  # months
 _MOST_HISTORIES = 4000
+_HOURS_OF_LONGEST_MONTH = 744
 
 
 class Choices:
@@ -37,6 +38,7 @@ class Choices:
 
         self.age_factor, self.repair_factor = self.of_action("age_factor"), self.of_action("repair_factor")
         self.hours, self.capacity = self.of_action("outage_hours"), self.of_action("capacity")
+        self.months_out: Ints = np.ceil(self.hours / _HOURS_OF_LONGEST_MONTH).astype(np.int64)
         self.lasts: Ints = np.ceil(np.clip(12 * self.of_action("lasts_years") - 1e-9, 1, FOR_EVER)).astype(np.int64)
         length = np.nan_to_num(study.column("components", "length_km"))[component]
         self.cost = self.of_action("cost") + self.of_action("cost_per_km") * length
@@ -49,7 +51,7 @@ class Choices:
         self.yearly_cost = self.of_action("cost_per_year") + inspections * self.of_action("inspection_cost")
         self.yearly_cost += self.remedies * self.of_action("remedy_cost")
         # Watching for the same wear twice finds no more of it.
-        self.once: Flags = self.required | self.monitors
+        self.once: Flags = self.required | self.monitors | (self.of_action("once") > 0)
 
         # The fewest actions that each component can have.
         pins = np.bincount(self.owner[self.required], minlength=len(self.components))
@@ -75,6 +77,14 @@ class Choices:
         """The sum of `by_month` over the months in which an action is in force."""
         total = np.concatenate([[0.0], np.cumsum(by_month)])
         return np.asarray(total[np.minimum(month + self.lasts[option], len(by_month))] - total[month])
+
+    def while_out(self, by_component: Array) -> Array:
+        """[option, month]: the sum of [component, month] over the months in which the work keeps its component out."""
+        own = by_component[self.owner]
+        total = own * (self.months_out > 0)[:, None]
+        for later in range(1, self.months_out.max(initial=0)):
+            total[:, :-later] += own[:, later:] * (self.months_out > later)[:, None]
+        return np.asarray(total)
 
     def prices(self, once: Floats, running: Floats) -> Floats:
         """[option, month]: what an action costs, if money counts `once` in its month and `running` while it lasts."""
@@ -127,7 +137,7 @@ def _list_options(study: Study) -> tuple[Ints, Ints, Flags, Flags]:
     monitors = column("inspections_per_year") > 0
     helps = (column("rate_factor") < 1) | (column("age_factor") < 1) | (column("repair_factor") < 1) | monitors
     kept = (helps | (study.settings["min_actions"] > 0)) & allowed.any(axis=1)
-    kept[copies] &= ~monitors[copies]
+    kept[copies] &= ~(monitors | (column("once") > 0))[copies]
     # A component that must have actions stays, also with no month for one, so that the conflict is told.
     kept |= (study.settings["min_actions"] > 0) & ~allowed.any(axis=1)
     source = np.concatenate([copies, np.flatnonzero(kept)])

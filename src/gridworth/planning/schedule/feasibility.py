@@ -97,10 +97,11 @@ def _plain_conflict(limits: Limits, planner: Planner, free: Steps) -> str:
     for year in np.flatnonzero(money > limits.budget * ROUNDING)[:1]:
         return f"the pins of year {year + 1} cost {money[year]:,.10g}"
     out = np.zeros((len(choices.components), choices.months), bool)
-    out[choices.owner[option[choices.hours[option] > 0]], month[choices.hours[option] > 0]] = True
+    out[limits.outages((option * choices.months + month)[:, None])[1:]] = True
     for one, when in np.argwhere(out & (limits.backups @ out))[:1]:
         other = next(at for at in limits.backups[[one]].indices if out[at, when])
-        return f"{choices.name(one)} and {choices.name(other)} are both pinned to month {when + 1}"
+        both = "both pinned to" if choices.months_out[option].max() == 1 else "pinned so that both are out in"
+        return f"{choices.name(one)} and {choices.name(other)} are {both} month {when + 1}"
     for verb, needed, limit, length in (
         ("take", least(choices.capacity).sum(), limits.capacity, limits.window),
         ("cost", costs.sum(), limits.budget, 12),
@@ -119,8 +120,8 @@ def _integer_program(limits: Limits, deadline: Deadline) -> Ints | None:
     solver.addCols(count, np.zeros(count), np.zeros(count), np.ones(count), 0, [], [], [])
     solver.changeColsIntegrality(count, np.arange(count), np.ones(count, np.uint8))
 
-    def sums(row: Ints, rows: int, counted: Floats | float = 1.0) -> sparse.csr_array:
-        return sparse.csr_array((np.ones(count) * counted, (row, np.arange(count))), (rows, count))
+    def sums(row: Ints, rows: int) -> sparse.csr_array:
+        return sparse.csr_array((np.ones(count), (row, np.arange(count))), (rows, count))
 
     def at_most_one(matrix: sparse.csr_array) -> None:
         add_rows(solver, np.full(matrix.shape[0], -np.inf), np.ones(matrix.shape[0]), matrix)
@@ -130,8 +131,10 @@ def _integer_program(limits: Limits, deadline: Deadline) -> Ints | None:
         solver, choices.required.astype(float), np.where(choices.once, 1, np.inf), sums(option, len(choices.owner))
     )
     at_most_one(sums(owner * months + month, components * months))
-    at_most_one(limits.usage((option * months + month)[:, None]))
-    out = sums(owner * months + month, components * months, np.sign(choices.hours[option]))
+    alone = (option * months + month)[:, None]
+    at_most_one(limits.usage(alone))
+    column, component, when = limits.outages(alone)
+    out = sparse.csr_array((np.ones(len(column)), (component * months + when, column)), (components * months, count))
     one, other = (
         (side[:, None] * months + np.arange(months)).ravel() for side in sparse.triu(limits.backups).nonzero()
     )

@@ -79,20 +79,30 @@ class Limits:
         total: Floats = self.usage(plans).sum(axis=1)
         return total
 
-    def outages(self, owner: Ints, plans: Ints) -> tuple[Ints, Ints, Ints]:
-        """For each action that takes its component out: the plan, the component and the month."""
-        plan, option, month = self.choices.actions(plans)
-        out = self.choices.hours[option] > 0
-        return plan[out], owner[plan[out]], month[out]
+    def outages(self, plans: Ints) -> tuple[Ints, Ints, Ints]:
+        """For each month in which work keeps out a component that has a backup: the plan, component and month."""
+        choices = self.choices
+        plan, option, first = choices.actions(plans)
+        length = choices.months_out[option] * (np.diff(self.backups.indptr) > 0)[choices.owner[option]]
+        month, action = spans(first, np.minimum(first + length, choices.months))
+        return plan[action], choices.owner[option[action]], month
+
+    def out_twice(self, plans: Ints) -> Flags:
+        """The plans that take such a component out while earlier work still keeps it out."""
+        if self.choices.months_out.max(initial=0) < 2:
+            return np.zeros(len(plans), bool)
+        plan, _, month = self.outages(plans)
+        return np.bincount(plan[1:][(np.diff(plan) == 0) & (np.diff(month) <= 0)], minlength=len(plans)) > 0
 
     def out(self, schedule: Ints) -> Flags:
         """[component, month]."""
         out = np.zeros((len(schedule), self.choices.months), bool)
-        out[self.outages(np.arange(len(schedule)), schedule)[1:]] = True
+        plan, _, month = self.outages(schedule)
+        out[plan, month] = True
         return out
 
     def fits(self, schedule: Ints) -> bool:
-        if (self.used(schedule) > ROUNDING).any():
+        if (self.used(schedule) > ROUNDING).any() or self.out_twice(schedule).any():
             return False
         return not (self.backups.nnz and ((out := self.out(schedule)) & (self.backups @ out)).any())
 
@@ -119,7 +129,7 @@ class Limits:
         if len(self._years):
             room &= self.first_cost <= (left[:, windows + np.arange(choices.months) // 12] * self.budget)[choices.owner]
         if self.backups.nnz:
-            room &= ~((self.backups @ self.out(schedule))[choices.owner] & (choices.hours > 0)[:, None])
+            room &= ~choices.while_out(self.backups @ self.out(schedule))
         return room
 
 
@@ -155,11 +165,12 @@ class Booking:
         self._left = ROUNDING - limits.used(schedule)
         self._change = (limits.usage(plans) - limits.usage(schedule[owner])).T.toarray()
         self._out = (limits.out(schedule), limits.out(plans)) if limits.backups.nnz else None
+        self._out_twice = limits.out_twice(plans)
 
     def take(self, at: int) -> bool:
         """Give plan `at` to its component, if it fits."""
         component, backups = self._owner[at], self._limits.backups
-        if (self._change[at] > self._left).any():
+        if self._out_twice[at] or (self._change[at] > self._left).any():
             return False
         if self._out is not None:
             out, wanted = self._out

@@ -86,7 +86,7 @@ class Rows:
         for part, unit in zip(self._capped, self.cap_unit, strict=True):
             parts.append(sparse.csr_array(part.change(owner, plans)[:, None] / unit))
         if self.limits.backups.nnz:
-            plan, component, month = self.limits.outages(owner, plans)
+            plan, component, month = self.limits.outages(plans)
             at, shape = (
                 (plan, component * self.choices.months + month),
                 (len(plans), self._feature_start[0] - self.fixed),
@@ -101,7 +101,7 @@ class Rows:
         of_feature = self.all.of_features.T @ duals
         tolls = self.limits.tolls(of_feature[: self.limits.count])
         if (of_outage := of_feature[self.fixed : self._feature_start[0]]).any():
-            tolls += of_outage.reshape(-1, choices.months)[choices.owner] * (choices.hours > 0)[:, None]
+            tolls += choices.while_out(of_outage.reshape(-1, choices.months))
         weights = [outage_weight, *(of_feature[self.limits.count : self.fixed] / self.cap_unit)]
         steps = [outage_weight * table for table in self.stand_ins[0].steps]
         constant = outage_weight * self.stand_ins[0].constant - duals @ self.all.most
@@ -143,7 +143,7 @@ class Rows:
     def _cliques(self, out: Floats) -> Block:
         """Of components that all back each other up, at most one is out in a month."""
         backups, found = self.limits.backups, list[Ints]()
-        for month in np.flatnonzero((out * (backups @ out) > _VIOLATED).any(axis=0)):
+        for month in np.flatnonzero(((out * (backups @ out) > _VIOLATED) | (out > 1 + _VIOLATED)).any(axis=0)):
             share, covered = out[:, month], np.zeros(len(out), bool)
             crowded = np.flatnonzero((share > _VIOLATED) & (share + backups @ share > 1 + _VIOLATED))
             for seed in crowded[np.argsort(-share[crowded], kind="stable")]:

@@ -14,7 +14,7 @@ from gridworth.planning.deadline import Deadline
 from gridworth.planning.questions import TODAY, Amount, ask
 from gridworth.planning.schedule import targets
 from gridworth.planning.schedule.accounts import Account, sweep_point, to_schedule
-from gridworth.planning.schedule.advice import notes_on_plan, notes_on_study, why_nothing
+from gridworth.planning.schedule.advice import note_on_gap, notes_on_plan, notes_on_study, notes_on_targets, why_nothing
 from gridworth.planning.schedule.component_plans import Planner
 from gridworth.planning.schedule.feasibility import first_schedule
 from gridworth.planning.schedule.objective import AIMS, Goal, Objective
@@ -112,6 +112,7 @@ def schedule_model(
     if reason and len(model.study.column("actions", "id")):
         notes.append(f"Change nothing. {reason}")
     result = to_schedule(objective, solution, deadline, notes, reason)
+    result = replace(result, notes=(*notes_on_targets(result.years, caps), *note_on_gap(result), *result.notes))
     if progress:
         progress(1.0)
     return result if given is None else replace(result, today=Figures(given))

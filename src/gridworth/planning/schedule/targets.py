@@ -12,7 +12,6 @@ from gridworth.planning.schedule.objective import Goal, Objective
 from gridworth.planning.schedule.search import Progress, Search, Solution
 
 _STEPS, _HALVINGS = 10, 8
-_EASE = "Raise the target, add actions, or ease window_capacity, yearly_budget or max_actions."
 
 
 def schedule_within(
@@ -28,7 +27,7 @@ def schedule_within(
             if gap and lowest.bound <= cap < lowest.best.figures[0]:
                 lowest = search.solve(0.0, 0.0, known_bound=lowest.bound, enough=cap)
             if not keeps_to(lowest.best.figures[0], cap):
-                raise GridworthError(_refusal(name, cap, met, lowest, deadline))
+                raise GridworthError(f"{_refusal(name, cap, met, lowest, deadline)} {_ease(objective)}")
             start = lowest.best.schedule
         met[name] = cap
     return start
@@ -40,9 +39,15 @@ def _refusal(name: str, cap: float, met: dict[str, float], lowest: Solution, dea
     best = f"the lowest reached is {_in_words({name: reached})}"
     if lowest.bound > cap:
         proof = "" if lowest.bound >= reached * (1 - 1e-5) else f", and none can be below {lowest.bound:.5g}"
-        return f"No schedule meets {target}: {best}{proof}. {_EASE}"
+        return f"No schedule meets {target}: {best}{proof}."
     more_time = " A longer time limit may find one." if deadline.ran_out else ""
-    return f"No schedule was found that meets {target}, though one may exist: {best}.{more_time} {_EASE}"
+    return f"No schedule was found that meets {target}, though one may exist: {best}.{more_time}"
+
+
+def _ease(objective: Objective) -> str:
+    settings = objective.choices.study.settings
+    limits = [name for name in ("window_capacity", "yearly_budget") if math.isfinite(settings[name])]
+    return f"Raise the target, add actions, or raise {' or '.join([*limits, 'max_actions'])}."
 
 
 def search_weight(search: Search, caps: dict[str, float], gap: float, progress: Progress) -> Solution:

@@ -17,7 +17,6 @@ YOUNGEST_YEARS = 1 / 24
 _CONDITION_COLUMNS = ("weibull_shape", "weibull_scale_years", "health_index", "calibration_factor")
 _REPLACEMENT = re.compile(r"replac|renew|rebuil|exchang|\bnew\b", re.IGNORECASE)
 _FACTOR_OF_REPLACEMENT = 0.25  # an action that cuts the rate this far is taken for one, whatever its name
-_HOURS_PER_MONTH = 744
 
 
 def check(draft: Draft) -> None:
@@ -142,11 +141,6 @@ def _check_actions(draft: Draft) -> None:
             "age_factor",
             "This resets the age, and leaves the factor of the health_index. Give a rate_factor to undo that too.",
         )
-    warn(
-        draft.column("actions", "outage_hours") > _HOURS_PER_MONTH,
-        "outage_hours",
-        "This is longer than a month, and backups are kept in service only in the month in which the work begins.",
-    )
     priced = (draft.column("actions", "inspection_cost") > 0) | (draft.column("actions", "remedy_cost") > 0)
     warn(
         priced & (draft.column("actions", "inspections_per_year") == 0),

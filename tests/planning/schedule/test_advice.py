@@ -1,0 +1,67 @@
+"""What a reader is told where right sums could still mislead."""
+
+from dataclasses import replace
+
+import pytest
+
+import gridworth as gw
+from gridworth.planning.proof import per_cent
+from gridworth.planning.schedule.advice import note_on_gap
+from tests.planning.schedule.studies import chain, network, two_feeders
+from tests.planning.schedule.test_work import action
+
+
+def said(plan):
+    return " ".join(plan.notes)
+
+
+def test_a_repeat_that_compounds_is_told_and_can_be_ruled_out():
+    study = chain(max_actions=2)
+    twice = gw.schedule(study.replace(actions=action(rate_factor=0.5, cost=100)))
+    assert "'work' on 'L1' in months 1 and 2. If a repeat gains no more, give the action once" in said(twice)
+    once = gw.schedule(study.replace(actions=action(rate_factor=0.5, cost=100, once="yes")))
+    assert once.actions["month"].tolist() == [1, 1, 1]
+    assert "repeat" not in said(once)
+
+
+def test_a_repeat_is_told_only_before_the_action_has_worn_off():
+    study = chain(max_actions=2)
+    early, late = (study.replace(actions=action(rate_factor=0.5, cost=100, lasts_years=years)) for years in (3, 1))
+    assert "before it has worn off" in said(gw.schedule(early))
+    assert "repeat" not in said(gw.schedule(late))
+
+
+def test_backups_in_one_month_are_told_unless_the_work_is_said_to_be_live():
+    tables = network("pair", corrective_cost=1000.0)
+    silent = gw.schedule(gw.Study(**tables, actions=action(rate_factor=0.5)))
+    assert "'L1' and 'L2' back each other up, and both are worked on in month 1" in said(silent)
+    live = gw.schedule(gw.Study(**tables, actions=action(rate_factor=0.5, outage_hours=0)))
+    assert "back each other up" not in said(live)
+
+
+def test_a_target_tells_what_it_leaves_out():
+    """Three lines give 30 h. Halving all gives 15 h, and their work 3 × 2 h."""
+    study = chain(discount_rate=0.1).replace(actions=action(rate_factor=0.5, cost=100, outage_hours=2))
+    notes = said(gw.schedule(study, weight=1, target_saidi=15.01, order=1))
+    assert "above it in 1 of the years before, and reaches 30 in year 1" in notes
+    assert "the last year's SAIDI is 21." in notes
+
+
+def test_a_refusal_names_only_the_limits_that_are_set():
+    with pytest.raises(gw.GridworthError, match=r"or raise yearly_budget or max_actions\.$"):
+        gw.schedule(two_feeders(1, 1, yearly_budget=5), target_saidi=0.01)
+
+
+def test_a_wide_gap_is_told_in_money():
+    plan = gw.schedule(chain(("fix", "*", 0.5, 1e6, 1)))
+    assert (plan.objective, note_on_gap(plan)) == (pytest.approx(3600), [])
+    (note,) = note_on_gap(replace(plan, bound=plan.objective - 17.9, gap=1.77))
+    assert note.endswith("No schedule saves more than a further 36, or 0.5 % of the total cost.")
+    assert [per_cent(share) for share in (0, 3e-7, 1, float("nan"))] == ["0 %", "0.00003 %", "100 %", "-"]
+
+
+def test_years_are_printed_as_years(tmp_path, command):
+    gw.write_study(chain(("fix", "*", 0.5, 1, 1), start_year=2027), tmp_path / "study")
+    printed = command("schedule", tmp_path / "study").out
+    assert "2028" in printed
+    assert "2,027" not in printed
