@@ -30,13 +30,13 @@ def chain():
 
 def test_a_log_of_components(chain):
     log = table("component,date,duration\nL1,2020-03-01,4\nL1,2021-12-31,2\nL2,2021-01-05,0.01")
-    result = gw.calibrate(chain, log, prior_failures=2, keep_times=True)
+    result = gw.calibrate(chain, log, prior_failures=2)
     assert result.types[["expected", "observed", "factor"]].to_numpy().tolist() == [[4, 3, 5 / 6], [2, 0, 0.5]]
     assert result.types["low"][0] == pytest.approx(gamma(5, scale=1 / 6).ppf(0.05))
     assert result.to_study().failure_rate == pytest.approx([5 / 6, 5 / 6, 0.5])
     assert result.to_study().components["rate_uncertainty"].tolist() == pytest.approx([5**-0.5] * 2 + [2**-0.5], 1e-3)
     assert result.indices.iloc[:, 1:].to_numpy().ravel() == pytest.approx([3, 1, 13 / 6, 30, 3, 130 / 6])
-    repair = gw.calibrate(chain, log, prior_failures=2).to_study().components["repair_hours"]
+    repair = gw.calibrate(chain, log, prior_failures=2, keep_times=False).to_study().components["repair_hours"]
     assert repair.tolist() == pytest.approx([(2 * 10 + 6.01) / 5] * 2 + [10])
 
 

@@ -64,7 +64,7 @@ def calibrate(
     first_date: Date | None = None,
     last_date: Date | None = None,
     without_major_events: bool = False,
-    keep_times: bool = False,
+    keep_times: bool | None = None,
     min_customers: float = 0,
     columns: Pairs = (),
     mapping: MappingSource | None = None,
@@ -72,12 +72,17 @@ def calibrate(
     """A type's factor is (prior_failures + observed) / (prior_failures + expected). Without a type, the kind counts.
 
     The log may name the component, type, kind or feeder, or none. It must hold every failure of its days.
+    Unless `keep_times` says, times are fitted too, except to a log of just components, dates and hours.
     """
     if not (isinstance(prior_failures, Real) and 0 < prior_failures < math.inf):
         raise GridworthError(f"prior_failures must be a number above 0, not {prior_failures!r}.")
     rows = read_log(log, mapping, columns)
     span, notes = find_span(rows.day, first_year, last_year, first_date, last_date)
     notes.insert(0, f"The log is taken to hold every failure from {span}, so a type with none gets a lower rate.")
+    if keep_times is None:
+        # Such a log has always changed the rates alone, and programs rely on that.
+        keep_times = "component" in rows.given and not rows.given & {"customers", "end", "duration_minutes"}
+        notes += ["Repair times are left alone. --update-times fits them to the log's durations too."] * keep_times
     skipped = major_days(rows, study.settings["momentary_minutes"]) if without_major_events else rows.day[:0]
     skipped = skipped[span.holds(skipped)]
     effects = single_effects(study)
@@ -112,18 +117,20 @@ def calibrate(
         others = {"id": _INDICES, "predicted": _system(before), "fitted": _system(assess(trained_study, order))}
         back_test = pd.concat([back_test, pd.DataFrame(others | {"observed": seen})], ignore_index=True)
     said = f"Failure rates{'' if keep_times else ' and times'} are fitted to the log of {span}"
+    feeders = comparison.feeders(evidence, fitted, places, years, before, after, by_feeder / years)
+    times = comparison.times(evidence, fitted, groups)
     return Calibration(
         comparison.types(groups, fitted),
         indices,
         int(str(span.first)[:4]),
         int(str(span.last)[:4]),
-        (*notes, *left_out, *comparison.doubts(evidence, fitted, indices)),
+        (*notes, *left_out, *comparison.slips(study, feeders, times), *comparison.doubts(evidence, fitted, indices)),
         with_assumption(updated, "Calibration", f"{said}{', without major events' * without_major_events}."),
         str(span.first),
         str(span.last),
         years,
-        comparison.feeders(evidence, fitted, places, years, before, after, by_feeder / years),
-        comparison.times(evidence, fitted, groups),
+        feeders,
+        times,
         back_test,
     )
 

@@ -8,10 +8,13 @@ from gridworth.arrays import Array, Floats, Ints, positions_in, ratio
 from gridworth.records.effects import replay
 from gridworth.records.failures import Places
 from gridworth.records.fitting import Evidence, Fitted
+from gridworth.records.remarks import listed
 from gridworth.reliability import Assessment
 from gridworth.study import Study
 
 _FAR_APART, _MANY_FAILURES = 1.5, 30
+_SELDOM_NONE = 7  # expected failures; chance leaves none once in a thousand times
+_ODD_FACTOR = 5
 
 
 def types(ids: Array, fitted: Fitted) -> pd.DataFrame:
@@ -112,6 +115,26 @@ def failures_ahead(
     predicted = (evidence.rate + evidence.temporary_rate).sum() * years
     row = {"id": "failures", "predicted": predicted, "fitted": mean, "observed": observed, "low": low, "high": high}
     return pd.DataFrame([row])
+
+
+def slips(study: Study, feeders: pd.DataFrame, times: pd.DataFrame) -> list[str]:
+    """Signs that the log and the study do not belong together as they stand."""
+    notes = []
+    if (study.column("components", "calibration_factor") != 1).any():
+        notes.append("The study is calibrated already. If that was on this log, it now counts twice: use the original.")
+    silent = feeders[feeders["observed"] == 0]
+    expected, elsewhere = silent["expected"].sum(), feeders["expected"][feeders["observed"] > 0].sum()
+    if elsewhere and expected * min(feeders["observed"].sum() / elsewhere, 1) >= _SELDOM_NONE * max(len(silent) / 3, 1):
+        notes.append(
+            f"The log has no failure on {listed(silent['id'].tolist())}, where the study expects {expected:,.0f}. If "
+            "it does not cover these feeders, the new rates are far too low: calibrate a study without them."
+        )
+    if len(odd := times["id"][abs(np.log(times["factor"])) > np.log(_ODD_FACTOR)]):
+        notes.append(
+            f"The times of {listed(odd.tolist())} change more than {_ODD_FACTOR}-fold. Check the unit of the log's "
+            "durations, and its longest rows; --keep-times leaves the times alone."
+        )
+    return notes
 
 
 def doubts(evidence: Evidence, fitted: Fitted, indices: pd.DataFrame) -> list[str]:

@@ -8,8 +8,12 @@ from gridworth.arrays import Array, Ints, positions_in
 from gridworth.errors import GridworthError, InputError
 from gridworth.records.log import LOG, NAMES, Log, has_times
 from gridworth.records.remarks import listed
+from gridworth.study.schema.vocabulary import SYNONYMS
 from gridworth.tables.findings import Findings, Suggester, quoted
 from gridworth.tables.untyped import folded
+
+_KIND_OF_WORD = {folded(word): kind for word, kind in SYNONYMS["kind"]}
+_MANY_LOST = 0.1
 
 
 class Places:
@@ -27,7 +31,8 @@ class Places:
         if column == "component":
             return exact
         loose = pd.Series(np.arange(len(names)), [folded(name) for name in names])
-        loose = loose[~loose.index.duplicated(keep=False)].reindex([folded(text) for text in texts], fill_value=-1)
+        words = [_KIND_OF_WORD.get(word, word) if column == "kind" else word for word in map(folded, texts)]
+        loose = loose[~loose.index.duplicated(keep=False)].reindex(words, fill_value=-1)
         return np.where(exact >= 0, exact, loose.to_numpy())
 
     def candidates(self, failures: pd.DataFrame) -> tuple[Ints, sparse.csr_array]:
@@ -52,15 +57,23 @@ def place_rows(log: Log, places: Places) -> tuple[Log, pd.DataFrame]:
         unknown[column] = (row_code >= 0) & (codes[column] < 0) & (codes["component"] < 0)
     _refuse_unknown_components(log, unknown["component"], places)
     # Logs do not tell a type from a kind, so each is also looked for as the other.
+    misnamed = np.zeros(len(log), bool)
     for column, other in (("type", "kind"), ("kind", "type")):
         row_code, texts = log.codes(column)
         as_other = np.append(places.find(other, texts), -1)[row_code]
         codes[other] = np.where(unknown[column] & (codes[other] < 0), as_other, codes[other])
         if (lost := unknown[column] & (as_other < 0)).any():
+            misnamed |= lost
             notes.append(
                 f"The study has no {column} {listed(pd.unique(log[column][lost]))}. Those {lost.sum():,} rows count "
                 "for any equipment; a mapping can give them the study's names, or leave them out."
             )
+    # Rows under a strange name are no fair sample. Shared out by rate, most would go to the types that the log
+    # does name, which have all their failures already.
+    named = (codes["type"] >= 0) | (codes["kind"] >= 0)
+    if (misnamed & ~named).sum() > _MANY_LOST * len(log) and named.any():
+        codes["type"] = codes["kind"] = np.full(len(log), -1)
+        notes.append("So many rows have such names that the other rows' types and kinds are not used either.")
     if (elsewhere := unknown["feeder"]).any():
         text = f"The study has no feeder {listed(pd.unique(log['feeder'][elsewhere]))}."
         if elsewhere.all():

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from gridworth.arrays import Array, Floats, Ints, ratio
+from gridworth.arrays import Array, Floats, Ints
 from gridworth.records.effects import Effects
 from gridworth.records.posterior import Factors, differ_beyond_chance, fit_factors, shrunk_factors
+from gridworth.records.times import fit_repairs, fit_switching
 from gridworth.study import Study
 from gridworth.study.schema import SETTINGS
 
@@ -81,8 +82,8 @@ def fit(evidence: Evidence, failures: pd.DataFrame, years: float, prior: float, 
 
     timed = failures[failures["hours"].notna() & with_times]
     rate = evidence.rate * rate_factor
-    switching, switchings = _switching(evidence, timed, rate, prior)
-    repair, repairs = _repairs(evidence, timed, rate, switching, prior)
+    switching, switchings = fit_switching(evidence, timed, rate, prior)
+    repair, repairs = fit_repairs(evidence, timed, rate, switching, prior)
     return Fitted(expected[:groups], factors, feeder_factor, repair, repairs, switching, switchings, rate_factor)
 
 
@@ -94,50 +95,6 @@ def _factors(
     # Places with the same mix of groups are one piece of evidence, however many components a log names.
     mixes, which = np.unique(np.round(weights / weights.sum(axis=1, keepdims=True), 12), axis=0, return_inverse=True)
     return fit_factors(prior, expected, mixes, np.bincount(which.ravel(), counts[counts > 0], len(mixes)).astype(float))
-
-
-def _waits(evidence: Evidence) -> Array:
-    """The components whose longest step in the log is their repair."""
-    return np.asarray((evidence.effects.waiting > 1e-12) | (not evidence.of_interruptions))
-
-
-def _switching(evidence: Evidence, failures: pd.DataFrame, rate: Floats, prior: float) -> tuple[float, float]:
-    """The factor on switching times, from the steps before an event's last and from events that no repair ends."""
-    if not evidence.of_interruptions:
-        return 1.0, 0.0
-    effects, candidates, place = evidence.effects, evidence.candidates, failures["place"].to_numpy()
-    switched = np.maximum(effects.interrupted - effects.waiting, 0)
-    modelled = ratio(candidates @ (rate * effects.switched_hours), candidates @ (rate * switched * (switched > 1e-12)))
-    by_switching_alone = (candidates @ (rate * _waits(evidence)) == 0)[place]
-    hours, customers = (
-        np.where(by_switching_alone, failures[name], failures[f"early_{name}"])
-        for name in ("customer_hours", "customers")
-    )
-    ratios = ratio(ratio(hours, customers), modelled[place])
-    ratios = ratios[np.isfinite(ratios)]
-    return float((prior + ratios.sum()) / (prior + len(ratios))), float(len(ratios))
-
-
-def _repairs(
-    evidence: Evidence, failures: pd.DataFrame, rate: Floats, switching: float, prior: float
-) -> tuple[Floats, Floats]:
-    """Each group's factor on its repair times, and how many repairs that rests on.
-
-    Where the component is not named, the events that switching or a new fuse would have ended are taken off by their
-    expected number and length; and a place where those are the most tells nothing of repairs.
-    """
-    effects, candidates, waits = evidence.effects, evidence.candidates, _waits(evidence)
-    count, hours = (np.bincount(failures["place"], each, candidates.shape[0]) for each in (None, failures["hours"]))
-    switched_hours = switching * np.nan_to_num(ratio(effects.switched_hours, effects.interrupted))
-    typical = ratio(rate @ effects.switched_hours[:, None], rate @ (effects.interrupted - effects.waiting)[:, None])
-    other_hours = rate * ~waits * switched_hours + evidence.temporary_rate * switching * np.nan_to_num(typical)
-    whole, repaired = candidates @ (rate + evidence.temporary_rate), candidates @ (rate * waits)
-    used = (count > 0) & (repaired >= 0.4 * whole)
-    hours = np.maximum(hours - count * np.nan_to_num(ratio(candidates @ other_hours, whole)), 0)
-    lengths = np.nan_to_num(ratio(hours, candidates @ (rate * waits * effects.repair_hours)))
-    of_groups = (candidates @ evidence.by_group(rate * waits)).T
-    seen = of_groups @ (used * np.nan_to_num(ratio(count, whole)))
-    return (prior + of_groups @ (used * lengths)) / (prior + seen), seen
 
 
 def updated_study(study: Study, evidence: Evidence, fitted: Fitted, ids: Array) -> Study:

@@ -14,6 +14,7 @@ from gridworth.errors import GridworthError
 from gridworth.records import charts
 from gridworth.records.log import DURATIONS, LOG, NAME_THE_DURATION, Log, note_overlaps, read_log
 from gridworth.records.major_events import earlier, sum_by_day, threshold, year_of
+from gridworth.records.remarks import as_first_spelt
 from gridworth.results import Result
 from gridworth.tables.findings import refusal
 from gridworth.tables.mapping.file import MappingSource, Pairs
@@ -21,6 +22,7 @@ from gridworth.tables.reading import Source
 
 NOT_NAMED = "(not named)"
 _FEW_DAYS = 30
+_WEEK_HOURS, _WEIGHTY = 168, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +77,13 @@ def history(
     sustained = is_sustained(steps["hours"], momentary_minutes)
     share = steps["customers"] / served
 
-    days, daily = sum_by_day(day, share * sustained * steps["hours"])
+    saidi = share * sustained * steps["hours"]
+    weighty = (steps["hours"] > _WEEK_HOURS) & (saidi > _WEIGHTY * np.bincount(year - years[0], saidi)[year - years[0]])
+    steps = steps.noting(
+        weighty, "lasts over a week and makes over a tenth of its year's SAIDI. Counted; check its end."
+    )
+
+    days, daily = sum_by_day(day, saidi)
     limits = np.array([threshold(daily[earlier(days, each)]) for each in years])
     limit = limits[year_of(days) - years[0]]
     major = daily > limit
@@ -159,7 +167,8 @@ class _Sums:
 
 def _by_name(log: Log, column: str, sums: _Sums, years: int) -> pd.DataFrame:
     codes, names = log.codes(column)
-    codes, count = codes + 1, len(names) + 1
+    merged, names = pd.factorize(as_first_spelt(names))
+    codes, count = np.append(merged, -1)[codes] + 1, len(names) + 1
     table = pd.DataFrame({"id": np.append(np.array([NOT_NAMED], object), names), **sums.by(codes, count, years)})
     table.insert(1, "share_of_saidi", table["saidi"] / (table["saidi"].sum() or np.nan))
     if column == "feeder" and "feeder_customers" in log.given:

@@ -148,6 +148,8 @@ def _doubts(table: pd.DataFrame) -> list[str]:
         "are too alike": ~fitted & (failures >= 2),
         f"Too few failures to trust the curve (under {FEW_FAILURES}); the shape tends to be too high and its interval "
         "too narrow": fitted & (failures < FEW_FAILURES),
+        "Every asset has failed. If those still in service are missing from the register, lives come out far too "
+        "short": fitted & (failures == table["assets"]),
         "The median life lies past the oldest asset, so it is extrapolated": (
             table["median_life_years"] > table["oldest_years"]
         ),

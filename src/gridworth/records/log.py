@@ -6,13 +6,17 @@ import numpy as np
 import pandas as pd
 
 from gridworth.arrays import Array, Floats, Ints
-from gridworth.records.remarks import about_rows, as_first_spelt
+from gridworth.records.remarks import about_rows, as_first_spelt, yes_and_no
 from gridworth.tables.checked import Sheet
 from gridworth.tables.findings import refusal
 from gridworth.tables.mapping.file import MappingSource, Pairs, table_mapping
 from gridworth.tables.reading import Source
 from gridworth.tables.schema import Column, Table
 
+_PLANNED = yes_and_no(
+    "planned, scheduled, prearranged, pre-arranged, programada, geplant, planerat, planlagt",
+    "unplanned, not planned, unscheduled, forced, fault, não programada, no programada, ungeplant, oplanerat",
+)
 LOG = Table(
     "outages",
     "Interruptions, or their restoration steps.",
@@ -36,7 +40,7 @@ LOG = Table(
         Column("type", "text", "Its type."),
         Column("kind", "text", "Its kind."),
         Column("cause", "text", "Why."),
-        Column("planned", "flag", "Whether it was planned work.", default=False),
+        Column("planned", "flag", "Whether it was planned work.", default=False, synonyms=_PLANNED),
     ),
 )
 NAMES = ("component", "type", "kind", "feeder")
@@ -47,8 +51,9 @@ _HOUR = np.timedelta64(3600, "s")
 # Clocks and durations are rounded apart.
 _SAME_HOURS = 2 / 60
 _LONGEST_HOURS = 366 * 24
-# Some systems number their events anew each year, so a step that starts this long after the last is another event.
-_LONGEST_PAUSE = np.timedelta64(14, "D")
+# Some systems number their events anew each year or month, so a step that starts this long after all earlier ones have
+# ended is another event.
+_LONGEST_PAUSE_SECONDS = 24 * 3600
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,8 +93,12 @@ class Log:
 
 def read_log(source: Source, mapping: MappingSource | None = None, columns: Pairs = ()) -> Log:
     """Rows that end before they start are left out. `hours` and `customers` are NaN where the log has none."""
-    sheet = Sheet(source, LOG, table_mapping("log", mapping, columns))
+    section = table_mapping("log", mapping, columns)
+    sheet = Sheet(source, LOG, section)
     start, by_clock = sheet["start"].astype("datetime64[s]"), (sheet["end"] - sheet["start"]) / _HOUR
+    # Where one date serves both times, an end before the start is on the next day.
+    overnight = (by_clock < 0) & _share_a_date(section.columns.get("start", ()), section.columns.get("end", ()))
+    by_clock = by_clock + 24 * overnight
     stated = np.where(np.isnan(sheet["duration_hours"]), sheet["duration_minutes"] / 60, sheet["duration_hours"])
     if "component" in sheet.given and "end" not in sheet.given:
         stated = np.where(np.isnan(stated), sheet["duration"], stated)
@@ -106,6 +115,10 @@ def read_log(source: Source, mapping: MappingSource | None = None, columns: Pair
         steps[name] = _categories(as_first_spelt(sheet[name]) if name == "cause" else sheet[name], name in sheet.given)
     timed = has_times(start)
     log = Log(steps, frozenset(sheet.given), ())
+    log = log.noting(overnight, "the time of the end is before that of the start, so it is taken for the next day's.")
+    if not timed and has_times(sheet["end"][~np.isnan(by_clock)]):
+        what = "the end has a time of day but no start has, so the duration counts from midnight."
+        log = log.noting(np.isnan(stated), f"{what} If the time stands apart, give --column start=DATE+TIME.")
     log = log.noting((by_clock < 0) & (hours >= 0), "the end is before the start. The duration is used.")
     differ = timed & (by_clock >= 0) & (abs(by_clock - stated) > _SAME_HOURS)
     log = log.noting(differ, "the duration is not the time from start to end. The duration is used.")
@@ -117,17 +130,24 @@ def read_log(source: Source, mapping: MappingSource | None = None, columns: Pair
     if len(log) and not timed and np.isnan(stated).all() and (log["hours"] % 24 == 0).all():
         join = "If the times are in columns of their own, join them: --column start=DATE+TIME, and so for end."
         raise refusal(LOG.name, f"Start and end have no time of day, so the durations are not known. {join}")
-    event, began = _events(log.codes("event")[0], log["start"])
+    event, began = _events(log.codes("event")[0], log["start"], log["hours"])
     repeated = log.steps.drop(columns="row").duplicated()
     return replace(log, steps=log.steps.assign(event=event, day=began.astype("datetime64[D]"), repeated=repeated))
 
 
-def _events(name: Ints, start: Array) -> tuple[Ints, Array]:
+def _share_a_date(start: tuple[str, ...], end: tuple[str, ...]) -> bool:
+    start, end = (tuple(part.strip() for part in "+".join(headings).split("+")) for headings in (start, end))
+    return len(start) == len(end) == 2 and len({*start, *end}) == 3
+
+
+def _events(name: Ints, start: Array, hours: Floats) -> tuple[Ints, Array]:
     """A number for each row's event, or -1 where it has no name, and when that event began."""
     event, began, rows = name.copy(), start.copy(), np.flatnonzero(name >= 0)
     rows = rows[np.lexsort((start[rows], name[rows]))]
     is_first = np.ones(len(rows), bool)
-    is_first[1:] = (np.diff(name[rows]) != 0) | (np.diff(start[rows]) > _LONGEST_PAUSE)
+    seconds = start[rows].astype(np.int64)
+    ended = pd.Series(seconds + 3600 * np.nan_to_num(hours[rows])).groupby(name[rows]).cummax().to_numpy()
+    is_first[1:] = (np.diff(name[rows]) != 0) | (seconds[1:] - ended[:-1] > _LONGEST_PAUSE_SECONDS)
     event[rows] = np.cumsum(is_first) - 1
     began[rows] = start[rows[is_first]][event[rows]]
     return event, began

@@ -7,7 +7,7 @@ import numpy as np
 
 from gridworth.arrays import Array, Floats
 from gridworth.errors import GridworthError
-from gridworth.records.remarks import about_rows, as_first_spelt
+from gridworth.records.remarks import about_rows, as_first_spelt, yes_and_no
 from gridworth.records.weibull import Lives
 from gridworth.tables.checked import Sheet
 from gridworth.tables.findings import refusal
@@ -15,12 +15,13 @@ from gridworth.tables.mapping.file import MappingSource, Pairs, table_mapping
 from gridworth.tables.reading import Source
 from gridworth.tables.schema import Column, Table
 
+_FAILED = yes_and_no("failed, failure, fault", "in service, active, working, censored, suspended, suspension")
 REGISTER = Table(
     "register",
     "Assets in service and removed.",
     (
         Column("type", "text", "Assets of a type share a curve."),
-        Column("failed", "flag", "Whether its life ended in a failure.", default=False),
+        Column("failed", "flag", "Whether its life ended in a failure.", default=False, synonyms=_FAILED),
         Column(
             "age",
             "number",
@@ -31,12 +32,15 @@ REGISTER = Table(
         ),
         Column("entry_age", "number", "Years when observation began.", default=0, minimum=0, maximum=300, unit="years"),
         Column("installed", "year", "Year of installation.", minimum=1800, maximum=2200),
-        Column("removed", "year", "Year of its failure or removal; blank in service.", minimum=1800, maximum=2200),
+        Column("removed", "year", "Year of its failure or removal; blank in service.", minimum=1800, maximum=9999),
         Column("length_km", "number", "Length of a line or cable.", minimum=0),
     ),
 )
 # The mean age at a failure in the very year of installation.
 _FIRST_YEAR_AGE = 1 / 3
+# Databases write 9999 for "not yet", and spreadsheets make 1899 or 1900 of a date that is not known.
+_NOT_YET, _NOT_KNOWN = 2200, 1901
+_QUIET_YEARS, _MANY_ROWS = 3, 20
 
 
 class Register(NamedTuple):
@@ -110,6 +114,9 @@ def _from_ages(sheet: Sheet, first_year: int | None, last_year: int | None) -> t
 def _from_years(sheet: Sheet, first: int | None, last: int | None) -> tuple[Lives, int | None, list[str]]:
     """Installations and removals fall in the middle of their year. The records cover whole years."""
     installed, removed, failed, notes = sheet["installed"], sheet["removed"], sheet["failed"], []
+    removed = np.where(removed > _NOT_YET, np.nan, removed)
+    is_placeholder = (installed <= _NOT_KNOWN) & ~((installed > _NOT_KNOWN) & (installed < _NOT_KNOWN + 10)).any()
+    installed = np.where(is_placeholder, np.nan, installed)
     if np.isnan(installed).all():
         return Lives(installed, installed, failed), last, ["No asset has a year of installation."]
     sheet.refuse(failed & np.isnan(removed), "removed", "An asset that failed needs the year of its failure.")
@@ -125,9 +132,11 @@ def _from_years(sheet: Sheet, first: int | None, last: int | None) -> tuple[Live
             f"The records are taken to hold every failure since {oldest}, the first installation.{hint} If they "
             "began later, give --first-year: without it the shape comes out too high."
         )
+    notes += _quiet_ends(removed, first, last)
     ended, begin = removed <= last, -np.inf if first is None else first
     age = np.where(ended, np.maximum(removed - installed, _FIRST_YEAR_AGE), last + 0.5 - installed)
     reasons = {
+        f"installed in {_NOT_KNOWN} or before, long before all others, as if the year were not known.": is_placeholder,
         "the year of installation is missing.": np.isnan(installed),
         "removed before it was installed.": removed < installed,
         "removed before the first year.": removed < begin,
@@ -135,3 +144,18 @@ def _from_years(sheet: Sheet, first: int | None, last: int | None) -> tuple[Live
     }
     age, left_out = _leave_out(sheet, age, reasons)
     return Lives(np.maximum(begin - installed - 0.5, 0), age, failed & ended), last, notes + left_out
+
+
+def _quiet_ends(removed: Floats, first: int | None, last: int) -> list[str]:
+    """Years without a removal, next to years with many, are probably not recorded."""
+    years, notes = removed[~np.isnan(removed)], []
+    if not len(years):
+        return []
+    for end, given, seen in (("first", first, years.min()), ("last", last, years.max())):
+        quiet = 0 if given is None else (seen - given if end == "first" else given - seen)
+        if quiet >= 1 and (abs(years - seen) < _QUIET_YEARS).sum() * min(quiet, _QUIET_YEARS) >= _MANY_ROWS:
+            notes.append(
+                f"The {end} removal is in {seen:.0f}, yet the {end} year is {given}. If the years between are not "
+                f"recorded, lives come out too long: give --{end}-year {seen:.0f}."
+            )
+    return notes

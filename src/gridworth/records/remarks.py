@@ -24,6 +24,11 @@ def as_first_spelt(texts: Array) -> Array:
     return np.asarray(objects([first.setdefault(name.casefold(), name) for name in names])[codes])
 
 
+def yes_and_no(yes: str, no: str) -> tuple[tuple[str, str], ...]:
+    """A flag's synonyms, from two lists with commas."""
+    return tuple((word, meaning) for meaning, words in (("yes", yes), ("no", no)) for word in words.split(", "))
+
+
 def listed(names: Sequence[str] | Array) -> str:
     return _some(map(quoted, names[:_MOST_NAMED]), len(names))
 

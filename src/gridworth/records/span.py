@@ -16,7 +16,7 @@ Date = str | datetime.date
 _DAY = np.timedelta64(1, "D")
 # A quiet stretch at an end of the years is taken as not covered if chance would leave it this seldom.
 _UNLIKELY, _FEWEST_DAYS = 1e-4, 10
-_LONG_QUIET_DAYS = 45
+_LONG_QUIET_DAYS, _NOTABLE_SHARE = 45, 0.05
 
 
 class Span(NamedTuple):
@@ -67,7 +67,7 @@ def find_span(
         cut |= (1 - np.where(cut, 0, quiet) / (span.days - quiet[cut].sum())) ** len(days) < _UNLIKELY
         cut &= len(days) >= _FEWEST_DAYS
         span = Span(days[0] if cut[0] else span.first, days[-1] if cut[1] else span.last)
-        if cut.any() or (quiet > _LONG_QUIET_DAYS).any():
+        if cut.any() or (quiet > max(_LONG_QUIET_DAYS, _NOTABLE_SHARE * span.days)).any():
             length = f"{span.years:.3g} years" if span.years > 1 else f"{span.days:.0f} days"
             notes.append(
                 f"The rows run from {days[0]} to {days[-1]}, so the log may cover only part of its years. It counts "

@@ -28,7 +28,14 @@ def calibrate(
     last_date: Annotated[str | None, typer.Option(metavar="DATE", help="Or its last day.")] = None,
     without_major_events: Annotated[bool, typer.Option("--without-major-events", help="Leave those days out.")] = False,
     min_customers: Annotated[int, typer.Option(min=0, help="Leave out events that hit fewer customers.")] = 0,
-    keep_times: Annotated[bool, typer.Option("--keep-times", help="Leave repair and switching times alone.")] = False,
+    keep_times: Annotated[
+        bool | None,
+        typer.Option(
+            "--keep-times/--update-times",
+            help="Whether to leave repair and switching times alone. By default, only for a log of just components, "
+            "dates and hours.",
+        ),
+    ] = None,
     prior_failures: Annotated[float, typer.Option(help="How many observed failures today's rates are worth.")] = 3.0,
     column: ColumnOption = None,
     mapping: MappingOption = None,

@@ -47,10 +47,11 @@ def history(
         print_table(result.major_event_days, "Major event days", top)
     if len(result.months) > 1:
         print_table(result.months[["month", *_INDICES]][::-1], "By month, the latest first", top)
+    when = "in a mean year" if len(years) > 1 else f"from {result.first_date} to {result.last_date}"
     for name, table in (("feeders", result.feeders), ("causes", result.causes)):
         if len(table):
             shown = table.filter(["id", "share_of_saidi", *_INDICES, "own_saifi", "own_saidi"])
-            print_table(shown, f"The worst {name}: what each adds to the system's indices in a mean year", top)
+            print_table(shown, f"The worst {name}: what each adds to the system's indices {when}", top)
 
 
 def _served(given: list[str]) -> float | dict[int, float]:
