@@ -94,7 +94,7 @@ def measure(browser, feeders, features, repeats):
         alone = fastest(lambda: gw.assess(study), 3)[0]
         with running(study, Path(scratch)) as client:
             page, start = browser.new_page(), time.perf_counter()
-            page.set_default_timeout(600_000)
+            page.set_default_timeout(60_000)
             page.goto(str(client.base_url))
             page.get_by_text("Where customers lose most").wait_for()
             what = "with ratings and every refinement" if features else "plain"

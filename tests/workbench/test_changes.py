@@ -64,6 +64,11 @@ def test_a_bad_change_is_refused_and_changes_nothing(bench, fields, words):
     assert len(bench.state()["steps"]) == 1
 
 
+def test_one_line_s_own_cable_is_not_offered_for_the_next(bench):
+    bench.do("change", change="bury", component="L3", failure_rate=0.1, repair_hours=2)
+    assert [each["type"] for each in bench.get("view/network").json()["equipment"]["lines"]] == ["buried", "overhead"]
+
+
 def test_an_open_point_may_move_only_along_its_loop(bench):
     spur = pd.DataFrame([{"id": "F", "kind": "fuse", "from": "a", "to": "d"}])
     bench.upload(csv_files(components=pd.concat([tables()["components"], spur])))

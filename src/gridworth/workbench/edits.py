@@ -7,7 +7,7 @@ import numpy as np
 
 import gridworth as gw
 from gridworth.workbench.asking import Fields, number, optional_number, row_of, text
-from gridworth.workbench.equipment import equipment, free_name, with_switch, with_type
+from gridworth.workbench.equipment import OWN_CABLE, equipment, free_name, with_switch, with_type
 from gridworth.workbench.supply import Supply
 
 
@@ -50,7 +50,7 @@ def bury(study: gw.Study, fields: Fields) -> Edit:
         raise gw.GridworthError(f"'{component}' is no overhead line.")
     if not cable:
         cells = {name: number(fields, name) for name in ("failure_rate", "repair_hours")}
-        study, cable = with_type(study, f"cable for {component}", {"kind": "cable", **cells})
+        study, cable = with_type(study, OWN_CABLE + component, {"kind": "cable", **cells})
     elif not any(row["type"] == cable and row["kind"] == "cable" for row in equipment(study)["lines"]):
         raise gw.GridworthError(f"'{cable}' is no type of cable with a failure rate.")
     return Edit(f"Bury {component} ({cable})", gw.apply_changes(study, [gw.ChangeType(component, cable)]), (component,))

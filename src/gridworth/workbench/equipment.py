@@ -8,6 +8,7 @@ import pandas as pd
 import gridworth as gw
 from gridworth.workbench.supply import SWITCHES
 
+OWN_CABLE = "cable for "  # begins the name of a type whose figures hold for one line alone
 _PLAIN_SWITCHES: dict[str, dict[str, Any]] = {
     "manual disconnector": {"kind": "disconnector"},
     "remote switch": {"kind": "disconnector", "switching_hours": 0.1},
@@ -20,10 +21,10 @@ def equipment(study: gw.Study) -> dict[str, list[dict[str, Any]]]:
     """The types of `switches`, and of `lines` that have a failure rate. Those that the study prices come first."""
     types = study.types.replace({np.nan: None, np.inf: None}).to_dict("records")
     own = {row["type"] for row in types}
-    types += [{"type": name, "is_plain": True, **cells} for name, cells in _PLAIN_SWITCHES.items() if name not in own]
+    types += [{"type": name, **cells} for name, cells in _PLAIN_SWITCHES.items() if name not in own]
     prices = _prices(study)
     listed = [
-        {name: row.get(name) for name in ("type", "kind", "is_plain", "failure_rate", "failure_rate_per_km")}
+        {name: row.get(name) for name in ("type", "kind", "failure_rate", "failure_rate_per_km")}
         | {"repair_hours": row.get("repair_hours"), "switching_hours": row.get("switching_hours")}
         | prices.get(row["type"], {})
         for row in sorted(types, key=lambda row: (row["type"] not in prices, row["kind"] != "disconnector"))
@@ -31,7 +32,7 @@ def equipment(study: gw.Study) -> dict[str, list[dict[str, Any]]]:
     rated = [row for row in listed if row["failure_rate"] is not None or row["failure_rate_per_km"] is not None]
     return {
         "switches": [row for row in listed if row["kind"] in SWITCHES],
-        "lines": [row for row in rated if row["kind"] in ("line", "cable")],
+        "lines": [row for row in rated if row["kind"] in ("line", "cable") and not row["type"].startswith(OWN_CABLE)],
     }
 
 

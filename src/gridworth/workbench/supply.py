@@ -37,7 +37,8 @@ class Supply:
             return []
         ways = [self._way_up(node) for node in ends]
         shared = set(ways[0]) & set(ways[1])
-        on_loop = sorted((step, row) for way in ways for step, row in enumerate(way) if row not in shared)
+        steps = (pair for way in ways for pair in enumerate(way[: _within_feeder(kinds[way].tolist())]))
+        on_loop = sorted((step, row) for step, row in steps if row not in shared)
         return [ids[row] for _, row in on_loop if kinds[row] in SWITCHES]
 
     def _way_up(self, node: int) -> list[int]:
@@ -46,3 +47,12 @@ class Supply:
             rows.append(int(self._feeder[node]))
             node = self._before[node]
         return rows
+
+
+def _within_feeder(kinds: list[str]) -> int:
+    """How much of a way up lies in the feeder. Past its breaker, an open point would take a transformer out of use."""
+    if "transformer" not in kinds:
+        return len(kinds)
+    below = kinds[: kinds.index("transformer")]
+    station = max((at + 1 for at, kind in enumerate(below) if kind in ("line", "cable")), default=0)
+    return below.index("breaker", station) + 1 if "breaker" in below[station:] else len(below)

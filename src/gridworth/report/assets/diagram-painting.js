@@ -41,15 +41,15 @@ export class Picture {
   constructor(scene, view, look) {
     Object.assign(this, { scene, view, look, symbols: [] });
     this.step = 100 * view.scale;
-    this.size = Math.max(2.4, Math.min(7.5, 0.24 * this.step));
+    this.size = Math.max(2.4, Math.min(7.5, (scene.on_map ? 0.105 : 0.24) * this.step));
     this.width = Math.max(0.8, Math.min(2.2, 0.12 * this.step));
   }
 
-  /** Where a thing is drawn, in pixels. A load hangs below its node. */
+  /** Where a thing is drawn, in pixels. A load hangs beside its node. */
   point(table, index) {
     const [x, y] = this.scene.place(table, index);
-    const hangs = table === "loads" ? this.size : 0;
-    return [x * this.view.scale + this.view.x + 0.9 * hangs, y * this.view.scale + this.view.y + 1.6 * hangs];
+    const [dx, dy] = table === "loads" ? this.scene.hangs[index] : [0, 0];
+    return [x * this.view.scale + this.view.x + 1.7 * this.size * dx, y * this.view.scale + this.view.y + 1.7 * this.size * dy];
   }
 
   paint(pen) {
@@ -66,9 +66,11 @@ export class Picture {
     const marked = [...(selected ? [selected] : []), ...marks.filter((mark) => mark.badge)];
     const sources = this.scene.sources.id.map((_, index) => this.scene.thing("sources", index));
     for (const { index } of sources) this.#symbol("sources", index, "source", Math.max(6, 1.4 * this.size), INK);
-    for (const { table, index } of marked) if (table === "components") this.#component(index);
+    for (const { table, index } of [...marked, ...marks]) if (table === "components") this.#component(index, true);
+    for (const index of visible) if (this.scene.components.normally_open[index]) this.#component(index);
+    const loads = this.#loads(true);
     for (const index of visible) this.#component(index);
-    const loads = this.#loads();
+    loads.push(...this.#loads(false));
     if (this.look.showsNodes) this.#nodes();
     this.#badges();
     for (const thing of [...marked, ...sources]) this.#label(thing, true);
@@ -77,7 +79,13 @@ export class Picture {
     const roomy = this.scene.on_map ? 30 : 15;
     const isNamed = (index) => (drawn.has(index) ? this.step > (isOpen[index] || !isMinor(kind[index]) ? 9 : roomy) : isLine(kind[index]) && this.step > roomy);
     const named = visible.filter(isNamed);
-    const things = [...named.map((index) => ["components", index]), ...(this.step > roomy ? loads : []).map((index) => ["loads", index])];
+    // On a map, places and lines tell more than the switches and transformers in between.
+    const isLater = (index) => this.scene.on_map && !isOpen[index] && !isLine(kind[index]) && (kind[index] === "transformer" || isMinor(kind[index]));
+    const things = [
+      ...named.filter((index) => !isLater(index)).map((index) => ["components", index]),
+      ...(this.step > roomy ? loads : []).map((index) => ["loads", index]),
+      ...named.filter((index) => isLater(index) && this.step > 70).map((index) => ["components", index]),
+    ];
     for (const thing of things.slice(0, MOST_LABELS)) this.#label(this.scene.thing(...thing), false);
   }
 
@@ -181,37 +189,38 @@ export class Picture {
 
   #symbol(table, index, kind, size, colour, angle = 0, isOpen = false) {
     const [[x, y], reach] = [this.point(table, index), size * (isOpen ? 1.5 : 1)];
-    const half = Math.max(0, 0.85 * reach - CELL / 2);
+    const half = Math.max(0, 0.85 * reach - 1);
     if (!this.room.take(x - half, y - half, x + half, y + half)) return false;
     drawSymbol(this.pen, kind, x, y, size, colour, angle, isOpen);
     return this.symbols.push({ table, index, x, y, reach: Math.max(reach, 4) });
   }
 
-  #component(index) {
+  #component(index, isMarked = false) {
     const [kind, isOpen] = [this.scene.components.kind[index], this.scene.components.normally_open[index]];
     const [[x1, y1], [x2, y2]] = [this.#corner(index, 1), this.#corner(index, 2)];
-    if (!isOpen && (isLine(kind) || this.step < (isMinor(kind) ? 13 : 4))) return;
+    const isSmall = this.step < (isMinor(kind) ? 13 : 4) || (isMinor(kind) && this.scene.on_map && Math.hypot(x2 - x1, y2 - y1) < 2 * this.size);
+    if (isLine(kind) ? !isOpen : isSmall && !isOpen && !isMarked) return;
     if (kind === "busbar" && y1 !== y2) {
       this.symbols.push({ table: "components", index, x: x1, y: y1, reach: 4 });
       return;
     }
-    const size = isOpen ? 0.85 * this.size : kind === "transformer" ? 1.2 * this.size : this.size;
+    const size = isOpen ? Math.max(0.85 * this.size, Math.min(4.5, 0.25 * this.step)) : kind === "transformer" ? 1.2 * this.size : this.size;
     this.#symbol("components", index, kind, size, isOpen ? OPEN : this.look.colourOf(index), Math.atan((y2 - y1) / (x2 - x1)) || 0, isOpen);
   }
 
-  /** The loads that are drawn. From afar, only those that have a colour of their own are. */
-  #loads() {
+  /** Draws the loads that have a colour of their own, or the others, which are left out from afar. Returns those drawn. */
+  #loads(areColoured) {
     const [{ pen, look }, drawn] = [this, []];
     for (let index = 0; index < this.scene.loads.id.length; index++) {
       const colour = look.loadColourOf(index);
-      if (!colour && this.step < 12) continue;
+      if (Boolean(colour) !== areColoured || (!colour && this.step < 12)) continue;
       const [x, y] = this.point("loads", index);
-      if (!this.#symbol("loads", index, "load", (colour ? 0.85 : 0.55) * this.size, colour ?? look.plain)) continue;
+      if (!this.#symbol("loads", index, "load", (colour ? 0.9 : 0.6) * this.size, colour ?? look.plain)) continue;
       drawn.push(index);
       [pen.strokeStyle, pen.lineWidth] = [colour ?? look.plain, 1];
       pen.beginPath();
-      pen.moveTo(x - 0.9 * this.size, y - 1.6 * this.size);
-      pen.lineTo(x, y - 0.4 * this.size);
+      pen.moveTo(...this.point("nodes", this.scene.loads.node[index]));
+      pen.lineTo(x, y);
       pen.stroke();
     }
     return drawn;
@@ -224,7 +233,7 @@ export class Picture {
       const [x, y] = this.point("nodes", node);
       if (x < 0 || y < 0 || x > view.width || y > view.height) continue;
       pen.beginPath();
-      pen.arc(x, y, 0.5 * this.size, 0, 2 * Math.PI);
+      pen.arc(x, y, Math.min(3, 0.5 * this.size), 0, 2 * Math.PI);
       pen.fill();
     }
   }
@@ -238,8 +247,8 @@ export class Picture {
     for (let ring = 0; ring < rings; ring++) {
       const gap = (isBare ? 4 : table === "loads" ? 0.5 * this.size + 3 : table === "sources" ? Math.max(6, 1.4 * this.size) + 5 : this.size + 3) + 4 * ring;
       const [above, below] = [[x - width / 2, y - gap - height], [x - width / 2, y + gap]];
-      const sides = [[x + gap, y - height / 2], [x - gap - width, y - height / 2], [x + gap, y - gap - height], [x - gap - width, y - gap - height]];
-      const places = table === "loads" ? [sides[0], below] : table === "sources" ? [above, below, ...sides] : isInRow ? [above] : [above, below, ...sides];
+      const sides = [[x + gap, y - height / 2], [x - gap - width, y - height / 2], [x + gap, y - gap - height], [x - gap - width, y - gap - height], [x + gap, y + gap], [x - gap - width, y + gap]];
+      const places = table === "loads" ? [sides[0], below, ...(this.scene.on_map ? [above, sides[1]] : [])] : table === "sources" ? [above, below, ...sides] : isInRow ? [above] : [above, below, ...sides];
       const found = places.find(([left, top]) => this.room.take(left, top, left + width, top + height, level));
       if (found) return found;
     }

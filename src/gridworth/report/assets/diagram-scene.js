@@ -19,8 +19,29 @@ export class Scene {
     const { id, kind, normally_open: isOpen } = data.components;
     const rank = id.map((_, index) => PRECEDENCE.indexOf(isOpen[index] ? "open" : kind[index]));
     this.order = id.map((_, index) => index).sort((a, b) => rank[a] - rank[b]);
+    this.hangs = this.#hangs();
     this.bounds = boundsOf(data.nodes.at);
     this.shownKinds = new Set([...kind, "source", "load", ...(isOpen.includes(1) ? ["open"] : [])]);
+  }
+
+  /** For each load, the direction in which it hangs from its node: on a map, away from the components there. */
+  #hangs() {
+    const { components: { from, to }, nodes: { at }, loads } = this;
+    if (!this.on_map) return loads.node.map(() => [0.5, 0.87]);
+    const [pull, last] = [new Float64Array(at.length), new Float64Array(at.length)];
+    from.forEach((start, index) => {
+      const along = [0, 1].map((axis) => at[2 * to[index] + axis] - at[2 * start + axis]);
+      const length = Math.hypot(...along);
+      for (const axis of length ? [0, 1] : []) {
+        pull[2 * start + axis] += along[axis] / length;
+        pull[2 * to[index] + axis] -= along[axis] / length;
+        last[2 * start + axis] = last[2 * to[index] + axis] = along[axis] / length;
+      }
+    });
+    return loads.node.map((node) => {
+      const length = Math.hypot(pull[2 * node], pull[2 * node + 1]);
+      return length > 0.2 ? [-pull[2 * node] / length, -pull[2 * node + 1] / length] : [-last[2 * node + 1], last[2 * node]];
+    });
   }
 
   thing(table, index) {

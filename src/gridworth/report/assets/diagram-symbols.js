@@ -78,7 +78,7 @@ export function setLine(pen, style, width) {
 
 export const SYMBOL_NAMES = {
   source: "source", busbar: "busbar", transformer: "transformer", breaker: "breaker", recloser: "recloser", disconnector: "disconnector",
-  fuse: "fuse", other: "other", open: "open point", line: "overhead line", cable: "cable", load: "load",
+  fuse: "fuse", other: "other", open: "open point", line: "line", cable: "cable", load: "load",
 };
 
 /** A small picture of one of `SYMBOL_NAMES`, for the legend. */

@@ -75,7 +75,7 @@ const FORMS = {
     const lines = [...network.equipment.lines].sort((a, b) => (b.type === about.type) - (a.type === about.type));
     return [
       field("From", start), field("To", far),
-      ...typeChoice("Open switch", "type", network.equipment.switches.filter(({ kind }) => kind !== "fuse")),
+      ...typeChoice("Open switch", "type", network.equipment.switches.filter(({ kind }) => kind !== "fuse").sort((a, b) => (b.kind === "disconnector") - (a.kind === "disconnector"))),
       ...typeChoice("Line to it", "line_type", lines, (type) => showOnlyIf(type, [length]), [["", "none, or one that never fails"]]), length,
       field("Rating, kW (optional; else the type's, if any)", amount("capacity_kw")),
     ];
