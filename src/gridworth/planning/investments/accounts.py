@@ -9,14 +9,14 @@ import pandas as pd
 
 from gridworth.arrays import Floats
 from gridworth.planning.deadline import Deadline
-from gridworth.planning.investments.full_model import FullModel
+from gridworth.planning.investments.full_model import FullModel, has_time
 from gridworth.planning.investments.moves import in_batches, move
 from gridworth.planning.investments.normal_state import STATION
 from gridworth.planning.investments.offers import NOTHING, Offers, Plan
 from gridworth.reliability.worth import COST, SAIDI, SAIFI
 
 _WORK = 600_000  # investments x components, up to which each is assessed by itself
-_LATE = "Time ran out before each investment's saving was measured."
+_LATE = "Time ran out before each investment's saving was measured. Raise the time limit to get them all."
 _TOGETHER = (
     "The savings of single investments were measured on many feeders at once, and count the single faults on each "
     "one's own feeders. The plan's figures count everything."
@@ -79,7 +79,7 @@ def accounts(full: FullModel, plan: Plan, deadline: Deadline) -> pd.DataFrame:
         }
     table = pd.DataFrame(list(rows.values()), list(rows), list(COLUMNS))
     table = table.sort_values("net_present_value", ascending=False, kind="stable")
-    table.attrs["notes"] = [_TOGETHER] * together + [_LATE] * (len(alone) < len(plan))
+    table.attrs["notes"] = [_TOGETHER] * together + [_LATE] * (min(len(alone), len(within)) < len(plan))
     return table
 
 
@@ -94,10 +94,11 @@ def _savings(
     load_feeder = np.array(offers.state.feeder)[offers.study.topology.load_node]
     whole = by_feeder = None
     for batch in in_batches(moves, together):
-        if deadline.is_up():
+        is_alone = not together or STATION in batch[0].feeders
+        if not has_time(deadline, full.seconds if is_alone else full.seconds_by_feeder):
             return
         changed = base.symmetric_difference(offer for one in batch for offer in one.adds | one.drops)
-        if not together or STATION in batch[0].feeders:
+        if is_alone:
             whole = whole or _figures(full, base)
             sums, loads = _figures(full, changed)
             yield min(base ^ changed), _less(whole[0], sums), _less(whole[1], loads)

@@ -7,7 +7,7 @@ import numpy as np
 
 from gridworth.arrays import Floats
 from gridworth.planning.deadline import Deadline
-from gridworth.planning.investments.full_model import FullModel
+from gridworth.planning.investments.full_model import FullModel, has_time
 from gridworth.planning.investments.offers import NOTHING, Offers, Plan
 from gridworth.planning.investments.tree.relaxation import Relaxation
 from gridworth.planning.investments.tree.sifting import SPENT, VALUE
@@ -45,7 +45,7 @@ def close(full: FullModel, relaxation: Relaxation, share: float, deadline: Deadl
         value = np.full(len(plans), -np.inf)
     for at in np.lexsort((spent, value) if goal.kind in ("budget", "scale") else (value, spent)):
         if plans[at] not in full.known and _may_win(full, spent[at : at + 1], value[at : at + 1])[0]:
-            if deadline.is_up():
+            if not has_time(deadline, full.seconds):
                 return False
             if not full.offers.too_many_devices(plans[at]):
                 full.outcome(plans[at])

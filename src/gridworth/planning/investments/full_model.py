@@ -9,6 +9,8 @@ import numpy as np
 
 from gridworth.arrays import Floats
 from gridworth.network.outages.build import build_model
+from gridworth.network.outages.model import OutageModel
+from gridworth.planning.deadline import Deadline
 from gridworth.planning.investments.goal import Goal
 from gridworth.planning.investments.normal_state import STATION
 from gridworth.planning.investments.offers import NOTHING, Offers, Plan
@@ -20,6 +22,8 @@ from gridworth.study.changes import Editor
 
 # They change no index, and would be checked again for every plan.
 _NOT_NEEDED = ("investments", "levels", "actions", "decisions", "nodes", "assumptions")
+_FEW = 40  # assessments, which are too few to search with
+_OVERLAPS_TAKE = 6  # times as long as single failures, until that is measured
 
 
 class Outcome(NamedTuple):
@@ -37,7 +41,8 @@ class FullModel:
         self._editor = Editor(bare(offers.study))
         self._maintenance = offers.maintenance_today()
         self.known: dict[Plan, Outcome] = {}
-        self.seconds = math.inf  # of the quickest assessment
+        self._seconds: dict[int, float] = {}  # of the quickest assessment at each order
+        self._singles: dict[Plan, OutageModel] = {}  # the last few models at order 1
         self.fixed_value = self._maintenance if goal.kind == "scale" else 0.0  # which the tree model leaves out
         self.assessment_today = self.assess(NOTHING)
         self.today = self.known[NOTHING]
@@ -45,10 +50,30 @@ class FullModel:
     def study(self, plan: Plan) -> Study:
         return self._editor.apply(self.offers.changes(plan)) if plan else self._editor.study
 
-    def assess(self, plan: Plan) -> Assessment:
+    @property
+    def seconds(self) -> float:
+        """What an assessment takes."""
+        return self._seconds[self.order]
+
+    @property
+    def seconds_by_feeder(self) -> float:
+        return self._seconds.get(1, self.seconds / _OVERLAPS_TAKE)
+
+    def is_slow(self, deadline: Deadline) -> bool:
+        return _FEW * self.seconds > deadline.left
+
+    def _model(self, plan: Plan, order: int) -> OutageModel:
+        if order == 1 and plan in self._singles:
+            return self._singles[plan]
         began = time.monotonic()
-        assessment = assess_model(build_model(self.study(plan), self.order))
-        self.seconds = min(self.seconds, time.monotonic() - began)
+        model = build_model(self.study(plan), order)
+        self._seconds[order] = min(self._seconds.get(order, math.inf), time.monotonic() - began)
+        if order == 1:
+            self._singles = dict([*self._singles.items(), (plan, model)][-3:])
+        return model
+
+    def assess(self, plan: Plan) -> Assessment:
+        assessment = assess_model(self._model(plan, self.order))
         offers, goal = [self.offers[position] for position in plan], self.goal
         figures = {
             "investment_cost": self.offers.cost(plan),
@@ -78,8 +103,8 @@ class FullModel:
 
         What a feeder's faults cost depends hardly at all on other feeders, so one call tries a change in each.
         """
-        study, state = self.study(plan), self.offers.state
-        evaluator = Evaluator(model := build_model(study, 1))
+        evaluator = Evaluator(model := self._model(plan, 1))
+        study, state = model.study, self.offers.state
         caused = evaluator.gradient(evaluator.fault_rate).by_rate * evaluator.fault_rate[:, None]
         feeder_of = dict(zip(self.offers.node_names, state.feeder, strict=True))
         # New nodes lie between old ones, and take their feeder from a neighbour.
@@ -97,6 +122,14 @@ class FullModel:
         loads = evaluator.loads(evaluator.fault_rate)
         of_loads = np.column_stack([loads.failure_rate, loads.outage_hours, loads.interruption_cost])
         return dict(zip(feeders.tolist(), sums, strict=True)), of_loads
+
+
+def has_time(deadline: Deadline, seconds: float) -> bool:
+    """Whether work of this length may be begun. If not, the user is told of the time limit."""
+    if deadline.left > seconds:
+        return True
+    deadline.cut_short()
+    return False
 
 
 def bare(study: Study) -> Study:

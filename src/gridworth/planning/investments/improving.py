@@ -9,7 +9,7 @@ from scipy import sparse
 
 from gridworth.planning.deadline import Deadline
 from gridworth.planning.highs import add_rows, new_solver, solve
-from gridworth.planning.investments.full_model import FullModel, Outcome
+from gridworth.planning.investments.full_model import FullModel, Outcome, has_time
 from gridworth.planning.investments.moves import Move, Trials, adding, in_batches, move
 from gridworth.planning.investments.normal_state import STATION
 from gridworth.planning.investments.offers import Offers, Plan
@@ -36,21 +36,23 @@ def improve(full: FullModel, ideas: list[Plan], deadline: Deadline, progress: Ca
         untried = [one for one in dict.fromkeys(moves) if one.feeders and one not in trials.changes]
         for batch in in_batches(untried, trials.together):
             allowed = [one for one in batch if not offers.too_many_devices(one.on(best.plan))]
-            if allowed and deadline.left:
+            if deadline.left < full.seconds + full.seconds_by_feeder:  # the result must still be assessed
+                return False
+            if allowed:
                 trials.measure(allowed)
             progress(min((time.monotonic() - began) / seconds, 1.0))
             if time.monotonic() > end:
                 return False
         return True
 
-    while not deadline.is_up():
+    while has_time(deadline, full.seconds + 2 * full.seconds_by_feeder):
         trials.start_from(best.plan)
         finished = measure(_moves(offers, best.plan, ideas), 0.35)
         finished &= measure(_swaps(trials), 0.1)
         for plan in _proposals(trials, best, deadline):
             if not offers.too_many_devices(plan) and full.best([best, full.outcome(plan)]) is not best:
                 break
-            if not deadline.left:
+            if deadline.left < full.seconds:
                 break
         if full.best() is best and finished:
             return

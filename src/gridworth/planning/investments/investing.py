@@ -61,14 +61,15 @@ def invest(
         check_number("gap", gap, 0)
     if max_plans is not None:
         check_whole_number("max_plans", max_plans, 2)
-    seconds, progress = Deadline(time_limit).seconds, progress or (lambda share: None)
+    from_start, progress = Deadline(time_limit), progress or (lambda share: None)
     refuse_bad_offers(study)
     if not len(study.column("investments", "id")) and not open_points:
         raise GridworthError(_NO_OFFERS)
     goal = _goal(study, question, order)
     full = FullModel(offers := Offers(study), goal, order)
     sifting.load()
-    today, deadline = full.today, Deadline(seconds)
+    # Today's assessment cannot be cut short, and in a first run includes compiling. It must not take all the time.
+    today, deadline = full.today, Deadline(max(from_start.left, from_start.seconds / 2))
     moves = find_open_points(study, goal.measure, order, deadline.part(0.4)) if open_points else []
     if moves:
         moved = apply_changes(study, [MoveOpenPoint(move["close"], move["open"]) for move in moves])
@@ -81,12 +82,12 @@ def invest(
         described = [accounts.describe(offers, position) for position in range(len(offers))]
         rows = [[described[position] for position in sorted(outcome.plan)] for outcome, _ in found]
     else:
-        found = [searching.best_plan(full, gap, deadline.part(0.8), progress)]
+        found = [searching.best_plan(full, gap, deadline.part(0.65 if full.is_slow(deadline) else 0.8), progress)]
         # A plan without its savings is of little use, so they may take a moment beyond a very short limit.
         table = accounts.accounts(full, found[0][0].plan, Deadline(max(deadline.left, 2.0)))
         listed, rows = {found[0][0].plan: table}, [table.astype(object).where(table.notna(), None).to_dict("records")]
         notes += table.attrs["notes"]
-    if open_points:  # the bounds hold for these open points, and others were asked about too
+    if open_points and any(offers.state.is_open):  # the bounds hold for these open points, and others were asked about too
         found = [(outcome, prove(proof.objective, math.nan, 0.0, deadline)) for outcome, proof in found]
     notes += [*_notes(full, found, open_points, bool(moves)), *deadline.notes]
     plans = [_row(number, *plan, made) for number, (plan, made) in enumerate(zip(found, rows, strict=True))]

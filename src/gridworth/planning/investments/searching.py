@@ -9,13 +9,14 @@ import numpy as np
 from gridworth.errors import GridworthError
 from gridworth.planning.deadline import Deadline
 from gridworth.planning.investments.closing import close
-from gridworth.planning.investments.full_model import FullModel, Outcome
+from gridworth.planning.investments.full_model import FullModel, Outcome, has_time
 from gridworth.planning.investments.improving import improve, is_small
 from gridworth.planning.investments.moves import adding
 from gridworth.planning.investments.offers import Plan
 from gridworth.planning.investments.tree.relaxation import Relaxation
 from gridworth.planning.investments.tree.sifting import SPENT, VALUE
 from gridworth.planning.proof import Proof, prove
+from gridworth.study import Study
 
 Progress = Callable[[float], None]
 
@@ -31,14 +32,19 @@ def best_plan(full: FullModel, gap: float | None, deadline: Deadline, progress: 
     if not len(offers) or (goal.kind == "target" and goal.allows(0.0, full.today.value)):
         _check_reached(full, full.today.value)
         return full.today, prove(baseline, baseline, baseline)
-    relaxation = Relaxation(offers, goal, deadline, lambda share: progress(0.5 * share))
+    is_slow = full.is_slow(deadline)
+    early = deadline.part(max(1 - 1.2 * full.seconds / (deadline.left or 1), 0.5))  # the plan must be assessed too
+    relaxation = Relaxation(offers, goal, deadline, lambda share: progress(0.3 * share))
     solution = relaxation.best(_SMALL_GAP / 10 if gap is None else gap / 2)
     bound = solution.bound + full.fixed_value if solution else -math.inf
+    if is_slow and solution and goal.kind != "target" and (_is_rated(offers.study) or not relaxation.is_bound):
+        _assess(full, _on_single_failures(full, relaxation, solution.plan, early, lambda at: progress(0.3 + 0.6 * at)))
+        solution = None
     for _ in range(5):
         if solution is None:
             break
         found = _assess(full, solution.plan)
-        if goal.kind != "target" or goal.allows(found.spent, found.value) or not deadline.left:
+        if goal.kind != "target" or goal.allows(found.spent, found.value) or not has_time(deadline, full.seconds):
             break
         # The full model loses more than the tree model, so ask that one for as much more.
         solution = relaxation.again(solution.value - (found.value - goal.limit))
@@ -57,8 +63,13 @@ def best_plan(full: FullModel, gap: float | None, deadline: Deadline, progress: 
 
     enough = gap if gap is not None else 0.0 if is_small(offers) else _LARGE_GAP
     closed = not proof().gap <= enough and close(full, relaxation, 0.05, deadline)
-    if not closed and not proof().gap <= enough:
-        improve(full, _ideas(full, relaxation, deadline), deadline, lambda share: progress(0.5 + 0.5 * share))
+    if not closed and not proof().gap <= enough and has_time(deadline, 2 * full.seconds):
+        start = 0.9 if is_slow else 0.3
+        rated, ideas = _ideas(relaxation, deadline)
+        for plan in rated:
+            if has_time(deadline, full.seconds):
+                _assess(full, plan)
+        improve(full, ideas, deadline, lambda share: progress(start + (1 - start) * share))
         closed = not proof().gap <= max(enough, _SMALL_GAP) and close(full, relaxation, 1.0, deadline)
     _check_reached(full, math.inf if closed else least_value)
     best = full.best()
@@ -66,16 +77,42 @@ def best_plan(full: FullModel, gap: float | None, deadline: Deadline, progress: 
     return best, prove(objective, objective, baseline) if closed else proof()
 
 
-def _ideas(full: FullModel, relaxation: Relaxation, deadline: Deadline) -> list[Plan]:
-    """Under limits the truth lies between ties that carry everything and ties that carry nothing, so draw on both."""
-    ideas, study = relaxation.alternatives(_IDEAS), full.offers.study
+def _is_rated(study: Study) -> bool:
     ratings = [study.column("components", f"capacity_{unit}") for unit in ("kw", "kva", "amperes")]
-    if not (np.isfinite(ratings).any() or (study.settings["min_voltage"] or 0) > 0):
-        return ideas
-    cautious = relaxation.without_back_feeds(deadline.part(0.3))
-    if solution := cautious.best(_LARGE_GAP):
-        _assess(full, solution.plan)
-    return [plan for pair in zip_longest(cautious.alternatives(_IDEAS), ideas) for plan in pair if plan]
+    return bool(np.isfinite(ratings).any() or (study.settings["min_voltage"] or 0) > 0)
+
+
+def _ideas(relaxation: Relaxation, deadline: Deadline) -> tuple[list[Plan], list[Plan]]:
+    """Whole plans that allow for limits, the likeliest first; and plans to borrow feeders from.
+
+    The truth lies between ties that carry everything and ties that carry nothing, so this draws on both, and on ties
+    that carry what they have room for at the highest load.
+    """
+    ideas, plans, study = [relaxation.alternatives(_IDEAS)], [], relaxation.offers.study
+    highest = float(max(study.column("periods", "load_factor"), default=1.0))
+    for load_factor in (highest, math.inf) if _is_rated(study) else ():
+        cautious = relaxation.with_ratings(load_factor, deadline.part(0.5 if not plans else 0.2))
+        if deadline.left and (solution := cautious.best(_LARGE_GAP)):
+            plans.append(solution.plan)
+            ideas.append(cautious.alternatives(_IDEAS))
+    return plans, [*plans, *(plan for some in zip_longest(*ideas) for plan in some if plan)]
+
+
+def _on_single_failures(
+    full: FullModel, relaxation: Relaxation, plan: Plan, deadline: Deadline, progress: Progress
+) -> Plan:
+    """Overlaps take most of an assessment's time and hardly change the choice, so a slow study is searched without."""
+    rated, ideas = _ideas(relaxation, deadline)
+    plans, seconds = list(dict.fromkeys([*rated[:1], plan, *rated[1:]])), full.seconds_by_feeder
+    if not has_time(deadline, 3 * seconds):
+        return plans[0]
+    singles = full if full.order == 1 else FullModel(full.offers, full.goal, 1)
+    _assess(singles, plans[0])
+    for other in plans[1:]:
+        if has_time(deadline, singles.seconds):
+            _assess(singles, other)
+    improve(singles, [plan, *ideas], deadline, progress)
+    return singles.best().plan
 
 
 def front(
@@ -92,7 +129,7 @@ def front(
         plans, is_whole = [solution.plan for solution in solutions], False
         spent, value = np.array([(one.spent, one.bound) for one in solutions]).reshape(-1, 2).T
     for done, plan in enumerate(plans):
-        if deadline.is_up():
+        if not has_time(deadline, full.seconds if done > 1 else 0.0):
             is_whole = False
             break
         _assess(full, plan)

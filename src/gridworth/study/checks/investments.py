@@ -190,6 +190,11 @@ def _of_pairs(study: Resolved) -> Iterator[Fault]:
         "This would close the tie {}, and so make a loop. Its type must be a switch, with normally_open blank or yes.",
     )
     yield fault(
+        np.isin(kind, ("line", "cable", "transformer")) & np.isin(new_kind, SWITCHES),
+        "becomes",
+        "{} would be replaced by a switch. To put a switch in series with it, move the type to the column adds.",
+    )
+    yield fault(
         ~is_open & (new("normally_open") == 1),
         "becomes",
         "This would open {}, and cut the supply behind it. Leave the type's normally_open blank.",

@@ -9,6 +9,7 @@ from gridworth.arrays import Floats, Ints
 from gridworth.planning.investments.goal import Goal
 from gridworth.planning.investments.offers import Offers
 from gridworth.planning.investments.tree.channels import Channels, Equipment, describe
+from gridworth.planning.investments.tree.spare import Spare, rating_kw
 from gridworth.study.changes import AddTie, Cells
 
 WIRE = 0  # the position of equipment that does nothing
@@ -32,6 +33,7 @@ class Tie:
     choice: Choice
     ends: tuple[int, int]
     hours: Floats  # until it can be closed, by option
+    rating: float = math.inf  # in kW
 
 
 class Choices:
@@ -50,6 +52,7 @@ class Choices:
         self.of_node: dict[int, Choice] = {}  # for the component that feeds it
         self.busbars: list[tuple[int, Choice]] = []
         self.ties: list[Tie] = []
+        self.spare: Spare | None = None  # with it, ties feed back only what they have room for
         self.unseen: list[Choice] = []  # offers whose effect the model leaves out
         loops = set(state.loops)
         self._saved = self._saved_fuses()
@@ -72,7 +75,7 @@ class Choices:
                 switch, line = offers.parts_of_tie(change)
                 built = [self._number(describe(cells, offers.study)) for cells in (line, switch)]
                 hours = np.array([math.inf, self._closing_hours(switch)])
-                self.ties.append(Tie(self._priced([(), (position,)], [[WIRE, WIRE], built]), offer.ends, hours))
+                self.ties.append(Tie(self._priced([(), (position,)], [[WIRE, WIRE], built]), offer.ends, hours, min(rating_kw(part, offers.study) for part in (switch, line))))
         self.channels = Channels(offers.study, goal, list(self._equipment))
         self.is_bound = not opened and self.channels.is_monotone and self._protection_is_plain()
 
@@ -121,7 +124,7 @@ class Choices:
         described = [describe(option, self.offers.study) for option in cells]
         rows = [[WIRE, self._number(Equipment(switching=one.switching) if shielded else one)] for one in described]
         hours = np.array([self._closing_hours(option) for option in cells])
-        self.ties.append(Tie(self._priced(own, rows), self.offers.state.ends(component), hours))
+        self.ties.append(Tie(self._priced(own, rows), self.offers.state.ends(component), hours, rating_kw(cells[0], self.offers.study)))
         if len(beside) > 1:
             self.unseen.append(self._priced(beside, [[WIRE]] * len(beside)))
 

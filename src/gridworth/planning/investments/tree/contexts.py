@@ -77,7 +77,7 @@ def _below_component(step: Step, channels: Channels) -> None:
         context[:2] = np.where(closes, 0.0, context[:2])
         if channels.has_temporary:
             context[:2, :, -1] += closes[:, -1] * _temporary_range(below, channels.clearing[equipment], channels)
-        context[2:4] = np.where(opens, 0.0, context[2:4])
+        context[2:4] = np.where(opens & step.fits, 0.0, context[2:4])
         context[LEAST_RATE] += np.where(step.context[MOST_WHOLE] >= 0, 0.0, own)
         context[MOST_RATE] += own
         context[LEAST_WHOLE][closes], context[MOST_WHOLE][closes] = np.inf, -np.inf

@@ -118,7 +118,7 @@ def through_component(steps: Steps, step: Step, below: Labels) -> Labels:
     assert step.choice is not None
     channels, choice = steps.channels, step.choice
     count, options = len(below), len(choice.offers)
-    hours = _tie_hours(steps, step, below.key)[:, None]
+    hours = _tie_hours(steps, step, below.key)[:, None] + (0.0 if step.fits else np.inf)
     has_tie = (hours < channels.end)[:, None]
     rate, weight, loss = below.rate[:, None], below.weight[:, None], np.zeros((count, 1)) + choice.value
     for equipment in places(choice):

@@ -17,6 +17,7 @@ from gridworth.planning.investments.tree.labels import Labels, unchanged
 from gridworth.planning.investments.tree.master import Master, Solution
 from gridworth.planning.investments.tree.program import ANY_PRICE, MOST_KEYS, GaveUpError, Program, Sieve
 from gridworth.planning.investments.tree.sifting import SPENT, VALUE
+from gridworth.planning.investments.tree.spare import Spare
 from gridworth.planning.investments.tree.steps import Steps
 
 # Effort is counted in comparisons of labels, not in seconds, so that answers are the same on every machine.
@@ -41,7 +42,8 @@ class Relaxation:
 
     @cached_property
     def _as_one(self) -> Steps | None:
-        if len(self.offers) > _MOST_OFFERS_AT_ONCE * (3 if self.goal.kind == "front" else 1):
+        most = _MOST_OFFERS_AT_ONCE * (3 if self.goal.kind == "front" else 1 if self.is_bound else 0.1)
+        if len(self.offers) > most:
             return None
         steps = self._steps(apart=False)
         keys = max(math.prod(len(steps.ties[tie].hours) for tie in step.keys) for step in steps.parts[0])
@@ -56,8 +58,10 @@ class Relaxation:
         set_contexts(steps)
         return steps
 
-    def _run(self, steps: Steps, sieve: Sieve, start: float, end: float) -> list[Labels] | None:
-        program = Program(steps, sieve, self.deadline)
+    def _run(
+        self, steps: Steps, sieve: Sieve, start: float, end: float, deadline: Deadline | None = None
+    ) -> list[Labels] | None:
+        program = Program(steps, sieve, deadline or self.deadline)
         try:
             found = program.run(lambda share: self.progress(start + share * (end - start)))
         except GaveUpError:
@@ -70,7 +74,8 @@ class Relaxation:
         """Every plan that no cheaper one matches, the cheapest first; None if the network is too large for that."""
         # One question is answered sooner feeder by feeder, unless this is quick.
         sieve = Sieve(_WIDEST, self.goal.most_spent, effort=_EFFORT if self.goal.kind == "front" else _EFFORT / 6)
-        found = self._as_one and self._run(self._as_one, sieve, 0, 0.2)
+        # A try that fails must leave time for the other way, or there would be no plan at all.
+        found = self._as_one and self._run(self._as_one, sieve, 0, 0.2, Deadline(self.deadline.left / 2))
         if not found:
             return None
         labels = found[0].take(np.lexsort((found[0].figures[:, VALUE], found[0].figures[:, SPENT])))
@@ -170,12 +175,11 @@ class Relaxation:
                 break
         return [*found, last]
 
-    def without_back_feeds(self, deadline: Deadline) -> "Relaxation":
-        """The other extreme, for a network whose limits let the ties carry only part of the load. It is no bound."""
+    def with_ratings(self, load_factor: float, deadline: Deadline) -> "Relaxation":
+        """A guide and no bound: ties feed back only the branches that they have room for, at this much load."""
         other = Relaxation(self.offers, self.goal, deadline, lambda share: None)
         other.is_bound = False
-        for tie in other._choices.ties:
-            tie.hours[:] = math.inf
+        other._choices.spare = Spare(self.offers, load_factor)
         return other
 
     def alternatives(self, count: int) -> list[Plan]:

@@ -35,6 +35,7 @@ class Step:
     clearing: float = 0.0  # a source's, after a temporary fault
     closes_loop: bool = False  # whether a join unites the two ends of a tie
     part: "Step | None" = None  # the feeder that a leaf stands for, which is solved apart
+    fits: bool = True  # whether the ties out of a component's branch have room for all its load
     context: Floats = field(init=False)
     devices_above: tuple[int, int] = (0, 0)
 
@@ -56,7 +57,8 @@ class Steps:
                 tops.append(self._source(step, 0.0 if state.meshed[node] else clearing))
                 tops[-1].devices_above = (state.devices[node],) * 2
                 continue
-            step = self._component(step, choices.of_node[node])
+            fits = choices.spare is None or choices.spare.suffices(node, [(self.ties[tie].ends, self.ties[tie].rating) for tie in step.ties])
+            step = self._component(step, choices.of_node[node], fits)
             if apart and state.feeder[node] == node and self._surely_trips(node):
                 feeders.append(step)
                 step = self._stand_in(step)
@@ -138,15 +140,15 @@ class Steps:
             step.weight = np.where(np.array(step.tie_hours)[:, None] < self.channels.end, step.weight, step.total)
         return step
 
-    def _component(self, below: Step, choice: Choice) -> Step:
+    def _component(self, below: Step, choice: Choice, fits: bool) -> Step:
         channels, (rate, weight) = self.channels, (below.rate[:, None], below.weight[:, None])
-        has_tie = (np.array(below.tie_hours)[:, None] < channels.end)[:, None]
+        has_tie = (np.array(below.tie_hours)[:, None] < channels.end)[:, None] & fits
         for equipment in places(choice):
             rate = np.where(channels.closes[equipment], 0.0, rate) + channels.rate[equipment]
             weight = np.where(channels.opens[equipment] & has_tie, 0.0, weight)
         return Step(
             "component", (below,), below.totals, below.total, _range(rate), _range(weight), below.ties, below.keys,
-            below.sure_hours, below.tie_hours, choice,
+            below.sure_hours, below.tie_hours, choice, fits=fits,
         )  # fmt: skip
 
     def _source(self, below: Step, clearing: float) -> Step:
