@@ -87,7 +87,9 @@ def invest(
         table = accounts.accounts(full, found[0][0].plan, Deadline(max(deadline.left, 2.0)))
         listed, rows = {found[0][0].plan: table}, [table.astype(object).where(table.notna(), None).to_dict("records")]
         notes += table.attrs["notes"]
-    if open_points and any(offers.state.is_open):  # the bounds hold for these open points, and others were asked about too
+    if open_points and any(
+        offers.state.is_open
+    ):  # the bounds hold for these open points, and others were asked about too
         found = [(outcome, prove(proof.objective, math.nan, 0.0, deadline)) for outcome, proof in found]
     notes += [*_notes(full, found, open_points, bool(moves)), *deadline.notes]
     plans = [_row(number, *plan, made) for number, (plan, made) in enumerate(zip(found, rows, strict=True))]

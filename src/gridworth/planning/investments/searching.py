@@ -62,6 +62,15 @@ def best_plan(full: FullModel, gap: float | None, deadline: Deadline, progress: 
         return proven if objective < math.inf else proven._replace(gap=math.nan)
 
     enough = gap if gap is not None else 0.0 if is_small(offers) else _LARGE_GAP
+    # The tree model's slower form closes no gap that overlaps or limits leave.
+    wanted = (gap or 0.0) if full.order == 1 else max(enough, _SMALL_GAP)
+    if not proof().gap <= wanted and not _is_rated(offers.study) and (exact := relaxation.exactly(deadline.part(0.5))):
+        if (solution := exact.best(wanted / 2)) and has_time(deadline, full.seconds):
+            _assess(full, solution.plan)
+        if solution and exact.is_bound:
+            bound = max(bound, solution.bound + full.fixed_value)
+            relaxation = exact if exact.front is not None else relaxation
+
     closed = not proof().gap <= enough and close(full, relaxation, 0.05, deadline)
     if not closed and not proof().gap <= enough and has_time(deadline, 2 * full.seconds):
         start = 0.9 if is_slow else 0.3
@@ -120,6 +129,9 @@ def front(
 ) -> tuple[list[tuple[Outcome, Proof]], bool]:
     """The plans that no cheaper one matches, each proven for a budget of its own cost; and whether these are all."""
     relaxation = Relaxation(full.offers, full.goal, deadline, lambda share: progress(0.5 * share))
+    if relaxation.front is not None and not _is_rated(full.offers.study):
+        exact = relaxation.exactly(deadline.part(0.5))
+        relaxation = exact if exact and exact.front is not None else relaxation
     if (labels := relaxation.front) is not None:
         spent, value = labels.figures[:, SPENT], labels.figures[:, VALUE]
         rows = _spread(spent, value, most)

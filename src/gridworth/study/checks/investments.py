@@ -194,6 +194,14 @@ def _of_pairs(study: Resolved) -> Iterator[Fault]:
         "becomes",
         "{} would be replaced by a switch. To put a switch in series with it, move the type to the column adds.",
     )
+    on_faults = [f"{what}_rate{per}" for what in ("failure", "temporary") for per in ("", "_per_km")]
+    only_switching = np.isnan([new(name) for name in (*on_faults, "repair_hours", "isolation_hours")]).all(axis=0)
+    only_switching &= (new_kind == "") & ~np.isnan(new("switching_hours"))
+    yield fault(
+        only_switching & ~np.isin(row, row[np.isin(kind, SWITCHES)]),
+        "applies_to",
+        "{} is no switch, so a new switching time changes nothing. Apply this to a switch, or add one with adds.",
+    )
     yield fault(
         ~is_open & (new("normally_open") == 1),
         "becomes",

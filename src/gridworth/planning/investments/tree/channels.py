@@ -24,7 +24,7 @@ from gridworth.study.changes import Cells
 from gridworth.study.costs import damage_curves, load_prices
 from gridworth.study.schema import PROTECTIVE_DEVICES, SWITCHES
 
-_MOST_TIMES = 8  # more are rounded down to these, which keeps the bound true
+_MOST_TIMES, _MOST_EXACT_TIMES = 8, 48  # more are rounded down to these, which keeps the bound true
 _NEVER = -1.0  # as the end of a span: no switch is quick enough
 
 
@@ -115,7 +115,7 @@ class Channels:
     `opens`, and so parts the loads below from a fault above; and whether it `closes` the zone below it.
     """
 
-    def __init__(self, study: Study, goal: Goal, equipment: Sequence[Equipment]) -> None:
+    def __init__(self, study: Study, goal: Goal, equipment: Sequence[Equipment], exact: bool) -> None:
         self._prices = _prices(study, goal)
         periods = [
             study.column("periods", name) for name in ("share", "failure_factor", "load_factor", "repair_factor")
@@ -124,7 +124,9 @@ class Channels:
         self.of_loads = np.array([price.weight for price in self._prices]).reshape(-1, len(study.loads)).T
         self.is_monotone = goal.measure != "interruption_cost" or bool((damage_curves(study)[3] >= 0).all())
         given = dict(zip(Equipment._fields, np.array(equipment, float).T, strict=True))
-        times = _times(np.concatenate([given["switching"], given["isolation"]]))
+        hours = np.concatenate([given["switching"], given["isolation"]])
+        times = _times(hours, _MOST_EXACT_TIMES if exact else _MOST_TIMES)
+        self.is_rounded = len(times) < len(np.unique(hours[np.isfinite(hours)]))
 
         spans: list[tuple[int, float, Floats]] = []
         for index, price in enumerate(self._prices):
@@ -168,8 +170,8 @@ class Channels:
         return np.asarray(sum(parts))
 
 
-def _times(hours: Floats) -> list[float]:
+def _times(hours: Floats, most: int) -> list[float]:
     """The distinct times; or, of too many, the first and those with the longest waits before them."""
     times = np.unique(hours[np.isfinite(hours)])
     waits = np.diff(np.sqrt(times), prepend=-np.inf)
-    return [float(time) for time in np.sort(times[np.argsort(-waits, kind="stable")[:_MOST_TIMES]])]
+    return [float(time) for time in np.sort(times[np.argsort(-waits, kind="stable")[:most]])]

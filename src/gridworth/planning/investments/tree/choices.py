@@ -39,7 +39,7 @@ class Tie:
 class Choices:
     """`is_bound` tells whether the tree model can never lose more than the full one."""
 
-    def __init__(self, offers: Offers, goal: Goal) -> None:
+    def __init__(self, offers: Offers, goal: Goal, exact: bool) -> None:
         self.offers, self.goal, state = offers, goal, offers.state
         self._equipment = {Equipment(): WIRE}
         # Where lines form closed loops, ignoring them would leave nothing to choose by. They are opened instead, at
@@ -75,8 +75,15 @@ class Choices:
                 switch, line = offers.parts_of_tie(change)
                 built = [self._number(describe(cells, offers.study)) for cells in (line, switch)]
                 hours = np.array([math.inf, self._closing_hours(switch)])
-                self.ties.append(Tie(self._priced([(), (position,)], [[WIRE, WIRE], built]), offer.ends, hours, min(rating_kw(part, offers.study) for part in (switch, line))))
-        self.channels = Channels(offers.study, goal, list(self._equipment))
+                self.ties.append(
+                    Tie(
+                        self._priced([(), (position,)], [[WIRE, WIRE], built]),
+                        offer.ends,
+                        hours,
+                        min(rating_kw(part, offers.study) for part in (switch, line)),
+                    )
+                )
+        self.channels = Channels(offers.study, goal, list(self._equipment), exact)
         self.is_bound = not opened and self.channels.is_monotone and self._protection_is_plain()
 
     def _number(self, equipment: Equipment) -> int:
@@ -124,7 +131,14 @@ class Choices:
         described = [describe(option, self.offers.study) for option in cells]
         rows = [[WIRE, self._number(Equipment(switching=one.switching) if shielded else one)] for one in described]
         hours = np.array([self._closing_hours(option) for option in cells])
-        self.ties.append(Tie(self._priced(own, rows), self.offers.state.ends(component), hours, rating_kw(cells[0], self.offers.study)))
+        self.ties.append(
+            Tie(
+                self._priced(own, rows),
+                self.offers.state.ends(component),
+                hours,
+                rating_kw(cells[0], self.offers.study),
+            )
+        )
         if len(beside) > 1:
             self.unseen.append(self._priced(beside, [[WIRE]] * len(beside)))
 

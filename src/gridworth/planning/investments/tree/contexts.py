@@ -5,7 +5,8 @@ A branch with the open `rate` and `weight` will yet cost, in each channel,
     rate x (weight + weight outside) + weight x rate outside
 
 If its zone reaches the point where its last tie out turns back into it, everything below that point waits instead, and
-the cost is rate x a weight that does not depend on the branch: the *whole*.
+the cost is rate x a weight that does not depend on the branch: the *whole*. That flatters a branch whose own
+ties all turn back while another has one out, unless `loops.py` follows them.
 """
 
 import numpy as np
@@ -27,7 +28,13 @@ def set_contexts(steps: Steps) -> None:
     for part in steps.parts:
         if part[-1] not in feeders:
             part[-1].context = closed
+        part[-1].may_loop = np.zeros(len(channels.end), bool)
         for step in reversed(part):
+            may_loop = step.may_loop | step.settles
+            if step.kind == "component" and step.choice and may_loop.any():
+                may_loop &= ~channels.closes[step.choice.equipment].any(axis=1).all(axis=0)
+            for below in step.below:
+                below.may_loop = may_loop
             if step.kind == "join":
                 _below_join(step, channels)
             elif step.kind == "component":
@@ -40,6 +47,18 @@ def set_contexts(steps: Steps) -> None:
                 step.part.context, step.part.devices_above = _at_its_best(step), step.devices_above
 
 
+def inner_ties(steps: Steps) -> frozenset[int]:
+    """The ties with both ends in one part, where a fault can reach the point at which the ways to them meet."""
+    return frozenset(
+        tie
+        for part in steps.parts
+        if not any(step.part for step in part)  # a station does not see the plans of its feeders
+        for step in part
+        if step.closes_loop and (step.rate[1] + step.context[MOST_RATE])[steps.channels.end >= 0].any()
+        for tie in step.below[0].ties & step.below[1].ties
+    )
+
+
 def _at_its_best(stand_in: Step) -> Floats:
     """The one context in which a feeder is solved apart. No plan makes the station kinder than this."""
     context = stand_in.context[[LEAST_WEIGHT, LEAST_WEIGHT, LEAST_RATE, LEAST_RATE, LEAST_WHOLE, MOST_WHOLE]]
@@ -50,7 +69,8 @@ def _at_its_best(stand_in: Step) -> Floats:
 
 def _below_join(step: Step, channels: Channels) -> None:
     context = step.context
-    if step.closes_loop:
+    is_rough = step.closes_loop and not step.settles
+    if is_rough:
         context = context.copy()
         surely, perhaps = np.array(step.tie_hours)[:, None] >= channels.end
         matters = (step.below[0].weight[0] + step.below[1].weight[0] < step.total) & perhaps
@@ -62,7 +82,9 @@ def _below_join(step: Step, channels: Channels) -> None:
         below.context[:2] += other.weight
         below.context[2:4] += other.rate
         below.context[LEAST_RATE, context[MOST_WHOLE] >= 0] = 0.0
-        if step.closes_loop:
+        if step.settles:
+            below.context[MOST_WEIGHT] = context[MOST_WEIGHT] + step.total - below.weight[0]
+        if is_rough:
             below.context[MOST_RATE, surely & matters] = 0.0
         if below.kind != "source":
             below.devices_above = step.devices_above
@@ -78,7 +100,7 @@ def _below_component(step: Step, channels: Channels) -> None:
         if channels.has_temporary:
             context[:2, :, -1] += closes[:, -1] * _temporary_range(below, channels.clearing[equipment], channels)
         context[2:4] = np.where(opens & step.fits, 0.0, context[2:4])
-        context[LEAST_RATE] += np.where(step.context[MOST_WHOLE] >= 0, 0.0, own)
+        context[LEAST_RATE] += np.where((step.context[MOST_WHOLE] >= 0) | step.may_loop, 0.0, own)
         context[MOST_RATE] += own
         context[LEAST_WHOLE][closes], context[MOST_WHOLE][closes] = np.inf, -np.inf
     below.context = context.max(axis=1)

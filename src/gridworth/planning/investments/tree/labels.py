@@ -1,5 +1,6 @@
 """Partial plans for a branch, and what each kind of step makes of them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 from gridworth.arrays import Array, Floats, Ints
 from gridworth.planning.investments.offers import Plan
 from gridworth.planning.investments.tree.contexts import LEAST_RATE, LEAST_WEIGHT, MOST_WHOLE
+from gridworth.planning.investments.tree.loops import Loops, cut_off, no_loops, unite
 from gridworth.planning.investments.tree.sifting import LOWER, ROOM, SCORE, SPENT, VALUE
 from gridworth.planning.investments.tree.steps import Step, Steps, places
 
@@ -29,13 +31,18 @@ class Labels:
     key: Ints  # the option of each of the step's `keys`
     origin: Origin | None
     tolerance: float = 0.0  # that the last sifting needed
+    loops: Loops | None = None  # where the step has `inner` ties
 
     def __len__(self) -> int:
         return len(self.figures)
 
     def take(self, rows: Array) -> "Labels":
         origin = self.origin and Origin(self.origin.sources, self.origin.picks[rows])
-        return Labels(self.figures[rows], self.rate[rows], self.weight[rows], self.key[rows], origin, self.tolerance)
+        arrays = self.figures[rows], self.rate[rows], self.weight[rows], self.key[rows]
+        return Labels(*arrays, origin, self.tolerance, self.loops and self.loops.take(rows))
+
+    def loops_of(self, rows: Ints) -> Loops:
+        return self.loops.take(rows) if self.loops else no_loops(len(rows), self.rate.shape[1], 0)
 
     def plans(self, rows: Ints) -> list[Plan]:
         found: list[list[int]] = [[] for _ in rows]
@@ -55,6 +62,7 @@ class Labels:
 def concatenate(batches: list[Labels]) -> Labels:
     """Batches of one step, which share their sources."""
     origins = [batch.origin for batch in batches if batch.origin]
+    loops = [batch.loops for batch in batches if batch.loops]
     return Labels(
         np.concatenate([batch.figures for batch in batches]),
         np.concatenate([batch.rate for batch in batches]),
@@ -62,6 +70,7 @@ def concatenate(batches: list[Labels]) -> Labels:
         np.concatenate([batch.key for batch in batches]),
         Origin(origins[0].sources, np.concatenate([origin.picks for origin in origins])) if origins else None,
         max(batch.tolerance for batch in batches),
+        Loops(*map(np.concatenate, zip(*loops, strict=True))) if loops else None,
     )
 
 
@@ -77,7 +86,8 @@ def at_leaf(step: Step) -> Labels:
         )
     rate = np.zeros((count, 1)) + (step.rate[0] if step.rates is None else step.rates)
     origin = Origin((step.choice.offers,), options) if step.choice and count > 1 else None
-    return Labels(figures, rate, np.zeros((count, 1)) + step.weight[0], options[:, : len(step.keys)], origin)
+    weight, loops = np.zeros((count, 1)) + step.weight[0], no_loops(*rate.shape, 1) if step.inner else None
+    return Labels(figures, rate, weight, options[:, : len(step.keys)], origin, loops=loops)
 
 
 def unchanged(step: Step) -> Labels:
@@ -95,6 +105,15 @@ def _tie_hours(steps: Steps, step: Step, key: Ints) -> Floats:
     return hours
 
 
+def _usable(steps: Steps, step: Step, key: Ints, ties: Sequence[int]) -> Array:
+    """As [label, channel, tie]: whether it has had time to close."""
+    hours = np.zeros((len(key), 1, len(ties)))
+    for at, tie in enumerate(ties):
+        options = steps.ties[tie].hours
+        hours[:, 0, at] = options[key[:, step.keys.index(tie)]] if tie in step.keys else options.min()
+    return hours < steps.channels.end[:, None]
+
+
 def joined(steps: Steps, step: Step, one: Labels, other: Labels, rows: Ints, most_spent: float) -> Labels:
     """Each of the `rows` of one with each label of the other that agrees on their ties, and can be paid for."""
     keys, other_keys = step.below[0].keys, step.below[1].keys
@@ -107,10 +126,15 @@ def joined(steps: Steps, step: Step, one: Labels, other: Labels, rows: Ints, mos
     figures[:, ROOM] = np.minimum(one.figures[left, ROOM], other.figures[right, ROOM])
     key = np.hstack([one.key[left], other.key[right]])[:, [(keys + other_keys).index(tie) for tie in step.keys]]
     weight = one.weight[left] + other.weight[right]
+    loops = None
+    if inner := step.below[0].inner + step.below[1].inner:
+        loops, without_ties = unite(one.loops_of(left), other.loops_of(right), inner, step.inner)
+        weight += without_ties
     if step.closes_loop:
         weight = np.where(_tie_hours(steps, step, key)[:, None] < steps.channels.end, weight, step.total)
     origin = Origin((one.origin, other.origin), np.column_stack([left, right])) if one.origin or other.origin else None
-    return Labels(figures, one.rate[left] + other.rate[right], weight, key, origin, max(one.tolerance, other.tolerance))
+    rate, tolerance = one.rate[left] + other.rate[right], max(one.tolerance, other.tolerance)
+    return Labels(figures, rate, weight, key, origin, tolerance, loops if step.inner else None)
 
 
 def through_component(steps: Steps, step: Step, below: Labels) -> Labels:
@@ -121,6 +145,13 @@ def through_component(steps: Steps, step: Step, below: Labels) -> Labels:
     hours = _tie_hours(steps, step, below.key)[:, None] + (0.0 if step.fits else np.inf)
     has_tie = (hours < channels.end)[:, None]
     rate, weight, loss = below.rate[:, None], below.weight[:, None], np.zeros((count, 1)) + choice.value
+    stays_fed, loops = step.context[MOST_WHOLE] < 0, None
+    if below.loops:
+        is_safe = _usable(steps, step, below.key, sorted(step.ties.difference(step.inner))).any(axis=2)
+        stays_fed = stays_fed & (is_safe[:, None] | ~step.may_loop)
+        rows, option = np.divmod(np.arange(count * options), options)
+        opens, usable = channels.opens[choice.equipment].any(axis=1), _usable(steps, step, below.key, step.inner)
+        loops = cut_off(below.loops.take(rows), opens[option], usable[rows], is_safe[rows], step.total)
     for equipment in places(choice):
         closes, own, alone = channels.closes[equipment], channels.rate[equipment], channels.alone[equipment]
         if closes.any():
@@ -130,7 +161,7 @@ def through_component(steps: Steps, step: Step, below: Labels) -> Labels:
                 loss += rate[:, :, -1] * closes[:, -1] * channels.temporary_loss(step.totals, out)
             fed_back = channels.opens[equipment] & has_tie
             if own.any():  # a switch that has failed is dead on both sides; under a whole, that is counted there
-                loss += (own * weight * (fed_back & (step.context[MOST_WHOLE] < 0))).sum(axis=2)
+                loss += (own * weight * (fed_back & stays_fed)).sum(axis=2)
             rate, weight = np.where(closes, 0.0, rate), np.where(fed_back, 0.0, weight)
         rate = rate + own
         if alone.any():
@@ -147,7 +178,7 @@ def through_component(steps: Steps, step: Step, below: Labels) -> Labels:
         (array if array.shape[1] == options else np.repeat(array, options, axis=1)).reshape(count * options, -1)
         for array in (rate, weight)
     )
-    return Labels(figures.reshape(count * options, -1), rate, weight, key, origin, below.tolerance)
+    return Labels(figures.reshape(count * options, -1), rate, weight, key, origin, below.tolerance, loops)
 
 
 def at_source(steps: Steps, step: Step, below: Labels) -> Labels:

@@ -48,7 +48,9 @@ class Program:
         self.steps, self.sieve, self.deadline = steps, sieve, deadline
         self.found: list[Labels] = []  # of the parts that are done
         self.is_complete, self._effort = True, min(sieve.effort, 2.0**62)
-        self._mixer = np.random.default_rng(0).integers(1, 1 << 62, len(steps.ties) + 1)
+        self._mixer = np.random.default_rng(0).integers(
+            1, 1 << 62, (len(steps.ties) + 1) * (len(steps.channels.end) + 1)
+        )
 
     def run(self, progress: Callable[[float], None]) -> list[Labels]:
         """The plans of each part, with all zones closed."""
@@ -74,7 +76,7 @@ class Program:
             labels = rules.through_component(self.steps, step, below[0])
             return self._sifted(step, labels) if len(labels) > 1 else labels
         one, other = below
-        stride, batches = max(_BATCH // len(other), 1), []
+        stride, batches = max(_BATCH // (1 + len(step.inner)) // len(other), 1), []
         self._spend(len(one) * len(other) // _COST_OF_A_LABEL)
         for first in range(0, len(one), stride):
             rows = np.arange(first, min(first + stride, len(one)))
@@ -115,15 +117,19 @@ class Program:
         if sieve.slack:
             price, slack = sieve.slack
             labels = self._sift(step, labels, (price, price), -slack, len(labels))
-        keys = len(np.unique(self._group(labels))) if step.keys else 1
+        keys = len(np.unique(self._group(labels))) if step.keys or labels.loops else 1
         return self._sift(step, labels, sieve.prices, -sieve.within, sieve.width * keys)
 
-    def _group(self, labels: Labels) -> Ints:
-        return labels.key @ self._mixer[: labels.key.shape[1]]
+    def _group(self, labels: Labels, by_loops: bool = True) -> Ints:
+        """A number that labels share if they can be compared."""
+        key = labels.key
+        if by_loops and labels.loops:
+            key = np.hstack([key, labels.loops.group.reshape(len(key), -1)])
+        return key @ self._mixer[: key.shape[1]]
 
     def _with_fewer_keys(self, labels: Labels) -> Labels:
         """Of too many ways to choose the ties, keep those with the fewest changes and then the best."""
-        groups, member = np.unique(self._group(labels), return_inverse=True)
+        groups, member = np.unique(self._group(labels, by_loops=False), return_inverse=True)
         if len(groups) <= MOST_KEYS:
             return labels
         if self.sieve.effort < math.inf:
@@ -139,6 +145,7 @@ class Program:
         score = labels.figures[:, SCORE] + price * spent
         order = np.lexsort((score, spent, group) if prices == ANY_PRICE else (spent, score, group))
         group, rate, weight = group[order], labels.rate[order], labels.weight[order]
+        pending = labels.loops.pending[order] if labels.loops else np.zeros((0, 0, 0))
         size = float(np.abs(score).max())
         may_merge = self.sieve.effort == math.inf and tolerance == 0
         if may_merge and len(labels) > most:
@@ -148,8 +155,8 @@ class Program:
             figures[:, SCORE] = score[order]
             kept = np.empty(min(most, len(order)) if tolerance <= 2 * size else len(order), np.int64)
             count, used = sift(
-                group, figures, rate, weight, step.context, prices, float(tolerance), 1e-13 * size, kept,
-                np.empty(len(kept)), int(self._effort),
+                group, figures, rate, weight, pending, step.context, prices, float(tolerance), 1e-13 * size,
+                kept, np.empty(len(kept)), int(self._effort),
             )  # fmt: skip
             self._spend(used)
             if count >= 0:

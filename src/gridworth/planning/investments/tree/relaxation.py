@@ -12,7 +12,7 @@ from gridworth.planning.deadline import Deadline
 from gridworth.planning.investments.goal import Goal
 from gridworth.planning.investments.offers import NOTHING, Offers, Plan
 from gridworth.planning.investments.tree.choices import Choices
-from gridworth.planning.investments.tree.contexts import set_contexts
+from gridworth.planning.investments.tree.contexts import inner_ties, set_contexts
 from gridworth.planning.investments.tree.labels import Labels, unchanged
 from gridworth.planning.investments.tree.master import Master, Solution
 from gridworth.planning.investments.tree.program import ANY_PRICE, MOST_KEYS, GaveUpError, Program, Sieve
@@ -32,10 +32,14 @@ class Relaxation:
     money is worth; then closely near that price, which gives the bound; and then for all that could still do better.
     """
 
-    def __init__(self, offers: Offers, goal: Goal, deadline: Deadline, progress: Callable[[float], None]) -> None:
+    def __init__(
+        self, offers: Offers, goal: Goal, deadline: Deadline, progress: Callable[[float], None], exact: bool = False
+    ) -> None:
+        """`exact` follows the ties that turn back into their own tree, and more switching times. That takes longer."""
+        self._exact = exact
         self.offers, self.goal, self.progress = offers, goal, progress
         self._all_time, self.deadline = deadline, deadline.part(0.7)  # the rest is for the full model
-        self._choices = Choices(offers, goal)
+        self._choices = Choices(offers, goal, exact)
         self.is_bound = self._choices.is_bound
         self._runs: list[list[Labels]] = []
         self._price = 0.0
@@ -56,7 +60,17 @@ class Relaxation:
     def _steps(self, apart: bool) -> Steps:
         steps = Steps(self._choices, apart)
         set_contexts(steps)
+        if self._exact and (inner := inner_ties(steps)):
+            steps = Steps(self._choices, apart, inner)
+            set_contexts(steps)
         return steps
+
+    def exactly(self, deadline: Deadline) -> "Relaxation | None":
+        """The same with `exact`; None if that would make no difference."""
+        steps = self._as_one if self._as_one else self._apart
+        if self.is_bound and (self._choices.channels.is_rounded or inner_ties(steps)):
+            return Relaxation(self.offers, self.goal, deadline, lambda share: None, exact=True)
+        return None
 
     def _run(
         self, steps: Steps, sieve: Sieve, start: float, end: float, deadline: Deadline | None = None

@@ -15,6 +15,7 @@ def sift(
     figures: Floats,
     rate: Floats,
     weight: Floats,
+    pending: Floats,
     context: Floats,
     prices: tuple[float, float],
     tolerance: float,
@@ -49,6 +50,8 @@ def sift(
                 loss += faults * context[1 if faults > 0 else 0, c] + loads * context[3 if loads > 0 else 2, c]
                 if context[5, c] >= 0:
                     loss = max(loss, faults * context[5 if faults > 0 else 4, c])
+                for tie in range(pending.shape[2]):
+                    loss += max(pending[old, c, tie] - pending[new, c, tie], 0.0) * (rate[old, c] + context[3, c])
                 excess += loss
             beaten = figures[old, VALUE] + excess <= to_beat + tolerance + rounding
             if beaten and tolerance >= 0 and figures[new, LOWER] - excess < figures[old, LOWER] - rounding:
@@ -65,4 +68,4 @@ def sift(
 def load() -> None:
     """Compile the kernel now, so that a first run does not spend its time limit on that."""
     none, whole = np.zeros((0, 1)), np.zeros(0, np.int64)
-    sift(whole, none, none, none, none, (0.0, 0.0), 0.0, 0.0, whole, np.zeros(0), 0)
+    sift(whole, none, none, none, np.zeros((0, 1, 1)), none, (0.0, 0.0), 0.0, 0.0, whole, np.zeros(0), 0)

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from gridworth.arrays import Floats, Ints
+from gridworth.arrays import Array, Floats, Ints
 from gridworth.planning.investments.tree.channels import usual_hours
 from gridworth.planning.investments.tree.choices import WIRE, Choice, Choices
 
@@ -36,14 +36,18 @@ class Step:
     closes_loop: bool = False  # whether a join unites the two ends of a tie
     part: "Step | None" = None  # the feeder that a leaf stands for, which is solved apart
     fits: bool = True  # whether the ties out of a component's branch have room for all its load
+    inner: tuple[int, ...] = ()  # those of the ties whose groups are followed: see loops.py
+    settles: bool = False  # whether a join unites the two ends of one of those
     context: Floats = field(init=False)
+    may_loop: Array = field(init=False)  # by channel: whether the open zone may reach such a join
     devices_above: tuple[int, int] = (0, 0)
 
 
 class Steps:
     """`parts` lists the steps of each part, its top last. With `apart` each feeder and each source has its own."""
 
-    def __init__(self, choices: Choices, apart: bool) -> None:
+    def __init__(self, choices: Choices, apart: bool, inner: frozenset[int] = frozenset()) -> None:
+        self._inner = inner
         self.choices, self.channels, self.ties = choices, choices.channels, choices.ties
         offers, state = choices.offers, choices.offers.state
         self._nothing = np.zeros(self.channels.of_loads.shape[1])
@@ -57,7 +61,9 @@ class Steps:
                 tops.append(self._source(step, 0.0 if state.meshed[node] else clearing))
                 tops[-1].devices_above = (state.devices[node],) * 2
                 continue
-            fits = choices.spare is None or choices.spare.suffices(node, [(self.ties[tie].ends, self.ties[tie].rating) for tie in step.ties])
+            fits = choices.spare is None or choices.spare.suffices(
+                node, [(self.ties[tie].ends, self.ties[tie].rating) for tie in step.ties]
+            )
             step = self._component(step, choices.of_node[node], fits)
             if apart and state.feeder[node] == node and self._surely_trips(node):
                 feeders.append(step)
@@ -115,7 +121,7 @@ class Steps:
         return Step("leaf", (), totals, total, rate, self._zeros + total, choice=choice, rates=rates)
 
     def _set_ties(self, step: Step, ties: frozenset[int], keys: tuple[int, ...]) -> None:
-        step.ties, step.keys = ties, keys
+        step.ties, step.keys, step.inner = ties, keys, tuple(sorted(ties & self._inner))
         step.sure_hours = min((self.ties[tie].hours.min() for tie in ties.difference(keys)), default=math.inf)
         least, most = (
             [step.sure_hours, *(pick(self.ties[tie].hours) for tie in keys if tie in ties)] for pick in (min, max)
@@ -138,6 +144,9 @@ class Steps:
             self._set_ties(step, one.ties ^ other.ties, keys)
         if step.closes_loop:  # with no tie out, all waits
             step.weight = np.where(np.array(step.tie_hours)[:, None] < self.channels.end, step.weight, step.total)
+            step.settles = not self._inner.isdisjoint(one.ties & other.ties)
+        if step.settles:
+            step.weight[1] = step.total
         return step
 
     def _component(self, below: Step, choice: Choice, fits: bool) -> Step:
@@ -148,7 +157,7 @@ class Steps:
             weight = np.where(channels.opens[equipment] & has_tie, 0.0, weight)
         return Step(
             "component", (below,), below.totals, below.total, _range(rate), _range(weight), below.ties, below.keys,
-            below.sure_hours, below.tie_hours, choice, fits=fits,
+            below.sure_hours, below.tie_hours, choice, fits=fits, inner=below.inner,
         )  # fmt: skip
 
     def _source(self, below: Step, clearing: float) -> Step:
