@@ -88,7 +88,8 @@ def test_a_deep_chain():
 
 def test_a_dense_mesh_gets_an_answer_and_an_estimate_of_the_rest(monkeypatch):
     study, whole = grid(2, 200, active_share=0), 201 * 8760 * 1e-8
-    monkeypatch.setattr(following, "allowed_effort", lambda *arguments: 3 * 10**6)
+    monkeypatch.setattr(following, "allowed_effort", lambda *arguments: 10**6)
+    monkeypatch.setattr(following, "at_once", lambda *arguments: None)
     result = gw.assess(study)
     added, error = map(float, re.search(r"would add about (\S+) h.*error is (\S+) h", str(result.notes)).groups())
     assert result.system.saidi < 0.9 * whole

@@ -65,8 +65,8 @@ def switching_plans(study: Study, components: Iterable[str]) -> list[Restoration
     operator = Operator(engine, follow_within_limits if network.ratings else follow, network.layout.load_vertex)
     namer, notes, parts = _Namer(network), tuple(on_limits(network)), {}
     for event in np.unique(event_of[rows]).tolist():
-        engine.work.held.unproven = False
-        parts[event] = (*namer.tables(operator.switch(event)), notes + (_UNPROVEN,) * int(engine.work.held.unproven))
+        engine.work.held.gave_up = False
+        parts[event] = (*namer.tables(operator.switch(event)), notes + (_UNPROVEN,) * int(engine.work.held.gave_up))
     return [Restoration(name, *parts[event]) for name, event in zip(names, event_of[rows].tolist(), strict=True)]
 
 

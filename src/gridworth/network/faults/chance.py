@@ -56,7 +56,6 @@ def next_outcome(chance: Chance, depth: int) -> bool:
         if decision.other_probability > 0:
             outcome.probability, decision.other_probability = decision.other_probability, 0.0
             chance.choice[decision.vertex] = FAILS
-            outcome.seed += 2**32
             return True
         chance.choice[decision.vertex] = UNDECIDED
         outcome.depth -= 1

@@ -6,9 +6,10 @@ from gridworth.flat import Records, record
 
 ACTIVE, PASSIVE, TEMPORARY, PLANNED = range(4)
 
-# `shortest` and `longest` are the repair times that its causes can have. Its `rate` and whether it is on a closed loop,
-# and so `redundant`, tell how much work it deserves; `patience` is the most for one search of `restoration/search.py`.
-EVENT = record(whole="mode first_seed end_seed redundant patience", real="shortest longest rate")
+# `shortest` and `longest` are the repair times that its causes can have. Its `rate`, and the closed `mesh` that it
+# breaks (from 1, else 0), tell how much work it deserves; `patience` is the most for one search of
+# `restoration/choosing.py`.
+EVENT = record(whole="mode first_seed end_seed mesh patience", real="shortest longest rate")
 # A component that fails. A switch has its far node, for its fault spreads to both sides; others have -1. From
 # `isolation_hours` on it is out alone.
 SEED = record(whole="vertex far_node", real="isolation_hours")

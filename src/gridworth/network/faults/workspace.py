@@ -117,7 +117,7 @@ def make_workspace(tree: Tree) -> Workspace:
         Chance(one(whole="depth seed", real="probability cutoff unresolved"), np.empty(size, DECISION), numbers()),
         make_profile(tree),
         one(whole="vertex end undecided"),
-        one(whole="unproven", real="since until"),
+        one(whole="gave_up", real="since until"),
     )
     work.links.counts.stamp = work.tops.counts.stamp = 1
     work.chance.outcome.probability, work.focus.vertex = 1.0, ALL_LOADS

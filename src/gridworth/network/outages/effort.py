@@ -4,6 +4,7 @@ Effort is counted in the kernels' own steps, not in seconds, so a study gets the
 """
 
 import os
+import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
@@ -26,6 +27,7 @@ _SAMPLE = 128
 _CHUNKS = 256
 _FEW_ITEMS = 200
 _MOST_THREADS = 8  # each has scratch space of the size of the network
+_thread = threading.local()
 
 
 def allowed_effort(components: int, limited: bool = False) -> int:
@@ -60,14 +62,24 @@ def finest_affordable(items: Ints, part: Part[D, T], details: Sequence[D], effor
     return details[low]
 
 
+def lane() -> int:
+    """Which of `run_all`'s threads this is, or -1. A lane gets the same items each time, and so can remember them."""
+    return int(getattr(_thread, "lane", -1))
+
+
 def run_all(items: Ints, part: Part[D, T], detail: D, progress: Progress) -> list[T]:
     """The results of `part` on runs of the items, in order."""
     chunks, results = np.array_split(items, min(_CHUNKS, len(items) // 16 + 1)), []
-    pool = ThreadPoolExecutor(min(cores(), _MOST_THREADS))
+    lanes = [
+        ThreadPoolExecutor(1, initializer=setattr, initargs=(_thread, "lane", k))
+        for k in range(min(cores(), _MOST_THREADS))
+    ]
     try:
-        for result, _, _ in pool.map(lambda chunk: part(chunk, detail, NO_LIMIT), chunks):
-            results.append(result)
+        for future in [lanes[k % len(lanes)].submit(part, chunk, detail, NO_LIMIT) for k, chunk in enumerate(chunks)]:
+            results.append(future.result()[0])
             progress(len(results) / len(chunks))
     finally:
-        pool.shutdown(cancel_futures=True)
+        for wait in (False, True):
+            for pool in lanes:
+                pool.shutdown(wait, cancel_futures=True)
     return results

@@ -1,6 +1,5 @@
 """Following all events of a network at one load level, in as much detail as the effort allows."""
 
-import threading
 from typing import NamedTuple
 
 import numpy as np
@@ -16,18 +15,24 @@ from gridworth.network.outages.effort import (
     at_once,
     finest_affordable,
     is_affordable,
+    lane,
     run_all,
 )
 from gridworth.network.outages.model import Groups
 from gridworth.network.outages.network import Network
-from gridworth.network.outages.outcomes import make_case, make_rows
+from gridworth.network.outages.outcomes import Case, make_case, make_rows
 from gridworth.network.outages.state_table import tabulate_states
 from gridworth.network.outages.states import find_entries
 from gridworth.network.outages.terms import find_terms
 
 # The rate of the rarest outcome that is listed, over the mean rate of the events: from all of them to a single one.
 _RAREST = (0.0, 1e-10, 1e-8, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1, np.inf)
-_RAREST_WITHIN_LIMITS = 1e-5  # where the work is not little
+_RAREST_WITHIN_LIMITS = (
+    1e-5,
+    1e-4,
+    1e-3,
+    4e-3,
+)  # the last still lists one device or tie failing, for all but rare events
 _MOST_OUTCOMES, _MOST_OUTCOMES_IN_STATE = 4096, 1024
 
 
@@ -50,28 +55,33 @@ class Followed(NamedTuple):
     unresolved_states: Floats
 
 
+class _Scratch(NamedTuple):
+    engine: Engine
+    case: Case
+    rows: Records
+    partners: dict[int, Ints]  # by the number of states
+
+
 class Follower:
     def __init__(self, network: Network, level: int) -> None:
-        self._network, self._level, self._scratch = network, level, threading.local()
+        self._network, self._level = network, level
+        self._lanes: dict[int, _Scratch] = {}
         self._events = np.arange(len(network.events.event))
         self._limited, components = network.ratings is not None, len(network.layout.component)
         self._effort, self._most_effort = allowed_effort(components, self._limited), allowed_effort(components)
         self._states, self._groups = tabulate_states(network.layout.tree, network.causes, network.members, [])
         self._unresolved = np.zeros(len(self._events))
 
-    @property
-    def engine(self) -> Engine:
-        """This thread's."""
-        scratch, tree = self._scratch, self._network.layout.tree
-        if not hasattr(scratch, "engine"):
-            scratch.engine, scratch.case, scratch.rows = (
-                self._network.engine(self._level),
-                make_case(tree),
-                make_rows(tree),
-            )
-            scratch.case.about.may_focus = not self._limited  # loads that compete for power depend on every tie
-        engine: Engine = scratch.engine
-        return engine
+    def _scratch(self, allowed: int) -> _Scratch:
+        """This thread's. A sample must not seem cheap for the plans that the one before has left in the memory."""
+        if lane() not in self._lanes:
+            tree = self._network.layout.tree
+            self._lanes[lane()] = _Scratch(self._network.engine(self._level), make_case(tree), make_rows(tree), {})
+            self._lanes[lane()].case.about.may_focus = not self._limited  # loads that compete depend on every tie
+        scratch = self._lanes[lane()]
+        if (limits := scratch.engine.limits) and allowed != NO_LIMIT:
+            limits.memory.counts.written += len(limits.memory.numbers) + 1  # which outdates them all
+        return scratch
 
     def follow_all(self, overlapping: bool, progress: Progress) -> Followed:
         events, share = self._events, 0.2 if overlapping and len(self._network.layout.tree.link) else 0.0
@@ -97,7 +107,7 @@ class Follower:
 
     def _least_rates(self) -> list[float]:
         mean = float(self._network.events.event["rate"].mean())
-        return [share * mean for share in _RAREST if share >= _RAREST_WITHIN_LIMITS * self._limited]
+        return [share * mean for share in (_RAREST_WITHIN_LIMITS if self._limited else _RAREST)]
 
     def _choose_detail(self) -> Detail:
         """Single failures weigh most, so they get their share first. Redundant pairs get all that any work may take."""
@@ -110,7 +120,7 @@ class Follower:
             return Detail(rate)
         highest = self._network.events.event["rate"].max() * state["share"].max() * self._network.layout.load_order.size
         stakes, stride = [0.0, *(highest * 4.0 ** np.arange(-30, 1))], len(events) // 128 + 1
-        alone = stride * self._terms(events[::stride], Detail(rate, np.inf, np.inf), NO_LIMIT // 2)[1]
+        alone = stride * self._terms(events[::stride].copy(), Detail(rate, np.inf, np.inf), NO_LIMIT // 2)[1]
         redundant, other = (
             finest_affordable(events, self._terms, details, max(allowed, alone + max(alone, allowed) // 3))
             for details, allowed in (
@@ -125,30 +135,23 @@ class Follower:
         on_loop = on_loops(tree, tree.link).astype(np.int64)
 
         def part(chosen: Ints, detail: Detail, allowed: int) -> tuple[tuple[Records, Floats], int, int]:
-            engine = self._ready(allowed)
+            engine = self._scratch(allowed).engine
             found = find_entries(engine, chosen, on_loop, self._as_record(detail), allowed, self._unresolved)
             return found, int(engine.work.pieces.counts.effort), len(found[0])
 
-        details = [Detail(rate) for rate in self._least_rates()]
+        details = [Detail(rate) for rate in (*self._least_rates(), np.inf)]
         parts = at_once(events, part, Detail(), effort)
         parts = parts or run_all(events, part, finest_affordable(events, part, details, effort), progress)
         self._states, self._groups = tabulate_states(tree, self._network.causes, self._network.members, parts)
 
     def _terms(self, chosen: Ints, detail: Detail, allowed: int) -> tuple[tuple[Records, Records, Records], int, int]:
-        engine, scratch, states = self._ready(allowed), self._scratch, self._states
-        if getattr(scratch, "states", None) is not states:
-            scratch.states, scratch.partners = states, np.zeros((2, len(states.state)), np.int64)
+        (engine, case, rows, partners), states = self._scratch(allowed), self._states
+        if len(states.state) not in partners:
+            partners[len(states.state)] = np.zeros((2, len(states.state)), np.int64)
         found = find_terms(
-            engine, states, chosen, self._as_record(detail), allowed, scratch.case, scratch.rows, scratch.partners
+            engine, states, chosen, self._as_record(detail), allowed, case, rows, partners[len(states.state)]
         )
         return found, int(engine.work.pieces.counts.effort), len(found[0]) + len(found[1])
-
-    def _ready(self, allowed: int) -> Engine:
-        """A sample must not seem cheap for the plans that the one before has left in the memory."""
-        engine = self.engine
-        if engine.limits and allowed != NO_LIMIT and engine.limits.memory.counts.written:
-            engine.limits.memory.slot["key"] = 0
-        return engine
 
     def _as_record(self, detail: Detail) -> np.record:
         given = one(whole="outcomes outcomes_in_state event_effort", real=" ".join(Detail._fields))

@@ -5,17 +5,17 @@ import numpy as np
 from gridworth.arrays import Floats
 from gridworth.flat import owners_of, records, spans, starts_of
 from gridworth.network.faults.events import ACTIVE, EVENT, PASSIVE, PLANNED, SEED, TEMPORARY, Events
-from gridworth.network.graph.tree import ALWAYS, Layout, is_kind, on_loops
+from gridworth.network.graph.meshes import mesh_numbers
+from gridworth.network.graph.tree import ALWAYS, Layout, is_kind, leaves_room_for_chance
 from gridworth.network.outages.causes import CauseKind, Causes
 from gridworth.network.outages.model import MEMBER, Groups
 from gridworth.network.restoration.limits import Ratings
-from gridworth.network.restoration.search import LEAST_PATIENCE
 from gridworth.study import Study
 from gridworth.study.schema import SWITCHES
 from gridworth.units import HOURS_PER_YEAR
 
-# The steps that all searches of a network share, and the most for one.
-_PATIENCE, MOST_PATIENCE = 2 * 10**9, 2 * 10**7
+# The steps that all searches of a network share, and the fewest and most for one.
+_PATIENCE, _LEAST_PATIENCE, MOST_PATIENCE = 2 * 10**9, 10**5, 2 * 10**7
 
 
 def list_events(
@@ -37,13 +37,13 @@ def list_events(
     apart = (is_switch | np.isfinite(isolation))[first_member] | (causes.kind == CauseKind.COMMON)[cause]
     apart |= causes.active_share[cause] == 0
     apart[len(active) :] = True
-    redundant = on_loops(layout.tree, layout.tree.link[layout.tree.link["hours"] == ALWAYS]) if overlapping else None
-    if redundant is not None:
+    if overlapping:
         apart |= _divisible_zones(study, causes, layout, ratings)[layout.zone[vertex]]
     key = (np.where(apart, vertex, layout.zone[vertex]) * 4 + mode) * (len(possible) + 1) + np.where(
         apart, cause + 1, 0
     )
-    order = np.lexsort((causes.repair[cause], key))
+    drawn = ratings is not None or leaves_room_for_chance(layout.tree)  # then an event's first cause seeds its draws
+    order = np.lexsort((*[vertex] * drawn, causes.repair[cause], key))
     cause, key = cause[order], key[order]
     first = np.flatnonzero(np.diff(key, prepend=-1))
     members = records(MEMBER, cause=cause, share=share[order], shortest=-np.inf, longest=np.inf)
@@ -68,10 +68,16 @@ def list_events(
         event["longest"] = np.maximum.reduceat(longest[cause], first)
     groups = Groups(np.append(first, len(cause)), members)
     event["rate"], event["patience"] = sum_by_group(groups, likely_rate(causes)), _patience(layout)
-    if redundant is not None:
-        redundant[layout.tree.vertex["parent"][:-1][redundant]] = True
-        zone = layout.zone[seed["vertex"]]
-        event["redundant"][owner[(np.bincount(layout.zone, redundant) > 0)[zone]]] = True
+    if overlapping:
+        mesh, of_zone = mesh_numbers(layout.tree) + 1, np.zeros(len(layout.zone), np.int64)
+        steps = np.flatnonzero(mesh)
+        for on_mesh in (steps, layout.tree.vertex["parent"][steps]):
+            np.maximum.at(of_zone, layout.zone[on_mesh], mesh[steps])
+        np.maximum.at(
+            event["mesh"],
+            owner,
+            np.where(mesh[seed["vertex"]], mesh[seed["vertex"]], of_zone[layout.zone[seed["vertex"]]]),
+        )
     return Events(event, seed), groups
 
 
@@ -93,7 +99,7 @@ def likely_share(causes: Causes) -> Floats:
 
 
 def _patience(layout: Layout) -> int:
-    return int(np.clip(_PATIENCE // len(layout.component), LEAST_PATIENCE, MOST_PATIENCE))
+    return int(np.clip(_PATIENCE // len(layout.component), _LEAST_PATIENCE, MOST_PATIENCE))
 
 
 def _divisible_zones(study: Study, causes: Causes, layout: Layout, ratings: Ratings | None) -> np.ndarray:

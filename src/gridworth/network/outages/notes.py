@@ -41,7 +41,7 @@ def on_limits(network: Network) -> list[str]:
         notes.append(f"The study gives no capacities, so {paths} are assumed to carry any load.")
     if (study.settings["min_voltage"] or 0) > 0 and not has_voltage_limit(study):
         notes.append("min_voltage is not applied: no component has both an impedance and a voltage_kv.")
-    elif has_voltage_limit(study) or np.isfinite(study.column("components", "capacity_amperes")).any():
+    if has_voltage_limit(study) or np.isfinite(study.column("components", "capacity_amperes")).any():
         stated = np.isfinite(study.column("components", "capacity_amperes"))
         for name in ("resistance_ohm", "resistance_ohm_per_km", "reactance_ohm", "reactance_ohm_per_km"):
             stated = stated | (study.column("components", name) > 0) & has_voltage_limit(study)

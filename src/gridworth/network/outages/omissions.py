@@ -48,7 +48,7 @@ def on_omissions(network: Network, followed: list[Followed]) -> list[str]:
         )
     if unproven >= _NEGLIGIBLE:
         notes.append(
-            f"For at most {unproven:.2g} failures a year, of {failures:.3g}, the switching keeps every limit "
+            f"For {unproven:.2g} failures a year, of {failures:.3g}, the switching keeps every limit "
             "but is not proven to be within 1 % of the best. A better plan would restore more."
         )
     return notes

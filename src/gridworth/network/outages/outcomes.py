@@ -11,7 +11,7 @@ from gridworth.network.faults.response import NOT_HELD, Engine, respond
 from gridworth.network.faults.usage import back_to_normal
 from gridworth.network.faults.workspace import ALL_LOADS, ANY_LOAD, Profile, make_profile
 from gridworth.network.graph.tree import ROOT, Tree
-from gridworth.network.outages.states import NORMAL, States, enter_state
+from gridworth.network.outages.states import NORMAL, States, enter_state, seed_of
 from gridworth.network.restoration.profiles import copy_profile
 
 ROW = record(whole="first_load end_load term", real="hours_alone hours probability")
@@ -23,7 +23,8 @@ _TOO_MANY = -1
 class Case(NamedTuple):
     """The `event` in the `state`. `alone` is its profile with nothing else out, unless that `varies` by outcome.
 
-    It may have `most_outcomes`, and take `most_effort` for them. With `may_focus` the loads do not compete for power.
+    It may have `most_outcomes`, and take `most_effort` for them; in the share `unproven` of them a search gave up. With
+    `may_focus` the loads do not compete for power.
     """
 
     about: np.record
@@ -31,7 +32,9 @@ class Case(NamedTuple):
 
 
 def make_case(tree: Tree) -> Case:
-    return Case(one(whole="event state varies may_focus most_outcomes most_effort"), make_profile(tree))
+    return Case(
+        one(whole="event state varies may_focus most_outcomes most_effort", real="unproven"), make_profile(tree)
+    )
 
 
 def make_rows(tree: Tree) -> Records:
@@ -48,17 +51,19 @@ def list_rows(engine: Engine, states: States, case: Case, cutoff: float, rows: R
     about, work = case.about, engine.work
     by_ranges, count = False, _TOO_MANY
     while count == _TOO_MANY:
-        start_over(work.chance, about.event + 2**26 * (about.state + 1))
+        start_over(work.chance, seed_of(engine.events, about.event))
         work.chance.outcome.cutoff, began = cutoff, work.pieces.counts.effort
         most = (
             about.most_outcomes
             if by_ranges or not about.may_focus
             else min(about.most_outcomes, _OUTCOMES_BEFORE_FOCUS)
         )
-        count = outcomes = 0
+        count, outcomes, about.unproven = 0, 0, 0.0
         while count != _TOO_MANY and (outcomes == 0 or next_outcome(work.chance, 0)):
             work.focus.vertex, work.focus.undecided = ANY_LOAD if by_ranges else ALL_LOADS, False
+            work.held.gave_up = False
             _follow(engine, states, case)
+            about.unproven += work.held.gave_up * work.chance.outcome.probability
             if work.focus.undecided:
                 count = _add_by_ranges(engine, states, case, rows, count)
             else:

@@ -5,11 +5,12 @@ import numpy as np
 from gridworth.arrays import Floats
 from gridworth.flat import Records, owners_of, records, spans, starts_of
 from gridworth.network.faults.workspace import PIECE
-from gridworth.network.graph.tree import ALWAYS, Tree, on_loops
+from gridworth.network.graph.meshes import mesh_numbers
+from gridworth.network.graph.tree import Tree
 from gridworth.network.outages.causes import Causes
 from gridworth.network.outages.grouping import likely_share, sum_by_group
 from gridworth.network.outages.model import MEMBER, Groups
-from gridworth.network.outages.states import ENTRY, NUMBERS_OF_PIECE, STATE, States
+from gridworth.network.outages.states import ENTRY, NUMBERS_OF_PIECE, STANDBY, STATE, States
 
 
 def tabulate_states(
@@ -57,5 +58,5 @@ def tabulate_states(
 def _describe(tree: Tree, piece: Records, of_piece: np.ndarray, state: Records) -> None:
     first_load = tree.vertex["first_load"]
     np.maximum.at(state["loads"], of_piece, first_load[piece["end"]] - first_load[piece["top"]])
-    spare = on_loops(tree, tree.link[tree.link["hours"] == ALWAYS])[piece["top"]] | (piece["top"] >= tree.first_dark)
-    state["redundant"][of_piece[spare]] = True
+    np.maximum.at(state["mesh"], of_piece, mesh_numbers(tree)[piece["top"]] + 1)
+    state["mesh"][of_piece[piece["top"] >= tree.first_dark]] = STANDBY

@@ -8,19 +8,20 @@ from gridworth.arrays import Floats, Ints
 from gridworth.flat import Records, mix, mix_hours, record, with_room
 from gridworth.jit import kernel, short_step, step
 from gridworth.network.faults.chance import next_outcome, start_over
-from gridworth.network.faults.events import TEMPORARY
+from gridworth.network.faults.events import TEMPORARY, Events
 from gridworth.network.faults.response import Engine, respond
 from gridworth.network.faults.trip import IN_THE_END
 from gridworth.network.faults.usage import keep_closed
 from gridworth.network.faults.workspace import ALL_LOADS, Links, Pieces, Workspace
 
 # Each `first_` field starts a range that ends at the next state's. `moved` is the power that its links carry, `share`
-# that of the time in which it holds, and `loads` those below its pieces. It is `redundant` if it breaks a closed loop.
-STATE = record(whole="first_piece first_link first_bound redundant", real="moved share loads")
+# that of the time in which it holds, and `loads` those below its pieces. `mesh` is as for an event, or STANDBY.
+STATE = record(whole="first_piece first_link first_bound mesh", real="moved share loads")
 # With `probability` the event leads to the state with this `signature`, if shortest < its repair time <= longest. The
 # state's pieces, links and bounds end at these `numbers`, where those of the entry before do unless it has another.
 ENTRY = record(whole="event signature pieces_end links_end bounds_end", real="probability shortest longest moved")
 NUMBERS_OF_PIECE = 5
+STANDBY = -1
 NORMAL = -1  # in place of a state
 _LEAST_CUTOFF = 1e-12
 
@@ -43,6 +44,12 @@ def cutoff_for(detail: np.record, rate: float) -> float:
     return float(max(_LEAST_CUTOFF, detail.least_rate / rate if detail.least_rate else 0.0))
 
 
+@step
+def seed_of(events: Events, event: int) -> int:
+    """For the event's draws: the same at every order, though the events are then numbered differently."""
+    return int(4 * events.seed[events.event[event].first_seed].vertex + events.event[event].mode)
+
+
 @kernel
 def find_entries(
     engine: Engine, chosen: Ints, on_loop: Ints, detail: np.record, effort: int, unresolved: Floats
@@ -60,7 +67,7 @@ def find_entries(
         cutoff, began = cutoff_for(detail, event.rate), spent.effort
         while outcomes == 0 or next_outcome(work.chance, 0):
             if outcomes == 0:
-                start_over(work.chance, index)
+                start_over(work.chance, seed_of(engine.events, index))
                 work.chance.outcome.cutoff, count, used, began = cutoff, first, first_number, spent.effort
             first_of_outcome, repair, shortest = count, event.shortest, -np.inf
             while shortest < event.longest:

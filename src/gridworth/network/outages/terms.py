@@ -16,12 +16,12 @@ from gridworth.network.faults.usage import forget_links, forget_tops
 from gridworth.network.outages.model import OVERLAP, SINGLE
 from gridworth.network.outages.outcomes import Case, list_rows, same_rows
 from gridworth.network.outages.partners import FOUND, find_partners
-from gridworth.network.outages.states import NORMAL, States, cutoff_for
+from gridworth.network.outages.states import NORMAL, STANDBY, States, cutoff_for
 from gridworth.network.restoration.profiles import NOT_INTERRUPTED, copy_profile, level_profile
 
 # Of each event: the probability that may lie on the wrong outcome, that of a search giving up, whether its outcome is
 # left to chance, and the pairs that were left out.
-TALLY = record(whole="varies unproven left_out", real="unresolved")
+TALLY = record(whole="varies left_out", real="unresolved unproven")
 _STAKES_FOR_A_DRAW = 4
 
 
@@ -51,9 +51,9 @@ def find_terms(
         forget_tops(work.tops)
         level_profile(engine.tree.vertex, NOT_INTERRUPTED, case.alone)
         about.event, about.state, about.varies, about.most_outcomes = chosen[position], NORMAL, False, detail.outcomes
-        about.most_effort, work.held.unproven = detail.event_effort, False
+        about.most_effort = detail.event_effort
         count = list_rows(engine, states, case, cutoff_for(detail, event.rate), rows[0])
-        own.varies, own.unproven, own.left_out = about.varies, work.held.unproven, 0
+        own.varies, own.unproven, own.left_out = about.varies, about.unproven, 0
         own.unresolved, cost = work.chance.outcome.unresolved, spent.effort - began + 1
         singles = with_room(singles, single_count + count)
         single_count, loads = _add_singles(about.event, event.mode == PLANNED, rows[0, :count], singles, single_count)
@@ -67,7 +67,11 @@ def find_terms(
         ):
             about.state = partners[FOUND, place]
             state = states.state[about.state]
-            least = detail.least_redundant_stake if event.redundant and state.redundant else detail.least_stake
+            least = (
+                detail.least_redundant_stake
+                if event.mesh and state.mesh in (event.mesh, STANDBY)
+                else detail.least_stake
+            )
             stake = event.rate * state.share * (loads + state.loads + 1) / cost
             chance = 1.0 if stake >= least else stake / (_STAKES_FOR_A_DRAW * least)
             own.left_out += chance < 1

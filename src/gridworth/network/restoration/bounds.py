@@ -23,7 +23,7 @@ def _is_leaf(block: np.record) -> bool:
 
 
 @short_step
-def _holder(area: Area, feeder: int) -> int:
+def holder_of(area: Area, feeder: int) -> int:
     """The bus whose room all that this one feeds must share."""
     return int(area.bus[feeder].entry) if area.bus[feeder].block else feeder
 
@@ -54,7 +54,7 @@ def survey(area: Area, search: Search) -> int:
                 continue
             if block.loads == 0 and block.gates <= 2 and (arcs[gate].kind <= SWITCH or not block.meshed):
                 return int(gate)
-            holder = _holder(area, feeder)
+            holder = holder_of(area, feeder)
             if _is_leaf(block):
                 buses[feeder].wanted += block.active
                 block.holder = holder
@@ -132,6 +132,20 @@ def compare_with_best(area: Area, search: Search, tolerance: float) -> int:
 
 
 @step
+def room_left(area: Area, search: Search, gate: int) -> float:
+    """After `compare_with_best`: what is left for the gate's part, if it takes the block and the leaves worth
+    taking.
+    """
+    feeder, block = area.arc[gate ^ 1].bus, area.block[area.bus[area.arc[gate].bus].block]
+    holder, at, filling = area.bus[holder_of(area, feeder)], block.first_gate, search.counts.filling
+    left = min(area.bus[feeder].room, holder.left if holder.filling == filling else np.inf, 1e17) - block.active
+    while at >= 0:
+        other, at = area.block[area.bus[area.arc[at].bus].block], area.arc[at].next_gate
+        left -= other.active if _is_leaf(other) and other.taken == filling and other.via < 0 else 0.0
+    return float(left)
+
+
+@step
 def choose_gate(area: Area, search: Search, thrifty: bool) -> tuple[int, bool]:
     """The gate to decide next, or NO_GATE, and whether to try it closed first.
 
@@ -140,15 +154,8 @@ def choose_gate(area: Area, search: Search, thrifty: bool) -> tuple[int, bool]:
     count, chosen, highest, closes = search.counts, NO_GATE, -np.inf, True
     for place in range(count.frontier):
         gate = search.lists[FRONTIER, place]
-        feeder, block = area.arc[gate ^ 1].bus, area.block[area.bus[area.arc[gate].bus].block]
-        holder, at = area.bus[_holder(area, feeder)], block.first_gate
-        left = (
-            min(area.bus[feeder].room, holder.left if holder.filling == count.filling else np.inf, 1e17) - block.active
-        )
-        while at >= 0:
-            other, at = area.block[area.bus[area.arc[at].bus].block], area.arc[at].next_gate
-            left -= other.active if _is_leaf(other) and other.taken == count.filling and other.via < 0 else 0.0
-        fits = left >= 0 or block.loads == 0
+        left = room_left(area, search, gate)
+        fits = left >= 0 or area.block[area.bus[area.arc[gate].bus].block].loads == 0
         score = left + 2e17 * (fits and area.arc[gate].kind <= SWITCH) if thrifty else left
         if score > highest:
             chosen, highest, closes = gate, score, fits

@@ -67,7 +67,7 @@ FLOW_ARC = record(whole="to next", real="spare")
 
 FEW_BLOCKS = 12
 _MOST_ORDERED_STEPS = 40
-_REMEMBERED_PLANS, _REMEMBERED_NUMBERS = 2**15, 2**21
+_REMEMBERED_PLANS, _REMEMBERED_NUMBERS = 2**17, 2**21
 
 
 class Ratings(NamedTuple):
@@ -95,7 +95,7 @@ class Area(NamedTuple):
 
 
 class Search(NamedTuple):
-    """The choice among an area's states: `search.py`."""
+    """The choice among an area's states: `choosing.py` and `search.py`."""
 
     counts: np.record
     item: Records

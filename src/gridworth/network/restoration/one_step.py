@@ -7,6 +7,7 @@ from gridworth.network.faults.chance import FAILS
 from gridworth.network.faults.workspace import Chance, Links, Pieces, Workspace
 from gridworth.network.graph.tree import BY_PROTECTION, BY_SWITCHES, Tree
 from gridworth.network.restoration.area import form_buses
+from gridworth.network.restoration.choosing import choose_state
 from gridworth.network.restoration.headroom import surely_fits
 from gridworth.network.restoration.islands import NO_TIES, find_supply
 from gridworth.network.restoration.limits import FEW_BLOCKS, Area, Limits, Ratings
@@ -22,12 +23,12 @@ from gridworth.network.restoration.plans import (
     recall,
     remember,
 )
-from gridworth.network.restoration.search import LEAST_PATIENCE, choose_state
 from gridworth.network.restoration.worth import is_barred, list_items
 
 # With more switches than these in the dark part, what can have its normal supply back gets it, and is not switched
 # further. The second number holds where a tie joins that to the rest.
 _FEW_SWITCHES, _SWITCHES_IN_A_LOOP = 2 * FEW_BLOCKS + 2, 64
+_PATIENCE_FOR_A_FEEDER = 3 * 10**5
 
 
 @step
@@ -60,9 +61,8 @@ def plan_step(tree: Tree, limits: Limits, work: Workspace, interrupted: Ints, ho
     dark = interrupted if whole else unsupplied
     key, failed_ties = _key(tree, work.pieces, work.chance, work.links, limits.load, dark, hours)
     key ^= _too_slow(tree, ratings, dark if fits else interrupted, hours)
-    patience = max(
-        patience >> 3 * (min(failed_ties, 3) + (work.pieces.counts.held > 0)), LEAST_PATIENCE
-    )  # for the rarer
+    rarer = min(failed_ties, 3) + (work.pieces.counts.held > 0)
+    patience = max(patience >> 3 * rarer, min(patience // 3, _PATIENCE_FOR_A_FEEDER))
     key = mix(mix(mix(key, level), patience), whole)
     for index in range(0 if fits else len(interrupted)):
         key = mix(key, interrupted[index])

@@ -43,7 +43,8 @@ class Operator:
     def switch(self, event: int) -> Switching:
         work, limits = self._engine.work, self._engine.limits
         if limits:  # only a plan that is worked out afresh tells its obstacles
-            limits.memory.slot["key"] = limits.load["blocked_by"] = 0
+            limits.memory.counts.written += len(limits.memory.numbers) + 1
+            limits.load["blocked_by"] = 0
         self._follow(event, NOT_HELD)
         loads, back = self._loads_out()
         blocked_by = limits.load["blocked_by"][loads] if limits else np.zeros(len(loads), np.int64)

@@ -10,7 +10,7 @@ from gridworth.flat import Records, starts_of
 from gridworth.jit import kernel
 from gridworth.network.graph.tree import ALWAYS, ROOT, Layout, is_kind, name_order
 from gridworth.network.restoration.limits import LIMIT, LOAD, PER_KW, Ratings
-from gridworth.network.restoration.meshes import Meshes
+from gridworth.network.restoration.sharing import Meshes
 from gridworth.network.restoration.voltage import settle_normal_voltages
 from gridworth.study import Study
 from gridworth.study.costs import cost_of_one_more_hour

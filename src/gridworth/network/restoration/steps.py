@@ -47,7 +47,7 @@ _MANY_TIES, _CUTOFF_OF_MANY_TIES = 6, 0.01  # of so many in one plan, seldom mor
 def follow_within_limits(
     tree: Tree, events: Events, limits: Limits, work: Workspace, event: int, repair: float
 ) -> None:
-    """As `response.follow`. Sets `work.held.unproven` where a search gave up."""
+    """As `response.follow`. Sets `work.held.gave_up` where a search gave up."""
     waits, soonest = strike(tree, events, work, event)
     fits = not _trip_overloads(tree, limits, work)
     copy_profile(work.profile, limits.struck)
@@ -137,7 +137,7 @@ def _work_backward(
             work.links.counts.moved = moved
         if not _use_links(tree, plan[plan[BOUNDS_END] : plan[LINKS_END]], work.links, work.chance):
             return _TIE_FAILED
-        work.held.unproven |= plan[UNPROVEN]
+        work.held.gave_up |= plan[UNPROVEN]
         small, restricted = plan[SMALL] != 0 if later == np.inf else small, restricted or plan[RESTRICTED] != 0
         restores = _enter_step(tree.vertex, interrupted, plan[HEADER : plan[BOUNDS_END]], hours, limits.load)
         if is_held:
@@ -190,7 +190,8 @@ def _use_links(tree: Tree, used: Ints, links: Links, chance: Chance) -> bool:
     if ties >= _MANY_TIES:
         chance.outcome.cutoff = max(1000 * cutoff, _CUTOFF_OF_MANY_TIES)
     for link in used:
-        usable = usable and (links.link[link].closed != 0 or works(tree.vertex, chance, tree.link[link].near))
+        if not links.link[link].closed and (usable or ties >= _MANY_TIES):  # then one new plan serves all that fail
+            usable &= works(tree.vertex, chance, tree.link[link].near)
     chance.outcome.cutoff = cutoff
     return usable
 
@@ -235,7 +236,7 @@ def _order_steps(tree: Tree, events: Events, limits: Limits, work: Workspace, ev
         finished &= chains.counts.steps < len(chains.hours)
         later = hours
     work.pieces.counts.effort += search.counts.steps // 8
-    work.held.unproven |= not finished
+    work.held.gave_up |= not finished
     if not finished:
         return
     first_hours(chains)

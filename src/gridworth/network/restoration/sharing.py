@@ -1,27 +1,25 @@
-"""The closed meshes of the normal state: which vertices they hold, and how their paths share the load."""
+"""How the paths of the normal state's closed meshes share the load."""
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array
-from scipy.sparse.csgraph import breadth_first_order, connected_components, maximum_flow
+from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 from scipy.sparse.linalg import spsolve
 
-from gridworth.arrays import Floats, Ints
+from gridworth.arrays import Floats
 from gridworth.flat import Records
-from gridworth.network.graph.tree import ROOT, Tree, on_loops
+from gridworth.network.graph.meshes import mesh_numbers
+from gridworth.network.graph.tree import Tree
 
 _UNITS = 2**29  # SciPy's flows are 32-bit integers
 
 
 class Meshes:
-    """`number` is shared by the vertices whose steps from their parents are on loops that touch; else it is -1."""
+    """Those that the closed `links` make. Their `members` are the vertices that have a `number`."""
 
     def __init__(self, tree: Tree, links: Records) -> None:
         self._parent, self._links = tree.vertex["parent"][:-1], links
-        size, on_loop = len(self._parent), on_loops(tree, links)
-        steps = np.flatnonzero(on_loop & (self._parent != ROOT))
-        ends = np.append(steps, links["near"]), np.append(self._parent[steps], links["far"])
-        graph = coo_array((np.ones(len(ends[0])), ends), (size, size))
-        self.number: Ints = np.where(on_loop, connected_components(graph, directed=False)[1], -1).astype(np.int64)
+        self.number = mesh_numbers(tree)
+        on_loop = self.number >= 0
         self.members = np.flatnonzero(on_loop)
         self._place = np.where(on_loop, np.cumsum(on_loop) - 1, len(self.members))  # all forks are one last place
         self._edges = (
