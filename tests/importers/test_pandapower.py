@@ -59,6 +59,7 @@ def test_a_feeder_by_hand(net):
     assert parts.loc[["cable", "wire"], "kind"].tolist() == ["cable", "line"]
     columns = ["capacity_amperes", "voltage_kv", "resistance_ohm", "reactance_ohm"]
     assert parts.loc["cable", columns].tolist() == pytest.approx([252, 20, 2 * 0.313, 2 * 0.132])
+    assert parts.loc["cable", "capacity_kw"] == pytest.approx(3**0.5 * 20 * 252)
     assert study.loads[["customers", "average_kw"]].to_numpy().tolist() == [[1, 300]]
     assert study.nodes.set_index("id").loc["B1"].tolist() == [1, 2]
     assert gw.assess(study).system.saifi == pytest.approx(2 * 0.02 + 3 * 0.065)

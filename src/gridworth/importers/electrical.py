@@ -30,6 +30,14 @@ def set_rating(
         network.tell("capacities", text, component.id)
 
 
+def repeat_ratings_in_kw(network: Network) -> None:
+    """Programs read and set an imported rating as `capacity_kw`. It binds no sooner than the same number of kVA."""
+    for cells in (component.cells for component in network.components):
+        from_amperes = math.sqrt(3) * float(cells.get("capacity_amperes", 0)) * float(cells.get("voltage_kv", 0))
+        if (kva := cells.get("capacity_kva", from_amperes)) and "capacity_kw" not in cells:
+            cells["capacity_kw"] = cells["imported_kva"] = kva
+
+
 def set_impedance(network: Network, component: Component, ohms: complex) -> None:
     """The series impedance of the whole length, at the component's voltage."""
     if "voltage_kv" not in component.cells:

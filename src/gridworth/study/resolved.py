@@ -8,6 +8,7 @@ import numpy as np
 
 from gridworth.arrays import Array, factorize, filled, read_only
 from gridworth.study.applicability import applicable_rows
+from gridworth.study.imported_ratings import RATINGS, ratings_as_edited
 from gridworth.study.schema import KINDS, TABLES
 from gridworth.study.topology import Topology, number_nodes
 from gridworth.tables.typed import ParsedTable, with_default
@@ -42,9 +43,16 @@ class Resolved:
     def column(self, table: str, name: str) -> Array:
         """The resolved values, read-only."""
         if (table, name) not in self._columns:
-            values = with_default(self._with_types(table, name), TABLES[table][name], self.default(table, name))
-            self._columns[table, name] = values
+            is_imported = table == "components" and name in RATINGS and self.has(table, "imported_kva")
+            self._columns[table, name] = self._imported_ratings[name] if is_imported else self._filled(table, name)
         return read_only(self._columns[table, name])
+
+    def _filled(self, table: str, name: str) -> Array:
+        return with_default(self._with_types(table, name), TABLES[table][name], self.default(table, name))
+
+    @cached_property
+    def _imported_ratings(self) -> dict[str, Array]:
+        return ratings_as_edited(lambda name: self._filled("components", name))
 
     def settle(self, table: str, name: str, values: Array) -> None:
         """Replace a resolved column, where a rule across rows decides its values."""

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from gridworth.errors import GridworthError
 from gridworth.importers.completion import to_study
+from gridworth.importers.electrical import repeat_ratings_in_kw
 from gridworth.importers.network import Network
 from gridworth.importers.opendss.banks import form_banks
 from gridworth.importers.opendss.branches import add_branches
@@ -49,4 +50,5 @@ def from_opendss(path: str | os.PathLike[str], *, length_unit: str | None = None
     banks = form_banks(branches, wiring, network)
     rejoin(banks, wiring, peak_kw, network)
     add_branches(circuit, banks, wiring, voltages, network, unit_named(length_unit))
+    repeat_ratings_in_kw(network)
     return to_study(network)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from gridworth.errors import GridworthError
 from gridworth.importers.completion import to_study
+from gridworth.importers.electrical import repeat_ratings_in_kw
 from gridworth.importers.network import LEFT_OUT, Network
 from gridworth.importers.pandapower.branches import add_branches
 from gridworth.importers.pandapower.injections import NEEDED_TABLES, add_injections
@@ -99,4 +100,5 @@ def _convert(net: Any, network: Network, origin: str) -> Study:
     tables = Tables(net, network)
     add_branches(tables, network)
     add_injections(tables, network)
+    repeat_ratings_in_kw(network)
     return to_study(network)

@@ -24,7 +24,15 @@ ASSUMPTIONS = Table(
     ),
 )
 
+_IMPORTED_KVA = Column(
+    "imported_kva",
+    "number",
+    "The rating that an import wrote both in capacity_kw and in kVA or amperes. Change either, and it holds alone.",
+    above=0,
+)
+
 TOPIC = Topic(
+    columns={"components": (_IMPORTED_KVA,)},
     tables=(SETTINGS, ASSUMPTIONS),
     settings=(Column("format_version", "whole", "The version of the study format.", default=1, minimum=1),),
 )
