@@ -208,3 +208,12 @@ def test_published_models(reference_data, name, counts, km, kw, ties):
     assert own["kind"].value_counts().to_dict() | {"load": len(study.loads)} == counts
     assert parts["length_km"].sum() == pytest.approx(km, abs=5e-4)
     assert (study.loads["average_kw"].sum(), parts["normally_open"].sum()) == (pytest.approx(kw), ties)
+
+
+def test_a_length_of_zero_is_not_known_unless_the_line_is_a_jumper(tmp_path):
+    jumper = equipment("ACLineSegment", "J", "a", "b", length=0, x=0.001)
+    line = equipment("ACLineSegment", "L", "b", "c", length=0, r=0.5, x=0.7)
+    study = read(tmp_path, feeder(jumper, line, equipment("EnergyConsumer", "P", "c", p=4e5)))
+    assert lengths(study)["J"] == 0
+    assert 1.5 < lengths(study)["L"] < 2.5  # overhead lines have 0.3 to 0.45 ohms a km
+    assert any("no length" in text for text in study.assumptions.query("subject == 'warning'")["text"])

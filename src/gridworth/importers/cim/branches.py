@@ -18,6 +18,7 @@ SWITCH_KINDS |= dict.fromkeys(
 )
 _EARTHING = ("GroundDisconnector", "Ground", "GroundingImpedance", "PetersenCoil")
 _NO_RATING_AMPERES = 9_000
+_JUMPER_OHMS = 0.01
 _OHMS_PER_KM = 0.35
 
 
@@ -65,7 +66,7 @@ def _add_line(grid: Grid, item: Item) -> list[Terminal]:
         network.tell("lines", "A line that the model does not call a cable is taken as overhead.", line.id)
     grid.phases[line] = phases
     length = item.number("length")
-    if length is not None:
+    if length or (length == 0 and abs(own_ohms(item)) <= _JUMPER_OHMS):  # programs write 0 for a length not known
         if length < 0:
             raise item.error("length", "0 or more")
         line.cells["length_km"] = length * grid.scales.km

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, islice
 
 import numpy as np
@@ -52,11 +52,14 @@ def draft_mapping(layers: Sequence[Layer], projection: Projection) -> str:
         on_nodes = [name for name in shares if shares[name] > 0.5 and (name != keys[layer] or kind == "load")]
         if kind in ("load", "source"):
             on_nodes = sorted(on_nodes, key=lambda name: -shares[name])[:1]
+        elif len(on_nodes) == 1:
+            on_nodes = _with_other_side(on_nodes[0], columns)
         on_nodes = list(ends.get(layer, on_nodes))
         found = dict(zip(("from", "to") if len(on_nodes) > 1 else ("node",), on_nodes, strict=False))
-        if kind == "load" and not found:
-            ids = {id for other, key in keys.items() if key and other is not layer for id in texts[other][key]}
-            found = _first("transformer", (name for name in columns if _share(columns[name], ids) == 1))
+        if kind == "load" and not found and "node" not in guesses:
+            others = {other: key for other, key in keys.items() if key and other is not layer and other not in ends}
+            ids = {id for other, key in others.items() for id in texts[other][key]}
+            found = _first("transformer", (name for name in shares if _share(columns[name], ids) == 1))
         found |= {"id": key} if (key := keys[layer]) else {}
         for column, words in _COLUMN_WORDS.items():
             if (column == "kind") != (kind == "load"):
@@ -94,6 +97,12 @@ def _section(layer: Layer, columns: dict[str, pd.Series], guesses: dict[str, str
         shown = ", ".join(_toml(value[:30]) for value in distinct[: _MOST_CODES if len(distinct) <= _MOST_CODES else 3])
         lines.append(f"# {_toml(name)}: {shown or 'blank'}{', ...' if len(distinct) > _MOST_CODES else ''}")
     return lines
+
+
+def _with_other_side(name: str, headings: Iterable[str]) -> list[str]:
+    """No line uses a transformer's far node, but its heading is one letter off, as hv_bus is from lv_bus."""
+    alike = [other for other in headings if len(other) == len(name) > 2 and sum(map(str.__ne__, name, other)) <= 1]
+    return alike if len(alike) == 2 else [name]
 
 
 def _first(column: str, headings: Iterator[str]) -> dict[str, str]:

@@ -14,6 +14,8 @@ from gridworth.importers.network import WARNING, Cells, Network
 
 TOUCH_METRES = 0.01  # closer than this is the same place, and no repair
 _PLAUSIBLE_RATIO = 2.5
+_JUMPER_METRES = 20  # within a station, a line that is drawn may truly have no length
+_ODD_RATIO, _ODD_METRES = 10, 200
 
 
 @dataclass(eq=False)
@@ -76,7 +78,7 @@ def simple_shapes(features: Sequence[Feature], review: Review, network: Network)
     kinds, metres = shapely.get_type_id(shapes).tolist(), shapely.length(shapes).tolist()
     is_long = ((shapely.get_dimensions(shapes) == 1) & (shapely.length(shapes) > TOUCH_METRES)).tolist()
     simple: list[Feature] = []
-    ratios = defaultdict(list)
+    given = defaultdict(list)
     for feature, kind, length, long in zip(features, kinds, metres, is_long, strict=True):
         feature.is_span = long and feature.kind not in (LOAD, SOURCE)
         if feature.is_line and not long and not all(feature.ends):
@@ -86,24 +88,37 @@ def simple_shapes(features: Sequence[Feature], review: Review, network: Network)
             continue
         if not feature.is_span and kind > shapely.GeometryType.POINT:
             feature.geometry = shapely.point_on_surface(feature.geometry)
-        if feature.is_line and "length_km" not in feature.cells:
+        if feature.is_line and feature.cells.get("length_km") == 0 and length > _JUMPER_METRES:
+            feature.cells["length_km"] = length / 1000
+            review.add(Finding.ZERO_LENGTH, feature.id, feature.geometry, length)
+        elif feature.is_line and "length_km" not in feature.cells:
             feature.cells["length_km"] = length / 1000 if long else 0.0
             if long:
                 network.tell("lines", "A length that is not given is measured on the map.", feature.id)
             else:
                 network.tell(WARNING, "A line with neither a length nor a shape has 0 km, and never fails.", feature.id)
         elif feature.is_line and long:
-            ratios[feature.layer].append(1000 * float(feature.cells["length_km"]) / length)
+            given[feature.layer].append((feature, 1000 * float(feature.cells["length_km"]), length))
         is_whole = not feature.is_span or kind == shapely.GeometryType.LINESTRING
         simple += [feature] if is_whole else _parts(feature, review, network)
-    for layer, own in ratios.items():
-        if not 1 / _PLAUSIBLE_RATIO < (ratio := median(own)) < _PLAUSIBLE_RATIO:
-            text = (
-                f"The lengths of layer {layer} are {ratio:,.4g} times those measured on the map, and failure rates "
-                'follow them. If their unit is not km, name it in the mapping: units = { length_km = "m" }.'
-            )
-            network.tell(WARNING, text)
+    for layer, lines in given.items():
+        _compare_lengths(layer, lines, review, network)
     return simple
+
+
+def _compare_lengths(layer: str, lines: list[tuple[Feature, float, float]], review: Review, network: Network) -> None:
+    """Each line comes with its metres as given and as drawn."""
+    ratio = median(given / drawn for _, given, drawn in lines)
+    if not 1 / _PLAUSIBLE_RATIO < ratio < _PLAUSIBLE_RATIO:
+        text = (
+            f"The lengths of layer {layer} are {ratio:,.4g} times those measured on the map, and failure rates "
+            'follow them. If their unit is not km, name it in the mapping: units = { length_km = "m" }.'
+        )
+        network.tell(WARNING, text)
+        return
+    for feature, given, drawn in lines:
+        if max(given, drawn) > _ODD_RATIO * min(given, drawn) + _ODD_METRES:
+            review.add(Finding.ODD_LENGTH, feature.id, feature.geometry, drawn)
 
 
 def _parts(feature: Feature, review: Review, network: Network) -> Iterator[Feature]:

@@ -16,6 +16,7 @@ from gridworth.importers.completion import to_study
 from gridworth.importers.gis import SUFFIXES
 from gridworth.importers.gis.building import connect
 from gridworth.importers.gis.columns import LOAD, SECTIONS, SOURCE
+from gridworth.importers.gis.copies import without_copies
 from gridworth.importers.gis.draft import draft_mapping
 from gridworth.importers.gis.features import Feature, give_ids, simple_shapes
 from gridworth.importers.gis.files import read_layers
@@ -71,6 +72,7 @@ def import_layers(
     features, projection = _read(paths, mapping, crs or options.get("crs"), draft, network)
 
     review = Review(network, snap)
+    features = without_copies(features, review)
     give_ids(features, review)
     features = simple_shapes(features, review, network)
     _keep_ids(features, way)
@@ -140,6 +142,9 @@ def _read(
                 raise mapping_error(f"It gives no {kind}. Add a section [[{kind}s]].")
             raise UnknownColumnsError(f"no feature has the kind {kind}")
     except UnknownColumnsError as cause:
+        if len(paths) == 1 and paths[0].suffix.lower() == ".shp" and len(list(folder.glob(f"*{paths[0].suffix}"))) > 1:
+            alone = f"{cause}. A shapefile holds one layer: give the folder {folder}, to read those beside it too."
+            raise cannot_import(paths[0], alone) from None
         advice = _offer_draft(draft_mapping(layers, projection), draft)
         raise cannot_import(paths[0], f"{cause}, so a mapping is needed. {advice}") from None
     return features, projection

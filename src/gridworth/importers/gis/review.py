@@ -31,6 +31,13 @@ class Finding(Enum):
     UNKNOWN_REFERENCE = WARNING, "A feature names a node, line or transformer that is not there. Its place is used."
     LOOP = WARNING, "Closed lines form a loop, or join two sources. If the network is run radially, a tie is not open."
     UNCONNECTED = WARNING, "What lies further than {snap} from any line, and names no node of one, is left out."
+    COPY = WARNING, "A feature that repeats an earlier one in its id, its shape and all its values is left out."
+    SAME_ROUTE = (
+        WARNING,
+        "A line is drawn exactly on another, and is taken for a second circuit that backs it up. If not, delete it.",
+    )
+    ZERO_LENGTH = WARNING, "A length of 0 on a line that is drawn longer is taken as not filled in, and is measured."
+    ODD_LENGTH = WARNING, "A line's length is far from that on the map, unlike the others' of its layer. It is kept."
     NO_PLACE = WARNING, "A line with neither a shape nor node ids is left out."
     NO_LENGTH = LEFT_OUT, "A line that begins and ends on one node is left out."
     NO_SUPPLY = None, "No source reaches this, so it is left out."
