@@ -219,3 +219,15 @@ def test_implausible_values_are_named(tmp_path, tables, said):
     problem = only_problem(save(tmp_path, **tables))
     assert problem.severity == "warning"
     assert said in problem.message
+
+
+def test_a_tie_is_not_told_to_end_where_it_starts(tmp_path):
+    problem = check(ring(tmp_path, "p,x,", "p,north,", ",x,a", ",north,a", "a,b,,,yes", "north,north2,,,yes"))[0]
+    assert ("leads nowhere" in problem.message, "Did you mean" in problem.message) == (True, False)
+
+
+def test_a_unit_after_a_stroke(tmp_path):
+    components = "id,kind,from,to,Length/m,Failure rate/km,repair_hours\nL,XLPE cable,s,a,500,0.1,2\n"
+    loads = "id,node,customers,Average load / MW\nA,a,1,0.2\n"
+    study = read_study(save(tmp_path, **RING | {"components": components, "loads": loads}))
+    assert (study.failure_rate[0], study.loads["average_kw"][0]) == pytest.approx((0.05, 200))

@@ -11,6 +11,7 @@ from gridworth.importers.reachability import feeding_components
 # Roughly by what share an assumption on each subject may move the indices of the part that it applies to.
 _WEIGHTS = {
     "failure data": 1.0,
+    "units": 1.0,
     "protection": 0.9,
     "lines": 0.7,
     "loads": 0.6,

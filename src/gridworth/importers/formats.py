@@ -66,7 +66,10 @@ def import_study(
         formats = " and ".join(other for other, (_, own) in _IMPORTERS.items() if name in own)
         raise cannot_import(file, f"--{name.replace('_', '-')} is for {formats}, and this is {format}.")
     if format == TABLES and mapping is None:
-        cause = "the format is not supported without --mapping, which a study's own tables do not need: use convert."
+        cause = (
+            "a spreadsheet is not supported without --mapping, a .toml file that names its sheets and headings (see "
+            "Files in the manual). If it is a study already, every command reads it as it is."
+        )
         raise cannot_import(file, f"{cause} {_SUPPORTED}")
     return apply_presets(importer(file, **given), presets)
 

@@ -61,6 +61,7 @@ class Findings:
             text = f"{first} {len(positions) - 1:,} more rows have this kind of {severity}: {others}."
             self.add(table, int(rows[positions[0]]), column, text, severity)
             return
+        most += len(positions) == most + 1  # counting one more takes as much room as telling it
         for at in positions[:most].tolist():
             self.add(table, int(rows[at]), column, message if isinstance(message, str) else message(at), severity)
         if len(positions) > most:

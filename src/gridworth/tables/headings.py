@@ -17,6 +17,8 @@ from gridworth.tables.untyped import folded
 _LONGEST = 100
 _WORD_START = re.compile(r"[\s_,(\[{/%]+|(?<=[a-z])(?=[A-Z])")
 _POINT_IN_TIME = re.compile("year|yr|month|week|day", re.IGNORECASE)
+# `Length/m` is the SI's way. Not so with a time, for `Repair/h` may well be a rate.
+_BY_STROKE = re.compile(r"/\s*(k?m|k?ft|mi|[km]?w|[km]?va|k?v)", re.IGNORECASE)
 _BRACKETED = re.compile(r"(.*?)\s*[(\[{](.+)[)\]}]\s*", re.DOTALL)
 # What stands in the place of a unit where there is none.
 _NO_UNIT = re.compile(r"[-–—1#]?|text|id|name|yes/no|y/n|true/false|1/0|0/1|date|[ymdhs]{2,4}([-/.: ][ymdhs]{2,4})*")
@@ -120,7 +122,7 @@ class Headings:
             return Match(self._aliases[folded(stem)])
         for stem, unit in splits(heading):
             columns = [each for each in self._stems.get(folded(stem), ()) if _may_follow(unit, each)]
-            if match := _best(columns, unit):
+            if match := _best(columns, unit) or (_BY_STROKE.fullmatch(unit) and _best(columns, unit[1:])):
                 return match
         return None
 

@@ -2,7 +2,6 @@
 
 import os
 import textwrap
-from itertools import groupby
 from pathlib import Path
 from typing import Annotated
 
@@ -14,7 +13,8 @@ from gridworth.errors import Problem
 
 _WIDTH = 110
 _FILE = (
-    "pandapower .json, OpenDSS .dss, CIM .xml, or GIS .gpkg, .geojson, .shp, .gdb; or a folder or .zip of CIM or GIS."
+    "pandapower .json, OpenDSS .dss, CIM .xml, or GIS .gpkg, .geojson, .shp, .gdb; a folder or .zip of CIM or GIS; "
+    "or, with --mapping, a workbook or a folder of CSV files."
 )
 _MAPPING = "A .toml file that names the layers or sheets, columns, codes and units of GIS files or spreadsheets."
 _SNAP = "GIS: join ends this close to each other, or to a line; 0.5 unless the mapping says."
@@ -72,11 +72,10 @@ def import_network(
     if map:
         print(f"Wrote {map}. Open its layer review in the GIS, to see each repair and all that is left unconnected.")
     if told:
-        print("The import assumed what follows. The study keeps it in its assumptions table.")
-    for subject, rows in groupby(told, key=lambda row: row[0]):
-        print(f"\n{subject}")
-        for _, text in rows:
-            print(textwrap.fill(text, _WIDTH, initial_indent="  - ", subsequent_indent="    ", break_on_hyphens=False))
+        print("The import assumed what follows, the weightiest first. The study keeps it in its assumptions table.")
+    for subject, text in told:
+        line = f"{subject}: {text}"
+        print(textwrap.fill(line, _WIDTH, initial_indent="  - ", subsequent_indent="    ", break_on_hyphens=False))
 
 
 def register(app: typer.Typer) -> None:

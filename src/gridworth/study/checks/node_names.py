@@ -96,12 +96,13 @@ def report_idle_ties(draft: Draft, is_tie: Array, island: Array, twins: dict[int
     is_idle = np.bincount(island[nodes[nodes >= 0]], minlength=len(names))[island] == 1
     if not is_idle.any():
         return
-    suggest, is_named = Suggester(names[~is_idle]), np.isin(np.arange(len(names)), list(twins))
+    is_named = np.isin(np.arange(len(names)), list(twins))
 
     def report(column: str, end: Array) -> None:
         def message(at: int) -> str:
-            name = names[end[at]]
-            hint = suggest(name) or " Look for a missing component or a misspelt node."
+            name, own = names[end[at]], {names[topology.from_node[at]], names[topology.to_node[at]]}
+            slips = [other for other in names[~is_idle] if abs(len(other) - len(name)) <= 1 and other not in own]
+            hint = Suggester(slips)(name) or " Look for a missing component or a misspelt node."
             return f"The tie {quoted(ids[at])} leads nowhere: there is no source or load beyond {quoted(name)}.{hint}"
 
         draft.warning("components", is_tie & is_idle[end] & ~is_named[end], column, message)

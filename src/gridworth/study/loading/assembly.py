@@ -44,7 +44,10 @@ def assemble(raw: Mapping[str, RawTable | None], findings: Findings) -> tuple[Re
 def _absent(table: Table, findings: Findings, *, refused: bool) -> ParsedTable:
     if table.required and not refused:
         needed = ", ".join(column.name for column in table.columns if column.required)
-        findings.add(table.name, None, None, f"The table is missing. Add it, with the columns {needed}.")
+        message = f"The table is missing. Add it, with the columns {needed}."
+        if table.name == "components":
+            message += " Sheets and headings of your own are read with the option --mapping of check and convert."
+        findings.add(table.name, None, None, message)
     return ParsedTable(table, np.zeros(0, int), unreadable=refused or table.required)
 
 

@@ -2,9 +2,10 @@
 
 _KINDS = {
     "line": "line, overhead line, overhead, OHL, OH, OH line, overhead conductor, conductor, aerial line, "
-    "line segment, line section, luftledning, ledning, Freileitung, Leitung",
+    "line segment, line section, MV line, LV line, bare conductor, covered conductor, "
+    "luftledning, ledning, Freileitung, Leitung",
     "cable": "cable, underground cable, underground, underground line, UG, UGC, UG cable, submarine cable, sea cable, "
-    "aerial cable, kabel, jordkabel, Erdkabel",
+    "aerial cable, XLPE, XLPE cable, PILC, PILC cable, MV cable, LV cable, kabel, jordkabel, Erdkabel",
     "transformer": "transformer, trafo, xfmr, xfrm, TX, power transformer, distribution transformer, transformator, "
     "two-winding transformer",
     "busbar": "busbar, bus, bus section, busbar section, samlingsskena, samleskinne, Sammelschiene",
