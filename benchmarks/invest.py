@@ -1,4 +1,4 @@
-"""Investments against greedy placement: python -m benchmarks.invest [published|plain|features [FEEDERS SECTIONS]]
+"""Against greedy placement: python -m benchmarks.invest [published|plain|features [FEEDERS SECTIONS SECONDS]]
 
 `published` needs GRIDWORTH_REFERENCE_DATA, and without it takes a generated feeder of the same size.
 """
@@ -95,9 +95,9 @@ def published():
     print(f"  greedy, for 30 budgets: {baseline / seconds:.0f} times as long, and up to {worse.max():.1%} worse")
 
 
-def of_utility(feeders, sections, features):
+def of_utility(features, feeders, sections, time_limit=None):
     study, budget = generated(feeders, sections, features), BUDGET_PER_FEEDER * feeders
-    seconds, result = timed(lambda: gw.invest(study, budget=budget))
+    seconds, result = timed(lambda: gw.invest(study, budget=budget, time_limit=time_limit))
     plan, today = result.plans.iloc[0], result.today.interruption_cost
     memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     print(f"{feeders} x {sections}, {len(Offers(study)):,} offers, {'all' if features else 'no'} features")
@@ -115,9 +115,9 @@ def main(which=None, *size):
     if which in (None, "published"):
         published()
     if which in (None, "plain"):
-        of_utility(*map(int, size or (50, 100)), ())
+        of_utility((), *map(int, size or (50, 100)))
     if which in (None, "features"):
-        of_utility(*map(int, size or (10, 40)), utility.FEATURES)
+        of_utility(utility.FEATURES, *map(int, size or (6, 20, 60)))
 
 
 if __name__ == "__main__":

@@ -101,7 +101,7 @@ class Editor:
         """A component's own cells once it has become `name`."""
         new, old = self.of_type(name), self.with_type(cells)
         new = {column: value for column, value in new.items() if column not in ("type", "normally_open")}
-        renewed, kind = bool(new.keys() & _PERMANENT), new.get("kind", old["kind"])
+        renewed, kind = bool(new.keys() & {*_PERMANENT, "weibull_scale_years"}), new.get("kind", old["kind"])
         gone = {*_PERMANENT, *_TEMPORARY, *_WEAR} if renewed else set(_TEMPORARY) if new.keys() & _TEMPORARY else set()
         if "type" in cells and not gone and kind == old["kind"]:
             return cells | new  # still the same equipment, to which its type's levels and actions go on applying
@@ -109,13 +109,19 @@ class Editor:
         kept = {column: value for column, value in old.items() if column not in gone and column not in new}
         if "normally_open" in self.of_type(name):
             kept.setdefault("normally_open", "no")
-        return kept | {"type": name}
+        return kept | self._as_new(name)
+
+    def _as_new(self, name: str) -> Cells:
+        """A type that fails by a life curve alone needs a year of installation, which is now."""
+        given, year = self.of_type(name).keys(), self.study.settings["start_year"]
+        needs_year = "weibull_scale_years" in given and not given & {*_PERMANENT, "installed"} and year > 0
+        return {"type": name} | ({"installed": float(year)} if needs_year else {})
 
     def new_switch(self, name: str, is_open: bool) -> Cells:
         given = self.of_type(name)
         if given.get("kind") not in SWITCHES:
             raise GridworthError(f"The type '{name}' is no switch. Give it a kind: {', '.join(SWITCHES)}.")
-        cells: Cells = {"type": name}
+        cells = self._as_new(name)
         if is_open or "normally_open" in given:
             cells["normally_open"] = "yes" if is_open else "no"
         if not is_open and "transfer_probability" in given:
@@ -124,7 +130,7 @@ class Editor:
         return cells if "length_km" in given else cells | {"length_km": 0.0}
 
     def new_line(self, name: str, length_km: float | None) -> Cells:
-        cells: Cells = {"type": name} if "kind" in self.of_type(name) else {"type": name, "kind": "line"}
+        cells = self._as_new(name) | ({} if "kind" in self.of_type(name) else {"kind": "line"})
         return cells if length_km is None else cells | {"length_km": length_km}
 
     def apply(self, changes: Iterable[Change], **tables: pd.DataFrame | None) -> Study:

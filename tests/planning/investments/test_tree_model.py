@@ -106,3 +106,29 @@ def test_a_line_is_not_treated_as_a_switch(becomes, words):
     offer = pd.DataFrame([{"id": "slip", "applies_to": "line", "becomes": becomes, "cost": 1}])
     with pytest.raises(gw.InputError, match=f"row 2.*{words}"):
         gw.invest(network(0).replace(investments=offer), budget=1)
+
+
+def test_age_health_and_calibration_count_in_plans_bounds_and_repair_costs(monkeypatch):
+    study = network(2, offers=8)
+    table, types = study.tables["components"], study.tables["types"]
+    third = np.where(table["kind"] == "line", np.arange(len(table)) % 3, -1)
+    curve = {"weibull_shape": 3, "weibull_scale_years": 30, "weibull_length_km": 1}
+    cells = {name: np.where(third == 0, value, np.nan) for name, value in (curve | {"installed": 1980}).items()}
+    cells |= {"health_index": np.where(third == 1, 7, np.nan), "calibration_factor": np.where(third > 0, 0.3, np.nan)}
+    buried = types["type"] == "buried"
+    study = study.replace(
+        components=table.assign(**cells),
+        types=types.assign(failure_rate_per_km=np.nan, **{n: np.where(buried, v, np.nan) for n, v in curve.items()}),
+        health_curves=pd.DataFrame({"health_index": [0, 10], "rate_factor": [0.5, 4]}),
+        settings={"start_year": 2030},
+    )
+    monkeypatch.setattr(closing, "_WORK", 0)
+    offers = Offers(study)
+    every = exact_model(offers, Goal("front")).within(np.inf, np.inf, Deadline())
+    rows = np.arange(len(every))[::-31]
+    for plan, value in zip(every.plans(rows), every.figures[rows, VALUE], strict=True):
+        changed = apply_changes(study, offers.changes(plan))
+        assert value == pytest.approx(gw.assess(changed, 1).system.interruption_cost, rel=1e-9)
+        repairs = offers.maintenance_today() + sum(offers[position].maintenance for position in plan)
+        assert repairs == pytest.approx(changed.failure_rate @ changed.components["corrective_cost"])
+        assert (changed.components["installed"][changed.components["type"] == "buried"] == 2030).all()

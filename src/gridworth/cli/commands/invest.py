@@ -21,6 +21,7 @@ from gridworth.cli.options import (
     open_study,
 )
 from gridworth.cli.output import print_json, print_table, progress_bar, save_table, warn
+from gridworth.cli.records import chances_of, print_chances, with_chances
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -85,8 +86,9 @@ def invest(
     if output:
         work_list = result.work_list(chosen, time_limit)
         save_table(work_list.assign(loads_gaining=work_list["loads_gaining"].map(", ".join)), output)
+    found = chances_of(opened, result, chosen)
     if as_json:
-        print_json(result)
+        print_json(with_chances(result, found))
         return
     if len(result.open_points):
         print_table(result.open_points, "Open points to move, in this order", top)
@@ -94,6 +96,7 @@ def invest(
         _print_front(result, top)
     else:
         _print_plan(result, chosen, result.work_list(chosen, time_limit), top)
+    print_chances(found, top)
 
 
 def _print_front(result: "Investment", top: int) -> None:

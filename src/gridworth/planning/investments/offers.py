@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gridworth.planning.investments.normal_state import STATION, NormalState, device_limits
+from gridworth.planning.investments.rates import failure_rate, with_per_km
 from gridworth.study import Study
 from gridworth.study.changes import AddSwitch, AddTie, Cells, Change, ChangeType, Editor
 from gridworth.study.checks.policy import preventive_spending
@@ -156,17 +157,10 @@ class Offers:
         return cells["cost"] + cells["cost_per_km"] * length_km, cells["cost_per_year"], annuity
 
     def _maintenance(self, cells: Cells) -> float:
-        repairs = self._failure_factor * with_per_km(cells, "failure_rate") * cells.get("corrective_cost", 0.0)
+        repairs = self._failure_factor * failure_rate(cells, self.study) * cells.get("corrective_cost", 0.0)
         return float(repairs + with_per_km(cells, "preventive_cost"))
 
     def maintenance_today(self) -> float:
         study = self.study
         repairs = self._failure_factor * study.failure_rate @ study.column("components", "corrective_cost")
         return float(repairs + np.nansum(preventive_spending(study)))
-
-
-def with_per_km(cells: Cells, name: str) -> float:
-    """Text in a column of numbers is a cell that is kept but not used."""
-    given = (cells.get(column, 0.0) for column in (name, f"{name}_per_km", "length_km"))
-    whole, per_km, length = (0.0 if isinstance(value, str) else float(value) for value in given)
-    return whole + per_km * length

@@ -18,7 +18,7 @@ import numpy as np
 
 from gridworth.arrays import Array, Floats
 from gridworth.planning.investments.goal import Goal
-from gridworth.planning.investments.offers import with_per_km
+from gridworth.planning.investments.rates import failure_rate, with_per_km
 from gridworth.study import Study
 from gridworth.study.changes import Cells
 from gridworth.study.costs import damage_curves, load_prices
@@ -45,7 +45,7 @@ class Equipment(NamedTuple):
 
 def describe(cells: Cells, study: Study) -> Equipment:
     kind, settings = cells.get("kind"), study.settings
-    rate, share = with_per_km(cells, "failure_rate"), cells.get("active_share", 1.0)
+    rate, share = failure_rate(cells, study), cells.get("active_share", 1.0)
     switching = cells.get("switching_hours", settings["switching_hours"]) if kind in SWITCHES else math.inf
     equipment = Equipment(
         rate * share,

@@ -116,7 +116,9 @@ class Choices:
                 if offer.becomes:
                     row[1] = number(self._cells(component, some))
                 if offer.adds:
-                    row[2 if offer.node == offer.ends[0] else 0] = number(editor.of_type(offer.adds) | {"length_km": 0})
+                    row[2 if offer.node == offer.ends[0] else 0] = number(
+                        editor.with_type(editor.new_switch(offer.adds, False))
+                    )
             rows.append(row)
         return self._priced(combinations, rows)
 

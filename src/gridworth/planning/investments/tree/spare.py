@@ -5,19 +5,16 @@ import math
 import numpy as np
 
 from gridworth.planning.investments.offers import Offers
+from gridworth.planning.investments.rates import number
 from gridworth.study import Study
 from gridworth.study.changes import Cells
 
 
 def rating_kw(cells: Cells, study: Study) -> float:
     """The lowest of a component's ratings, at a power factor of 1."""
-
-    def number(value: object) -> float:
-        return value if isinstance(value, float | int) and value > 0 else math.inf
-
-    volts = number(cells.get("voltage_kv", study.settings["voltage_kv"]))
-    by_current = math.sqrt(3) * volts * number(cells.get("capacity_amperes"))
-    return min(number(cells.get("capacity_kw")), number(cells.get("capacity_kva")), by_current)
+    kw, kva, amperes = (number(cells, f"capacity_{unit}", math.inf) for unit in ("kw", "kva", "amperes"))
+    kv = number(cells, "voltage_kv", study.settings["voltage_kv"])
+    return min(kw, kva, math.sqrt(3) * kv * amperes if kv > 0 else math.inf)
 
 
 class Spare:
