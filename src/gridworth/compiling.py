@@ -12,11 +12,13 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import codegen, compiler, event, serialize
+from numba.core import event, serialize
+
+from gridworth.optimising import KernelCompiler
+from gridworth.optimising import PartCompiler as PartCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -38,10 +40,10 @@ def cached(function: F, options: Mapping[str, Any]) -> F:
     # Numba's cache watches a kernel's own file only, and would keep old code when a file that it calls into changes.
     function.__qualname__ += f"_{_fingerprint(function.__module__):x}"
     try:
-        dispatcher = numba.njit(cache=True, **options)(function)
+        dispatcher = numba.njit(cache=True, pipeline_class=KernelCompiler, **options)(function)
     except (RuntimeError, OSError):  # no folder can be written to
         _uncached.add(function)
-        dispatcher = numba.njit(**options)(function)
+        dispatcher = numba.njit(pipeline_class=KernelCompiler, **options)(function)
     else:
         with suppress(AttributeError):  # with NUMBA_DISABLE_JIT it is the plain function
             dispatcher._cache = _ForgivingCache(dispatcher._cache)
@@ -141,28 +143,3 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
 
 event.register("numba:compile", _Announcer())
-
-
-class _Unfinished(codegen.JITCodeLibrary):  # type: ignore[misc]
-    """The code of a part, as text for its callers. Numba would optimise it and all below it, and make machine code."""
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-    def get_pointer_to_function(self, name: str) -> int:
-        self._ensure_finalized()
-        return 0
-
-    @property
-    def codegen(self) -> Any:
-        return SimpleNamespace(set_env=lambda name, environment: None) if self._finalized else self._codegen
-
-
-class PartCompiler(compiler.Compiler):  # type: ignore[misc]
-    """Leaves a part to be optimised once, with the kernel that calls it. That halves the wait of a first run."""
-
-    def __init__(self, typing: Any, target: Any, library: Any, *more: Any) -> None:
-        super().__init__(typing, target, library or _Unfinished(target.codegen(), "part"), *more)

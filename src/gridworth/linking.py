@@ -8,8 +8,10 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import typeof_impl
 
 F = TypeVar("F", bound=Callable[..., Any])
+_linked: dict[Any, Any] = {}
 
 warnings.filterwarnings("ignore", "First-class function type", numba.NumbaExperimentalFeatureWarning)
 
@@ -27,10 +29,27 @@ class _Linked(numba.types.WrapperAddressProtocol):  # type: ignore[misc]
 
 
 def link(kernel: F, *arguments: Any) -> F:
-    """The `jit.entry` kernel, for arguments of the types of these."""
+    """The `jit.entry` kernel, for arguments of the types of these. It may have no other signature."""
     if numba.config.DISABLE_JIT:
         return kernel
-    dispatcher: Any = kernel
-    types = tuple(map(numba.typeof, arguments))
-    dispatcher.compile(types)
-    return cast(F, _Linked(dispatcher.overloads[types]))
+    if kernel not in _linked:
+        dispatcher: Any = kernel
+        types = tuple(map(numba.typeof, arguments))
+        dispatcher.compile(types)
+        _linked[kernel] = _Linked(dispatcher.overloads[types])
+    return cast(F, _linked[kernel])
+
+
+def typed_by_its_kernel(named_tuple: type) -> None:
+    """For a class whose first field is a linked kernel, which fixes the types of the others.
+
+    Numba would work them all out again for each call, which takes milliseconds.
+    """
+    known: dict[Any, Any] = {}
+
+    def type_of(value: Any, context: Any) -> Any:
+        if value[0] not in known:
+            known[value[0]] = numba.types.NamedTuple(tuple(map(numba.typeof, value)), named_tuple)
+        return known[value[0]]
+
+    typeof_impl.register(named_tuple)(type_of)

@@ -24,7 +24,7 @@ Progress = Callable[[float], None]
 NO_LIMIT = 2**62
 MOST_TERMS = 5 * 10**7
 _SAMPLE = 128
-_CHUNKS = 256
+_CHUNKS = 64
 _FEW_ITEMS = 200
 _MOST_THREADS = 8  # each has scratch space of the size of the network
 _thread = threading.local()
@@ -41,7 +41,7 @@ def cores() -> int:
 
 def at_once(items: Ints, part: Part[D, T], detail: D, effort: int) -> list[T] | None:
     """The result for all items, if it takes so little of the effort that neither a sample nor threads would pay."""
-    little = 4 * 10**6 if len(items) <= _FEW_ITEMS else min(effort // 100, 5 * 10**5)
+    little = 2 * 10**6 if len(items) <= _FEW_ITEMS else min(effort // 200, 5 * 10**5)
     result, spent, _ = part(items, detail, little)
     return [result] if spent <= little else None
 
@@ -69,7 +69,7 @@ def lane() -> int:
 
 def run_all(items: Ints, part: Part[D, T], detail: D, progress: Progress) -> list[T]:
     """The results of `part` on runs of the items, in order."""
-    chunks, results = np.array_split(items, min(_CHUNKS, len(items) // 16 + 1)), []
+    chunks, results = np.array_split(items, min(_CHUNKS, len(items) // 32 + 1)), []
     lanes = [
         ThreadPoolExecutor(1, initializer=setattr, initargs=(_thread, "lane", k))
         for k in range(min(cores(), _MOST_THREADS))

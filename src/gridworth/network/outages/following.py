@@ -27,12 +27,8 @@ from gridworth.network.outages.terms import find_terms
 
 # The rate of the rarest outcome that is listed, over the mean rate of the events: from all of them to a single one.
 _RAREST = (0.0, 1e-10, 1e-8, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1, np.inf)
-_RAREST_WITHIN_LIMITS = (
-    1e-5,
-    1e-4,
-    1e-3,
-    4e-3,
-)  # the last still lists one device or tie failing, for all but rare events
+# Within limits, where the work is not little. The last still lists one device or tie failing, for all but rare events.
+_RAREST_WITHIN_LIMITS, _MANY_EVENTS = (1e-5, 1e-4, 1e-3, 2e-3), 1000
 _MOST_OUTCOMES, _MOST_OUTCOMES_IN_STATE = 4096, 1024
 
 
@@ -106,26 +102,25 @@ class Follower:
         return finest_affordable(self._events, self._terms, details, effort).least_rate if len(self._events) else 0.0
 
     def _least_rates(self) -> list[float]:
-        mean = float(self._network.events.event["rate"].mean())
-        return [share * mean for share in (_RAREST_WITHIN_LIMITS if self._limited else _RAREST)]
+        shares = _RAREST_WITHIN_LIMITS[0 if len(self._events) < _MANY_EVENTS else -1 :] if self._limited else _RAREST
+        return [share * float(self._network.events.event["rate"].mean()) for share in shares]
 
     def _choose_detail(self) -> Detail:
         """Single failures weigh most, so they get their share first. Redundant pairs get all that any work may take."""
-        events, effort = self._events, self._effort
-        finest = Detail(self._least_rates()[0])
-        if is_affordable(events, self._terms, finest, effort):
-            return finest
-        rate, state = self.affordable_least_rate(effort * 2 // 3), self._states.state
+        events, effort, state = self._events, self._effort, self._states.state
+        if not self._limited and is_affordable(events, self._terms, Detail(), effort):
+            return Detail()
+        rate = self.affordable_least_rate(effort * 2 // 3)
         if len(state) == 1:
             return Detail(rate)
         highest = self._network.events.event["rate"].max() * state["share"].max() * self._network.layout.load_order.size
         stakes, stride = [0.0, *(highest * 4.0 ** np.arange(-30, 1))], len(events) // 128 + 1
         alone = stride * self._terms(events[::stride].copy(), Detail(rate, np.inf, np.inf), NO_LIMIT // 2)[1]
         redundant, other = (
-            finest_affordable(events, self._terms, details, max(allowed, alone + max(alone, allowed) // 3))
+            finest_affordable(events, self._terms, details, alone + allowed)
             for details, allowed in (
                 ([Detail(rate, np.inf, stake) for stake in stakes], self._most_effort),
-                ([Detail(rate, stake, np.inf) for stake in stakes], effort),
+                ([Detail(rate, stake, np.inf) for stake in stakes], effort // (8 if self._limited else 2)),
             )
         )
         return Detail(rate, other.least_stake, redundant.least_redundant_stake)

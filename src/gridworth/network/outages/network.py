@@ -6,7 +6,7 @@ import numpy as np
 
 from gridworth.arrays import Floats
 from gridworth.flat import Records
-from gridworth.linking import link
+from gridworth.linking import link, typed_by_its_kernel
 from gridworth.network.faults.events import Events
 from gridworth.network.faults.response import Engine, follow
 from gridworth.network.faults.workspace import make_workspace
@@ -18,6 +18,8 @@ from gridworth.network.restoration.limits import Ratings, make_limits
 from gridworth.network.restoration.ratings import Exceeded, has_limits, read_ratings
 from gridworth.network.restoration.steps import follow_within_limits
 from gridworth.study import Study
+
+typed_by_its_kernel(Engine)
 
 
 @dataclass(frozen=True, eq=False)
