@@ -108,3 +108,18 @@ def test_a_wide_log_gets_one_line_for_each_cause():
     error, warning = caught.value.problems
     assert "29 more rows" in error.message
     assert "12 unknown columns" in warning.message
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_date_takes_its_start_time(order):
+    columns = [("Date", ["2023-03-15"]), ("Start time", ["10:00"])][::order]
+    sheet = read(**dict(columns), End=["2023-03-15 11:00"])
+    assert moments(sheet) == [datetime(2023, 3, 15, 10)]
+
+
+def test_a_change_of_the_clocks_within_a_row_is_warned_of():
+    start, end = (
+        ["2023-03-25T01:30+01:00", "2023-03-26T01:30+01:00"],
+        ["2023-03-25T03:30+01:00", "2023-03-26T03:30+02:00"],
+    )
+    assert [(each.row, each.column) for each in read(start=start, end=end).finish()] == [(3, "end")]

@@ -11,7 +11,7 @@ from gridworth.tables.headings import Headings, Match
 from gridworth.tables.schema import Column, Table
 from gridworth.tables.units import UnitError, split_name
 from gridworth.tables.untyped import RawTable, column_letter, folded, is_blank
-from gridworth.tables.values.dates import are_clocks, with_clocks
+from gridworth.tables.values.dates import are_clocks, differing_offsets, with_clocks
 
 
 @dataclass
@@ -84,7 +84,9 @@ def join_times(found: dict[str, Found], raw: RawTable, table: Table, findings: F
         stem = folded(each.heading).replace("date", "").replace("time", "")
         words = {f"{stem}time", f"time{stem}", f"{stem}date", f"date{stem}", *(["time"] if len(dated) == 1 else [])}
         if not raw.is_mapped and "date" in folded(each.heading) and each is dated[0]:
-            words.add("time")
+            words |= {"time", f"{each.column.name if each.column else ''}time"}
+        elif not raw.is_mapped and each is dated[0]:
+            words.add("date")
         for name, other in list(found.items()):
             if other.column or folded(other.heading) not in words:
                 continue
@@ -93,6 +95,10 @@ def join_times(found: dict[str, Found], raw: RawTable, table: Table, findings: F
                 each.cells = joined_dates(dates.cells, clocks.cells, raw.rows, table.name, clocks.heading, findings)
                 del found[name]
                 break
+    if len(dated) > 1:
+        message = "The row's times have different offsets from UTC, which are dropped, so the time between them is off."
+        rows = differing_offsets(dated[0].cells, dated[1].cells)
+        findings.add_rows(table.name, raw.rows, rows, quoted(dated[1].heading)[1:-1], message, "warning")
 
 
 def joined_dates(dates: Array, clocks: Array, rows: Array, table: str, heading: str, findings: Findings) -> Array:

@@ -156,6 +156,8 @@ def _require(parsed: ParsedTable, column: Column, header_row: int, findings: Fin
         parsed.report(findings, blank, column.name, "The cell is blank, but a value is needed.")
     else:
         message = f"This column is missing. Add it: {column.meaning[0].lower()}{column.meaning[1:]}"
+        if column.holds == "date":
+            message += f" Or name your own heading, with --column {column.name}=HEADING."
         findings.add(parsed.schema.name, header_row, column.name, message)
         parsed.faulty[column.name] = np.ones(len(parsed), bool)
 

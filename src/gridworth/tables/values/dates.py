@@ -22,6 +22,7 @@ _SUGGESTED = "probably "  # in front of an order that other columns show, which 
 _NONE = np.datetime64("NaT", "s")
 _SERIAL = re.compile(r"[2-6]\d{4}([.,]\d+)?")  # a spreadsheet's count of days, from 1954 to 2091
 _CLOCK = re.compile(CLOCK, re.IGNORECASE)
+_OFFSET = re.compile(r":\d\d(?:[.,]\d+)? ?([+-]\d\d(?::?\d\d)?)\s*$")
 _YEARS_AHEAD = 5  # a short year further ahead than this is of the last century
 
 
@@ -86,6 +87,18 @@ def shown_order(columns: Iterable[Array]) -> str:
         if possible.sum() <= 1:
             break
     return _SUGGESTED + ORDERS[int(possible.argmax())] if possible.sum() == 1 else ""
+
+
+def differing_offsets(first: Array, second: Array) -> Array:
+    """The rows whose two times name different offsets from UTC, as across a change of the clocks."""
+
+    def offset(cell: Any) -> str:
+        return found[1] if (found := _OFFSET.search(str(cell))) else ""
+
+    if not any(map(offset, first[:100])):
+        return np.zeros(0, int)
+    pairs = zip(map(offset, first), map(offset, second), strict=True)
+    return np.flatnonzero([all(pair) and pair[0] != pair[1] for pair in pairs])
 
 
 def are_clocks(cells: Array) -> bool:
