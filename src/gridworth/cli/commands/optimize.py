@@ -23,6 +23,7 @@ from gridworth.cli.options import (
     output_option,
 )
 from gridworth.cli.output import print_json, print_table, progress_bar, save_table, warn
+from gridworth.cli.records import chances_of, print_chances, with_chances
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -104,8 +105,9 @@ def optimize(
         save_table(by_load, loads)
     if matrix:
         save_table(result.matrix(), matrix)
+    chances = chances_of(opened, result, plan)
     if as_json:
-        print_json(result)
+        print_json(with_chances(result, chances))
         return
     if len(result.plans) == 1:
         _print_plan(result)
@@ -113,6 +115,7 @@ def optimize(
         _print_front(result, top, plan)
     if is_chosen:
         _print_work(work_list, by_load, top)
+    print_chances(chances, top)
 
 
 def _print_plan(result: "Optimization") -> None:

@@ -21,6 +21,7 @@ from gridworth.cli.options import (
     share_option,
 )
 from gridworth.cli.output import print_figures, print_json, print_table, progress_bar, save_table, warn
+from gridworth.cli.records import chances_of, print_chances, with_chances
 from gridworth.errors import GridworthError
 
 if TYPE_CHECKING:
@@ -118,10 +119,12 @@ def schedule(
     save_table(result.actions, output)
     if rates:
         save_table(result.failure_rates(), rates)
+    chances = chances_of(opened, result)
     if as_json:
-        print_json(result)
+        print_json(with_chances(result, chances))
     else:
         _print_schedule(result, opened.settings["currency"], top)
+        print_chances(chances, top)
 
 
 def _print_sweep(points: "pd.DataFrame") -> None:

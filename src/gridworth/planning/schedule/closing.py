@@ -162,7 +162,7 @@ class Closing:
         shared = (rows.all.group < 0) & ~np.isin(np.arange(len(duals)), range(rows.limits.count, rows.fixed))
         tolls = self._features @ (rows.all.of_features.T @ (duals * shared))
         weights = np.array([1 - goal.weight, *(duals[rows.limits.count : rows.fixed] / rows.cap_unit), goal.weight])
-        marks = self._marks()
+        marks = self._marks(unit_of[:-1])
 
         single = np.flatnonzero(~self._together[offers.owner])
         lone = len(units) + np.unique(offers.owner[single], return_inverse=True)[1]
@@ -203,14 +203,21 @@ class Closing:
             unit[best], sparse.vstack([part[1] for part in kept], format="csr")[best], totals[best], is_start[best]
         )
 
-    def _marks(self) -> tuple[Ints, Ints]:
+    def _marks(self, unit_of: Ints) -> tuple[Ints, Ints]:
         """For each offer, alone and in a unit: numbers whose sums are equal for columns that use the rows alike."""
         rows, features, random = self._rows, self._features.copy(), np.random.default_rng(0)
         features.data = np.round(features.data * 2.0**40)
         features = features.astype(np.int64)
         mark = random.integers(1, 2**62, features.shape[1])
         mark[rows.limits.count : rows.fixed] = 0
-        return features @ mark, features @ np.where(np.arange(len(mark)) < rows.first_knot, mark, 0)
+        in_unit = np.where(np.arange(len(mark)) < rows.first_knot, mark, 0)
+        if rows.limits.backups.nnz:
+            # A unit's columns keep its members apart, so the months of their outages matter only to backups outside.
+            choices, (one, other) = rows.choices, rows.limits.backups.nonzero()
+            matters = np.bincount(one[unit_of[one] != unit_of[other]], minlength=len(unit_of)) > 0
+            matters[choices.owner[choices.months_out > 1]] |= choices.most > 1  # a plan may overlap itself
+            in_unit[rows.fixed : rows.first_knot] *= np.repeat(matters, choices.months)
+        return features @ mark, features @ in_unit
 
 
 def _undominated(unit: Ints, mark: Ints, totals: Floats) -> Ints:
