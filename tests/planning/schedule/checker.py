@@ -153,7 +153,10 @@ class Rules:
         if not fewest <= len(own) <= self.settings["max_actions"] or len({month for *_, month in own}) < len(own):
             return False
         for _, action, month in own:
-            if self.actions[component][action].once and sum(step[1] == action for step in own) > 1:
+            earlier = [when for _, name, when in own if name == action and when < month]
+            if self.actions[component][action].once and any(
+                self._in_force(component, action, w, month) for w in earlier
+            ):
                 return False
             first, last = (int(getattr(self.actions[component][action], end)) for end in ("from_month", "to_month"))
             if (month - 1) % 12 + 1 not in (

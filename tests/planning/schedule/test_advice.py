@@ -1,5 +1,6 @@
 """What a reader is told where right sums could still mislead."""
 
+import json
 from dataclasses import replace
 
 import pytest
@@ -7,7 +8,7 @@ import pytest
 import gridworth as gw
 from gridworth.planning.proof import per_cent
 from gridworth.planning.schedule.advice import note_on_gap
-from tests.planning.schedule.studies import chain, network, two_feeders
+from tests.planning.schedule.studies import chain, network, table, two_feeders
 from tests.planning.schedule.test_work import action
 
 
@@ -18,7 +19,7 @@ def said(plan):
 def test_a_repeat_that_compounds_is_told_and_can_be_ruled_out():
     study = chain(max_actions=2)
     twice = gw.schedule(study.replace(actions=action(rate_factor=0.5, cost=100)))
-    assert "'work' on 'L1' in months 1 and 2. If a repeat gains no more, give the action once" in said(twice)
+    assert "'work' on 'L1' in months 1 and 2. If such a repeat gains nothing" in said(twice)
     once = gw.schedule(study.replace(actions=action(rate_factor=0.5, cost=100, once="yes")))
     assert once.actions["month"].tolist() == [1, 1, 1]
     assert "repeat" not in said(once)
@@ -27,8 +28,15 @@ def test_a_repeat_that_compounds_is_told_and_can_be_ruled_out():
 def test_a_repeat_is_told_only_before_the_action_has_worn_off():
     study = chain(max_actions=2)
     early, late = (study.replace(actions=action(rate_factor=0.5, cost=100, lasts_years=years)) for years in (3, 1))
-    assert "before it has worn off" in said(gw.schedule(early))
+    assert "while it still lasts" in said(gw.schedule(early))
     assert "repeat" not in said(gw.schedule(late))
+
+
+def test_with_once_an_action_recurs_only_when_it_has_worn_off():
+    trim = action(rate_factor=0.5, cost=100, lasts_years=3, once="yes")
+    plan = gw.schedule(chain(horizon_months=108, max_actions=5).replace(actions=trim))
+    assert plan.actions.query("component == 'L1'")["month"].tolist() == [1, 37, 73]
+    assert (plan.outage_cost, plan.gap) == (pytest.approx(3 * 108 * 50), 0)
 
 
 def test_backups_in_one_month_are_told_unless_the_work_is_said_to_be_live():
@@ -58,6 +66,15 @@ def test_a_wide_gap_is_told_in_money():
     (note,) = note_on_gap(replace(plan, bound=plan.objective - 17.9, gap=1.77))
     assert note.endswith("No schedule saves more than a further 36, or 0.5 % of the total cost.")
     assert [per_cent(share) for share in (0, 3e-7, 1, float("nan"))] == ["0 %", "0.00003 %", "100 %", "-"]
+
+
+def test_the_commands_give_the_chance_where_rates_are_uncertain(tmp_path, command):
+    levels = table("id applies_to rate_factor cost_per_year", ("more", "*", 0.5, 1))
+    study = chain(("fix", "*", 0.5, 1, 1), rate_uncertainty=0.1).replace(levels=levels)
+    gw.write_study(study, tmp_path / "study")
+    for name in ("schedule", "optimize"):
+        assert json.loads(command(name, tmp_path / "study", "--json").out)["chances"]["chance"] == 1
+        assert "chance_of_beating_today" in command(name, tmp_path / "study").out
 
 
 def test_years_are_printed_as_years(tmp_path, command):

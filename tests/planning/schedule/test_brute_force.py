@@ -35,6 +35,12 @@ def test_work_of_several_months_and_actions_done_once(seed):
     compare(seed, study, 2, 0.5, "horizon")
 
 
+@pytest.mark.parametrize("seed", [8, 16, 20])
+def test_repeats_that_must_wait(seed):
+    study, *question = random_study(seed)
+    compare(seed, study.replace(actions=study.tables["actions"].assign(once=True)), *question)
+
+
 def compare(seed, study, order, weight, aim):
     rules, options = Rules(study, order, ByCutSets), {"aim": aim, "order": order}
     plans = rules.every_plan()

@@ -7,7 +7,7 @@ import pytest
 import gridworth as gw
 from benchmarks.networks import paired_feeders
 from tests.planning.schedule.checker import Rules
-from tests.planning.schedule.studies import chain, decisions, network, table
+from tests.planning.schedule.studies import chain, decisions, network, pairs, table
 
 
 def action(**columns):
@@ -76,6 +76,14 @@ def test_long_work_keeps_the_backup_in_service_until_it_ends():
     assert gw.schedule(study).actions["month"].tolist() == [1, 4]
     with pytest.raises(gw.GridworthError, match="both are out in month 6"):
         gw.schedule(study.replace(decisions=decisions(("pin", "L1", "work", 5), ("pin", "L2", "work", 6))))
+
+
+def test_pairs_whose_work_takes_them_out_are_proven_under_a_budget_that_they_cannot_fill():
+    study = pairs(9, yearly_budget=30_000, ageing_per_year=0.04, discount_rate=0.05)
+    actions = table(
+        "id applies_to rate_factor cost outage_hours", ("minor", "*", 0.7, 4000, 4), ("major", "*", 0.3, 14_000, 24)
+    )
+    assert gw.schedule(study.replace(actions=actions), gap=0.005).gap <= 0.005
 
 
 @pytest.mark.parametrize("seed", [1, 2])

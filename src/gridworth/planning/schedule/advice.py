@@ -77,17 +77,14 @@ def _compounding(choices: Choices, schedule: Ints) -> list[str]:
     again = (np.diff(plan) == 0) & (np.diff(choices.row[option]) == 0) & (np.diff(month) < choices.lasts[option[:-1]])
     again &= ((choices.factor < 1) | (choices.repair_factor < 1))[option[1:]]
     again &= ~(choices.required[option[1:]] & choices.required[option[:-1]])
-    notes = []
-    for wears_off, remedy in ((False, "give the action once = yes"), (True, "forbid the months between in decisions")):
-        found = np.flatnonzero(again & ((choices.lasts[option[1:]] < FOR_EVER) == wears_off))
-        if len(found):
-            at = found[np.diff(month)[found].argmin()]
-            notes.append(
-                f"On {len(np.unique(plan[found])):,} of the components an action is repeated"
-                f"{' before it has worn off' * wears_off}, and its factors count again: {_action(choices, option[at])} "
-                f"in months {month[at] + 1} and {month[at + 1] + 1}. If a repeat gains no more, {remedy}."
-            )
-    return notes
+    if not len(found := np.flatnonzero(again)):
+        return []
+    at = found[np.diff(month)[found].argmin()]
+    return [
+        f"On {len(np.unique(plan[found])):,} of the components an action is repeated while it still lasts, and its "
+        f"factors count again: {_action(choices, option[at])} in months {month[at] + 1} and {month[at + 1] + 1}. "
+        "If such a repeat gains nothing, write yes in the column once of actions."
+    ]
 
 
 def _worked_on_together(choices: Choices, schedule: Ints) -> list[str]:

@@ -52,6 +52,8 @@ class Closing:
             relaxation.duals, max(24, min(8 * effort.columns // count, effort.columns)), self._slack
         )
         self._outside = float(offers.left_out.min())
+        sound = ~self._rows.limits.overlapping(offers.plans)
+        offers = offers._replace(owner=offers.owner[sound], plans=offers.plans[sound], excess=offers.excess[sound])
         self._start = len(offers.owner) + np.arange(count)
         self._offers = offers._replace(
             owner=np.append(offers.owner, np.arange(count)),
@@ -215,7 +217,6 @@ class Closing:
             # A unit's columns keep its members apart, so the months of their outages matter only to backups outside.
             choices, (one, other) = rows.choices, rows.limits.backups.nonzero()
             matters = np.bincount(one[unit_of[one] != unit_of[other]], minlength=len(unit_of)) > 0
-            matters[choices.owner[choices.months_out > 1]] |= choices.most > 1  # a plan may overlap itself
             in_unit[rows.fixed : rows.first_knot] *= np.repeat(matters, choices.months)
         return features @ mark, features @ in_unit
 

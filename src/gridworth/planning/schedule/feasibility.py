@@ -7,6 +7,7 @@ from scipy import sparse
 
 from gridworth.arrays import Floats, Ints
 from gridworth.errors import GridworthError
+from gridworth.flat import spans
 from gridworth.planning.deadline import Deadline
 from gridworth.planning.highs import add_rows, is_infeasible, new_solver, solve
 from gridworth.planning.schedule.component_plans import Planner, Steps
@@ -40,9 +41,8 @@ def first_schedule(limits: Limits, planner: Planner, deadline: Deadline) -> Ints
         schedule, reason = _search(limits, planner, deadline)
         if schedule is not None:
             return schedule
-        for name, terms in (
-            {"what decisions forbids and the actions' months": (none, math.inf, math.inf)} | single
-        ).items():
+        own = "what decisions forbids and the actions' months" + " and column once" * bool((choices.pause > 1).any())
+        for name, terms in ({own: (none, math.inf, math.inf)} | single).items():
             schedule, detail = _search(Limits(choices, *terms), planner, deadline)
             if schedule is None:
                 raise GridworthError(f"No schedule meets {demand} within {name}{detail}. Ease one of them.")
@@ -131,6 +131,11 @@ def _integer_program(limits: Limits, deadline: Deadline) -> Ints | None:
         solver, choices.required.astype(float), np.where(choices.once, 1, np.inf), sums(option, len(choices.owner))
     )
     at_most_one(sums(owner * months + month, components * months))
+    when, column = spans(month, np.minimum(month + choices.pause[option], months))
+    same = np.unique(
+        ((owner * (choices.row.max() + 1) + choices.row[option])[column] * months + when), return_inverse=True
+    )[1]
+    at_most_one(sparse.csr_array((np.ones(len(column)), (same, column)), (same.max(initial=0) + 1, count)))
     alone = (option * months + month)[:, None]
     at_most_one(limits.usage(alone))
     column, component, when = limits.outages(alone)

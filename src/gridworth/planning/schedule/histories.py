@@ -24,6 +24,7 @@ class Shape(NamedTuple):
     required: bool
     dated: bool  # a pin to one month; these stand in order of time
     once: bool
+    pause: int  # months until it may be repeated
 
     @property
     def is_timed(self) -> bool:
@@ -84,6 +85,10 @@ class Family:
                 # Each of these is followed through all months. What is as new does not depend on an earlier renewal.
                 forgets = shape.as_new and not (stop.timed >= 0 and self.shapes[stop.timed].wears_off)
                 self.renewals += shape.renews * (len(self.when[option]) if forgets else entries)
+
+    def pause(self, stop: Stop, option: int) -> int:
+        """The fewest months from a stop to a step. A repeat with another action in between is left to `Limits`."""
+        return self.shapes[option].pause if option == stop.timed else 1
 
     def depth(self, stop: Stop) -> int:
         return 1 if stop.timed < 0 else len(self.when[stop.timed])

@@ -43,7 +43,7 @@ def _close_own_conflicts(limits: Limits, schedule: Ints, owner: Ints, plans: Int
     sound, any_closed = np.ones(len(plans), bool), False
     for step in range(plans.shape[1]):
         so_far = plans[:, : step + 1]
-        over = (limits.usage(so_far).T.toarray() > left).any(axis=1) | limits.out_twice(so_far)
+        over = (limits.usage(so_far).T.toarray() > left).any(axis=1) | limits.overlapping(so_far)
         over &= sound & (plans[:, step] >= 0)
         codes = plans[over, step]
         if step:  # a pin must stay, so what comes before it gives way

@@ -1,6 +1,7 @@
 """The limits that components share: the crews' capacity, the yearly budget, and backups that must stay in service."""
 
 import math
+from itertools import combinations
 
 import numpy as np
 from scipy import sparse
@@ -87,12 +88,17 @@ class Limits:
         month, action = spans(first, np.minimum(first + length, choices.months))
         return plan[action], choices.owner[option[action]], month
 
-    def out_twice(self, plans: Ints) -> Flags:
-        """The plans that take such a component out while earlier work still keeps it out."""
-        if self.choices.months_out.max(initial=0) < 2:
-            return np.zeros(len(plans), bool)
-        plan, _, month = self.outages(plans)
-        return np.bincount(plan[1:][(np.diff(plan) == 0) & (np.diff(month) <= 0)], minlength=len(plans)) > 0
+    def overlapping(self, plans: Ints) -> Flags:
+        """The plans that take such a component out while it is out, or repeat an action within its pause."""
+        choices, found = self.choices, np.zeros(len(plans), bool)
+        option, month = np.divmod(plans, choices.months)
+        has_backup = np.diff(self.backups.indptr) > 0
+        for earlier, later in combinations(range(plans.shape[1]), 2):
+            one, other, between = option[:, earlier], option[:, later], month[:, later] - month[:, earlier]
+            repeats = (choices.row[one] == choices.row[other]) & (between < choices.pause[one])
+            is_out = (between < choices.months_out[one]) & (choices.hours[other] > 0) & has_backup[choices.owner[one]]
+            found |= (other >= 0) & (repeats | is_out)
+        return found
 
     def out(self, schedule: Ints) -> Flags:
         """[component, month]."""
@@ -102,7 +108,7 @@ class Limits:
         return out
 
     def fits(self, schedule: Ints) -> bool:
-        if (self.used(schedule) > ROUNDING).any() or self.out_twice(schedule).any():
+        if (self.used(schedule) > ROUNDING).any() or self.overlapping(schedule).any():
             return False
         return not (self.backups.nnz and ((out := self.out(schedule)) & (self.backups @ out)).any())
 
@@ -165,12 +171,12 @@ class Booking:
         self._left = ROUNDING - limits.used(schedule)
         self._change = (limits.usage(plans) - limits.usage(schedule[owner])).T.toarray()
         self._out = (limits.out(schedule), limits.out(plans)) if limits.backups.nnz else None
-        self._out_twice = limits.out_twice(plans)
+        self._overlapping = limits.overlapping(plans)
 
     def take(self, at: int) -> bool:
         """Give plan `at` to its component, if it fits."""
         component, backups = self._owner[at], self._limits.backups
-        if self._out_twice[at] or (self._change[at] > self._left).any():
+        if self._overlapping[at] or (self._change[at] > self._left).any():
             return False
         if self._out is not None:
             out, wanted = self._out

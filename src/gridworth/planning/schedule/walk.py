@@ -25,7 +25,7 @@ class Walk:
                     np.minimum(to_go, total.min(axis=2), out=to_go)
                 elif stop.timed >= 0:
                     last = family.when[stop.timed]
-                    least = np.where(when > last[:, None], total, np.inf).min(axis=2)
+                    least = np.where(when >= last[:, None] + family.pause(stop, option), total, np.inf).min(axis=2)
                     to_go[:, last + 1] = np.minimum(to_go[:, last + 1], least)
                 else:
                     least = np.minimum.accumulate(total[:, 0, ::-1], axis=1)[:, ::-1]
@@ -64,7 +64,8 @@ class Walk:
                 option, following = np.repeat(np.array([(0, -1), *stop.steps]), lengths, axis=0).T
                 values = np.concatenate(ways, axis=1) + base[:, None]
                 if size:
-                    values[month <= last[:, None]] = np.inf
+                    pause = np.repeat([1, *(family.pause(stop, step[0]) for step in stop.steps)], lengths)
+                    values[month < last[:, None] + pause] = np.inf
                 if varied:
                     put_off = (values[:, 1:] >= values[:, :-1]) & (month[1:] > month[:-1])
                     values[:, 1:][put_off] = np.inf

@@ -40,7 +40,7 @@ ACTIONS = Table(
             "to_month", "whole", "Last such month; it may come before from_month.", default=12, minimum=1, maximum=12
         ),
         Column("cost_per_year", "number", "Running cost while the action lasts.", default=0, minimum=0),
-        Column("once", "flag", "Whether a component gets it at most once, whatever max_actions.", default=False),
+        Column("once", "flag", "Whether a repeat must wait until it has worn off.", default=False),
         *_MONITORING,
     ),
     key=("id", "applies_to"),
