@@ -1,4 +1,7 @@
-"""How long a change takes to show in the workbench, beside assessing alone. Run: python -m benchmarks.workbench"""
+"""How long a change takes to show in the workbench, beside assessing alone.
+
+Run: python -m benchmarks.workbench [--unrated]
+"""
 
 import json
 import shutil
@@ -22,14 +25,16 @@ from gridworth.workbench.serving import LOOPBACK, listen
 from gridworth.workbench.session import Session
 
 SECRET = "a-secret"
-# From the click on the form's button to the frame after the indices have changed.
+UNRATED = [feature for feature in FEATURES if feature != "capacity"]
+# From the click on the form's button to the frame that shows new indices: the first, and those that are no estimate.
 _TIMED_CLICK = """async () => {
-  const changed = new Promise((done) => new MutationObserver(done).observe(indices, { childList: true }));
   const start = performance.now();
+  const shown = (isWanted) =>
+    new Promise((done) => new MutationObserver(() => isWanted() && done()).observe(indices, { childList: true }))
+      .then(() => new Promise(requestAnimationFrame)).then(() => (performance.now() - start) / 1000);
+  const both = Promise.all([shown(() => true), shown(() => !indices.matches(".estimate"))]);
   document.querySelector("#details .primary").click();
-  await changed;
-  await new Promise(requestAnimationFrame);
-  return (performance.now() - start) / 1000;
+  return both;
 }"""
 _CHANGES = [
     ("L{}.5", "Add a switch", {}),
@@ -91,19 +96,19 @@ def time_change(page, component, button, fields):
 def measure(browser, feeders, features, repeats):
     with tempfile.TemporaryDirectory() as scratch:
         study = gw.read_study(write_utility(Path(scratch, "study"), feeders, 60, features=features))
-        alone = fastest(lambda: gw.assess(study), 3)[0]
+        alone = fastest(lambda: gw.assess(study), 2)[0]
         with running(study, Path(scratch)) as client:
             page, start = browser.new_page(), time.perf_counter()
             page.set_default_timeout(60_000)
             page.goto(str(client.base_url))
             page.get_by_text("Where customers lose most").wait_for()
-            what = "with ratings and every refinement" if features else "plain"
+            what = ", ".join(features) or "plain"
             print(f"{len(study.failure_rate):,} components, {what}: assess {alone:.2f} s", end="")
             print(f", the page opens in {time.perf_counter() - start:.1f} s")
             for component, button, fields in _CHANGES:
                 times = [time_change(page, component.format(feeder), button, fields) for feeder in range(repeats)]
-                middle = statistics.median(times)
-                print(f"  {button}: {middle:.2f} s, {middle / alone:.1f} times assess; at most {max(times):.2f} s")
+                first, whole = map(statistics.median, zip(*times, strict=True))
+                print(f"  {button}: shown in {first:.2f} s; in full {whole:.2f} s, {whole / alone:.1f} times assess")
             page.close()
 
 
@@ -111,6 +116,7 @@ if __name__ == "__main__":
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         measure(chromium, 25, (), 3)
-        measure(chromium, 25, FEATURES, 3)
-        if "--large" in sys.argv:
-            measure(chromium, 250, FEATURES, 1)
+        measure(chromium, 25, UNRATED, 3)
+        measure(chromium, 250, (), 1)
+        if "--unrated" not in sys.argv:
+            measure(chromium, 25, FEATURES, 1)

@@ -38,6 +38,8 @@ def refusal(response):
 )  # fmt: skip
 def test_a_change_and_its_undoing(bench, fields, interruptions, hours):
     changed = (SAIFI + interruptions / 3, SAIDI + hours / 3)
+    estimate = bench.get("view/estimate", params=fields).json()
+    assert (estimate["saifi"], estimate["saidi"]) == pytest.approx(changed, rel=1e-3)
     assert indices(bench.do("change", **fields)) == changed
     assert bench.get("view/network").json()["touched"]
     assert indices(bench.do("undo")) == (SAIFI, SAIDI)

@@ -9,6 +9,7 @@ from playwright.sync_api import expect, sync_playwright
 
 import gridworth as gw
 from benchmarks.workbench import settle
+from gridworth.workbench import views
 from tests.workbench.studies import MARKUP, two_feeders
 
 PATIENT = {"timeout": 300_000}  # a first run compiles
@@ -63,7 +64,7 @@ def test_with_the_mouse(page):
     click(page, "L1")
     steps = page.locator(".diagram-switching li")
     expect(steps).to_have_count(3, **PATIENT)
-    expect(steps).to_contain_text(["Protection opens CB1", "Open D1Close TIE", "100 customers at 1 load"])
+    expect(steps).to_contain_text(["Protection opens CB1", "Open D1 Close TIE", "100 customers at 1 load"])
 
     click(page, "L2")
     expect(page.locator("#details h2")).to_have_text("L2")
@@ -111,7 +112,10 @@ def tab_to(page, selector):
     pytest.fail(f"Tab never reaches {selector}")
 
 
-def test_with_the_keyboard(page):
+def test_with_the_keyboard(page, monkeypatch):
+    monkeypatch.setattr(views, "_SLOW_SECONDS", 0)  # so that an estimate comes first
+    page.reload()
+    saifi_is(page, "0.333")
     tab_to(page, ".diagram-find input")
     page.keyboard.type("CB1\n")
     expect(page.locator("#details h2")).to_have_text("CB1")
@@ -125,6 +129,7 @@ def test_with_the_keyboard(page):
     page.keyboard.press("Enter")
     page.keyboard.press("Control+a")
     page.keyboard.type("0.5\n")
+    expect(page.locator("#change-count")).to_have_text("1", **PATIENT)
     saifi_is(page, "0.533")
     page.keyboard.press("Control+z")
     saifi_is(page, "0.333")

@@ -110,7 +110,8 @@ def test_maintenance_for_more_than_today(bench):
     """Trimming L1 or L2 saves 0.1 x 6 h x 1,000, and L3 only 0.1 x 5 h x 1,000."""
     bench.do("start", kind="maintenance", basis="more", budget="250", caps="on")
     answer = finished(bench, "plan")["answer"]
-    assert ({row["component"] for row in answer["work"]}, answer["yearly_cost"]) == ({"L1", "L2"}, pytest.approx(200))
+    work = bench.get("view/work").json()["work"]
+    assert ({row["component"] for row in work}, answer["yearly_cost"]) == ({"L1", "L2"}, pytest.approx(200))
     bench.do("change", change="bury", component="L3", type="buried")
     assert "no plan for the study as it is now" in bench.do("apply_plan").text
     bench.do("undo")

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import gridworth as gw
 from gridworth.workbench.asking import Fields, number, optional_number, text
-from gridworth.workbench.edits import EDITS
+from gridworth.workbench.edits import edited
 from gridworth.workbench.session import Session
 
 
@@ -13,10 +13,8 @@ def example(session: Session, fields: Fields) -> None:
 
 
 def change(session: Session, fields: Fields) -> None:
-    if (kind := text(fields, "change")) not in EDITS:
-        raise gw.GridworthError(f"The change must be one of {', '.join(EDITS)}.")
     cost = optional_number(fields, "cost") or 0.0
-    session.change(*EDITS[kind](session.current.usable, fields), cost)
+    session.change(*edited(session.current.usable, fields), cost)
 
 
 def cell(session: Session, fields: Fields) -> None:

@@ -93,6 +93,12 @@ def _with_cells(study: gw.Study, row: int, cells: dict[str, float]) -> gw.Study:
     return study.replace(components=components)
 
 
-EDITS: dict[str, Callable[[gw.Study, Fields], Edit]] = {
+_EDITS: dict[str, Callable[[gw.Study, Fields], Edit]] = {
     edit.__name__: edit for edit in (add_switch, add_tie, move_open_point, bury, change_rate)
 }
+
+
+def edited(study: gw.Study, fields: Fields) -> Edit:
+    if (kind := text(fields, "change")) not in _EDITS:
+        raise gw.GridworthError(f"The change must be one of {', '.join(_EDITS)}.")
+    return _EDITS[kind](study, fields)

@@ -58,7 +58,8 @@ class Job:
 
     def view(self) -> dict[str, Any]:
         about = {"status": self.status, "share": self.share, "seconds": time.monotonic() - self._began}
-        answer = {"answer": finite(self.answer.shown)}
+        # The list of work may be long, and this goes with the answer to every change.
+        answer = {"answer": finite({name: part for name, part in self.answer.shown.items() if name != "work"})}
         return about | answer | {"version": self.version.number, "question": self.question, "id": self.folder.name}
 
 
@@ -96,6 +97,10 @@ class Jobs:
 
     def view(self) -> dict[str, Any]:
         return {slot: job.view() for slot, job in list(self.last.items())}
+
+    def work(self, session: Session, fields: Fields) -> dict[str, Any]:
+        job = self.last.get("plan")
+        return {"id": job and job.folder.name, "work": finite(job.answer.shown.get("work", [])) if job else []}
 
     def clear(self) -> None:
         while self.last:

@@ -33,7 +33,7 @@ _PACKAGE = Path(__file__).parents[1]
 _MOST_BYTES = 10**6  # of a request that is no upload
 _VIEWS = {
     view.__name__: view
-    for view in (views.network, views.ranking, views.component, views.switching, views.feeders, views.table)
+    for view in (views.estimate, views.network, views.component, views.switching, views.feeders, views.table)
 }
 
 
@@ -62,8 +62,12 @@ class Workbench:
         return await self._in_turn(self._state)
 
     async def view(self, request: Request) -> Any:
-        view = _chosen(_VIEWS, request)
+        view = _chosen(_VIEWS | {"work": self.jobs.work}, request)
         return await self._in_turn(lambda: JSONResponse(view(self.session, request.query_params)))
+
+    async def ranking(self, request: Request) -> Response:
+        """It only reads a version, which never changes, and so need not wait for its turn or hold up the next."""
+        return JSONResponse(await run_in_threadpool(views.ranking, self.session, request.query_params))
 
     async def act(self, request: Request) -> Any:
         action, fields = _chosen(self._actions, request), await _fields(request)
@@ -162,6 +166,7 @@ def make_app(session: Session, folder: Path, secret: str, port: int) -> ASGIApp:
     routes = [
         Route("/", lambda request: FileResponse(_PACKAGE / "workbench/assets/page.html")),
         Route("/state", bench.state),
+        Route("/ranking", bench.ranking),
         Route("/view/{name}", bench.view),
         Route("/do/{name}", bench.act, methods=["POST"]),
         Route("/upload", bench.upload, methods=["POST"]),

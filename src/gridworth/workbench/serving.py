@@ -1,5 +1,6 @@
 """Starting and ending the server."""
 
+import logging
 import os
 import secrets
 import socket
@@ -42,7 +43,16 @@ def serve(study: gw.Study | str | os.PathLike[str] | None = None, *, port: int =
         config = uvicorn.Config(
             app, log_config=None, access_log=False, proxy_headers=False, ws="none", timeout_graceful_shutdown=0
         )
-        uvicorn.Server(config).run([listener])
+        server, log = uvicorn.Server(config), logging.getLogger("uvicorn.error")
+
+        def is_news(record: logging.LogRecord) -> bool:
+            return not server.should_exit  # a request that Ctrl-C breaks off is no fault
+
+        log.addFilter(is_news)
+        try:
+            server.run([listener])
+        finally:
+            log.removeFilter(is_news)
 
 
 def listen(port: int) -> socket.socket:

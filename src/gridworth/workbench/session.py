@@ -1,5 +1,6 @@
 """What the user has open, and every change made to it. It lives in the server, so a reload loses nothing."""
 
+import time
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import count
@@ -33,6 +34,7 @@ class Version:
     yearly_cost: float = 0.0
     touched: tuple[str, ...] = ()
     keeps_places: bool = True
+    seconds: float = 0.0  # that the assessment took
     number: int = field(default_factory=lambda: next(_numbers))
 
     @cached_property
@@ -42,11 +44,18 @@ class Version:
     @cached_property
     def assessment(self) -> "Assessment | None":
         """None if the study has errors, or if the engine refuses it, which is then one more of the problems."""
+        began = time.monotonic()
         try:
             return self.study and gw.assess(self.study)
         except gw.GridworthError as error:
             self.problems = (*problems_of(error), *self.problems)
             return None
+        finally:
+            self.seconds = time.monotonic() - began
+
+    @cached_property
+    def single_faults(self) -> "Assessment":
+        return gw.assess(self.usable, order=1)
 
     @cached_property
     def ranking(self) -> "Ranking":

@@ -10,6 +10,7 @@ import pandas as pd
 
 import gridworth as gw
 from gridworth.workbench.asking import Fields, optional_number, row_of, text
+from gridworth.workbench.edits import edited
 from gridworth.workbench.equipment import equipment
 from gridworth.workbench.opening import MOST_FILES, MOST_MEGABYTES, SUFFIXES
 from gridworth.workbench.session import Session, Version
@@ -18,6 +19,7 @@ from gridworth.workbench.supply import Supply
 Json = dict[str, Any]
 ROWS_ON_A_PAGE = 50
 _MOST_PROBLEMS = 500
+_SLOW_SECONDS = 0.3
 _OF_LOADS = ("failure_rate", "outage_hours", "interruption_cost")
 
 
@@ -48,6 +50,7 @@ def state(session: Session) -> Json:
         "problems": [asdict(problem) for problem in current.problems[:_MOST_PROBLEMS]],
         "errors": sum(problem.severity == "error" for problem in current.problems),
         "warnings": sum(problem.severity != "error" for problem in current.problems),
+        "is_slow": current.seconds > _SLOW_SECONDS,
         "notes": assessment.notes if assessment else (),
         "assumptions": study.assumptions.to_dict("records") if study else [],
         "has": {name: bool(study and len(study.column(name, "id"))) for name in ("investments", "levels")},
@@ -61,6 +64,15 @@ def _step(version: Version) -> Json:
         "system": assessment and finite(dict(assessment.system)),
         "planned": finite(dict(assessment.planned)) if assessment and assessment.planned else None,
     }
+
+
+def estimate(session: Session, fields: Fields) -> Json:
+    """The indices after a change that is not yet made, with overlapping faults as they are. That is far quicker."""
+    current = session.current
+    before, after = current.single_faults.system, gw.assess(edited(current.usable, fields).study, order=1).system
+    now = (current.assessment or current.single_faults).system
+    system = {name: now[name] + after[name] - before[name] for name in now}
+    return dict(finite(system | {"caidi": system["saidi"] / system["saifi"] if system["saifi"] > 0 else None}))
 
 
 def network(session: Session, fields: Fields) -> Json:
@@ -81,7 +93,7 @@ def network(session: Session, fields: Fields) -> Json:
 
 
 def ranking(session: Session, fields: Fields) -> Json:
-    """In the study's order of rows. It is asked for after the indices, which it would hold up."""
+    """In the study's order of rows. It takes as long as the indices, so it is made beside other work."""
     current = session.current
     ranked = current.ranking.components.set_index("id").reindex(current.usable.column("components", "id"))
     columns = {name: _numbers(ranked[name]) for name in ("potential", "hazard", "saidi_potential", "failure_rate")}

@@ -163,7 +163,8 @@ export class Diagram {
     cancelAnimationFrame(this.#frame);
     this.#frame = 0;
     const [{ canvas }, view, overlay, ratio] = [this, this.#view, this.#overlay, window.devicePixelRatio];
-    const colours = overlay ? { colourOf: () => MUTED, loadColourOf: (index) => overlay.loadColours.get(index) } : this.#colours;
+    const marked = new Map(overlay?.marks.filter(({ table }) => table === "components").map(({ index, colour }) => [index, colour]));
+    const colours = overlay ? { colourOf: (index) => marked.get(index) ?? MUTED, loadColourOf: (index) => overlay.loadColours.get(index) } : this.#colours;
     const marks = [...(overlay?.marks ?? []), ...(this.#cursor ? [{ ...this.#cursor, colour: "#1d2733" }] : [])];
     this.picture = new Picture(this.scene, { ...view }, { ...colours, marks, plain: MUTED, selected: this.selected, showsNodes: this.#picking?.table === "nodes" });
     [canvas.width, canvas.height] = [Math.round(view.width * ratio), Math.round(view.height * ratio)];

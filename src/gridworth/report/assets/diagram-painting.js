@@ -1,40 +1,15 @@
 // One picture of a scene. Symbols and labels keep their size, and one that would cover another is left out until there is room.
 
+import { Room } from "./diagram-room.js";
 import { isLine } from "./diagram-scene.js";
 import { INK, OPEN, PAPER, PLAIN, drawSymbol, setLine } from "./diagram-symbols.js";
 
 const SELECTED = "#0b6bcb";
-const CELL = 3; // pixels
 const MOST_LABELS = 1500;
+const MOST_HALOS = 100; // more would run together; their components keep the colour
 const LONGEST_LABEL = 26;
 const FONT = "system-ui, sans-serif";
 const isMinor = (kind) => kind === "fuse" || kind === "disconnector" || kind === "other";
-
-/** Which parts of the picture are taken. */
-class Room {
-  constructor(width, height) {
-    [this.columns, this.rows] = [Math.ceil(width / CELL), Math.ceil(height / CELL)];
-    this.taken = new Uint8Array(this.columns * this.rows);
-  }
-
-  /** Takes a box, unless some of it is held at `level` or above, or lies outside. */
-  take(left, top, right, bottom, level = 2) {
-    const [x1, y1, x2, y2] = [left, top, right, bottom].map((edge) => Math.floor(edge / CELL));
-    if (x1 < 0 || y1 < 0 || x2 >= this.columns || y2 >= this.rows) return false;
-    for (let y = y1; y <= y2; y++) for (let x = x1; x <= x2; x++) if (this.taken[y * this.columns + x] >= level) return false;
-    for (let y = y1; y <= y2; y++) this.taken.fill(2, y * this.columns + x1, y * this.columns + x2 + 1);
-    return true;
-  }
-
-  /** A line is held at level 1: a symbol may stand on it, and a label may not. */
-  cross(x1, y1, x2, y2) {
-    const steps = Math.min(Math.ceil(Math.hypot(x2 - x1, y2 - y1) / CELL), 4000) || 1;
-    for (let step = 0; step <= steps; step++) {
-      const [x, y] = [Math.floor((x1 + ((x2 - x1) * step) / steps) / CELL), Math.floor((y1 + ((y2 - y1) * step) / steps) / CELL)];
-      if (x >= 0 && y >= 0 && x < this.columns && y < this.rows) this.taken[y * this.columns + x] ||= 1;
-    }
-  }
-}
 
 export class Picture {
   /** `view` has the scale, the shift and the size. `look` has colourOf, loadColourOf, marks, selected and showsNodes. */
@@ -170,7 +145,7 @@ export class Picture {
   #halos() {
     const { pen, look } = this;
     const isMarked = look.marks.some(({ table, index }) => table === look.selected?.table && index === look.selected.index);
-    const halos = [...look.marks, ...(look.selected && !isMarked ? [{ ...look.selected, colour: SELECTED }] : [])];
+    const halos = [...(look.marks.length > MOST_HALOS ? look.marks.filter(({ table }) => table !== "components") : look.marks), ...(look.selected && !isMarked ? [{ ...look.selected, colour: SELECTED }] : [])];
     [pen.lineCap, pen.globalAlpha] = ["round", 0.35];
     for (const { table, index, colour } of halos) {
       const [path, [x, y]] = [new Path2D(), this.point(table, index)];

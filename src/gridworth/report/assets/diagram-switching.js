@@ -34,7 +34,7 @@ export function showSwitching(diagram, plan, repairHours = null) {
   });
 
   const link = (thing) => make("button", { type: "button", class: "diagram-link", onclick: () => diagram.select(thing) }, thing.id);
-  const links = (things) => [...things.slice(0, MOST_NAMED).flatMap((thing, at) => [at ? ", " : "", link(thing)]), things.length > MOST_NAMED ? ` and ${figure(things.length - MOST_NAMED)} more` : ""];
+  const links = (things) => [...things.slice(0, MOST_NAMED).flatMap((thing, at, all) => [make("span", { class: "diagram-item" }, link(thing), at < all.length - 1 && ","), " "]), things.length > MOST_NAMED ? `and ${figure(things.length - MOST_NAMED)} more` : ""];
   const switches = (verb, ids) => ids.length > 0 && make("div", {}, `${verb} `, links(ids.map((name) => scene.named("components", name)).filter(Boolean)));
   const people = (loads) => `${counted(loads.reduce((sum, { index }) => sum + scene.loads.customers[index], 0), "customer")} at ${counted(loads.length, "load")}`;
   const steps = plan.steps.map((step, number) => make("li", {},

@@ -59,11 +59,11 @@ async function showFeeders(holder) {
   const [old, fresh] = [before, now].map((rows) => new Map(rows.map((row) => [row.id, row])));
   const keys = ["interruption_cost", "saifi", "saidi"];
   const size = (id) => Math.abs((fresh.get(id)?.saidi ?? 0) * (fresh.get(id)?.customers ?? 0) - (old.get(id)?.saidi ?? 0) * (old.get(id)?.customers ?? 0));
-  const moved = [...new Set([...old.keys(), ...fresh.keys()])].filter((id) => keys.some((key) => differs(old.get(id)?.[key] ?? 0, fresh.get(id)?.[key] ?? 0))).sort((a, b) => size(b) - size(a));
+  const moved = [...new Set([...old.keys(), ...fresh.keys()])].filter((id) => keys.some((key) => differs(old.get(id)?.[key] ?? 0, fresh.get(id)?.[key] ?? 0, 1e-3))).sort((a, b) => size(b) - size(a));
   const customers = (id) => [figure(fresh.get(id)?.customers ?? 0), fresh.get(id)?.customers !== old.get(id)?.customers && make("small", {}, `was ${figure(old.get(id)?.customers ?? 0)}`)];
   const rows = moved.slice(0, MOST_FEEDERS).map((id) => [id, customers(id), ...keys.map((key) => beside(key, old.get(id)?.[key], fresh.get(id)?.[key]))]);
   holder.hidden = !rows.length;
-  fill(holder, make("h2", {}, "Feeders that change"), moved.length > rows.length && make("p", { class: "soft" }, `The ${rows.length} that change most, of ${figure(moved.length)}.`),
+  fill(holder, make("h2", {}, "Feeders that change by more than 0.1%"), moved.length > rows.length && make("p", { class: "soft" }, `The ${rows.length} that change most, of ${figure(moved.length)}.`),
     table(["Feeder", "Customers", ...indices().slice(0, 3).map(([, name, unit]) => named(name, unit))], rows));
 }
 

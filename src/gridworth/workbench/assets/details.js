@@ -14,6 +14,7 @@ function withRanking(drawn, content) {
   const holder = make("div");
   whenRanked = () => drawn.ranking && fill(holder, ...content(drawn.ranking));
   whenRanked();
+  if (!drawn.isAfterChange || !drawn.diagram.selected || !shared.state.is_slow) drawn.rank();
   return holder;
 }
 

@@ -1,7 +1,7 @@
 // Figures, their changes, and small tables of them.
 
 import { figure, make } from "../../report/assets/diagram-elements.js";
-import { shared } from "./server.js";
+import { byId, shared } from "./server.js";
 
 export const money = (more = "") => `${shared.state.currency || "money"}${more}`;
 export const current = () => shared.state.steps.at(-1);
@@ -25,8 +25,8 @@ export function shown(key, value) {
   return key === "asai" ? (100 * value).toFixed(5) : figure(key === "asui" ? 100 * value : value, 4);
 }
 
-export const differs = (before, now) => before != null && now != null && Math.abs(now - before) > 1e-9 * Math.abs(before);
-export const signed = (value, digits = 3) => (value > 0 ? "+" : "") + figure(value, digits);
+export const differs = (before, now, share = 1e-9) => before != null && now != null && Math.abs(now - before) > share * Math.abs(before);
+export const signed = (value, digits = 3) => (value > 0 ? "+" : "") + (value && Math.abs(value) < 1e-5 ? value.toExponential(0).replaceAll("-", "−") : figure(value, digits));
 
 /** Less is better, but for ASAI. CAIDI rises when short interruptions go, so it is called neither. */
 export function change(key, before, now) {
@@ -39,6 +39,15 @@ export function change(key, before, now) {
 
 export function card(name, unit, value, ...below) {
   return make("div", { class: "card" }, make("div", {}, make("b", {}, name), " ", make("small", {}, unit)), make("strong", {}, value), below);
+}
+
+/** The cards above every view: of the current version, or of an `estimate` that it is about to replace. */
+export function showIndices(estimate = null) {
+  const [now, before] = [estimate ?? current().system, baseline()?.system];
+  byId("indices").classList.toggle("estimate", Boolean(estimate));
+  if (!now) return fill(byId("indices"), make("p", { class: "caution" }, "There are no results until the errors are mended. Choose an error on the right to go to its cell."));
+  fill(byId("indices"), indices().slice(0, 6).map(([key, name, unit]) =>
+    card(name, unit, (estimate ? "≈ " : "") + shown(key, now[key]), !estimate && current() === baseline() ? make("span", { class: "change" }, "as opened") : change(key, before[key], now[key]))));
 }
 
 export const named = (name, unit) => [name, unit && make("small", {}, unit)];

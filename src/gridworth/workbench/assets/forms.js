@@ -2,8 +2,8 @@
 
 import { figure, make } from "../../report/assets/diagram-elements.js";
 import { duration } from "../../report/assets/diagram-switching.js";
-import { button, fill, money } from "./figures.js";
-import { act, byId } from "./server.js";
+import { button, fill, money, showIndices } from "./figures.js";
+import { act, byId, shared, view } from "./server.js";
 
 const SWITCHES = ["breaker", "recloser", "fuse", "disconnector"];
 const OFFERED = "#7a3fc4";
@@ -131,17 +131,27 @@ export function showForm(name, about, drawn, onCancel) {
     // A figure that was only shown, and so rounded, is not a change.
     const filled = [...new FormData(form)].filter(([key, value]) => name !== "change_rate" || value !== form.elements[key].defaultValue);
     submit.disabled = true;
-    await act("change", { change: name, component: about.id, ...Object.fromEntries(filled) }).catch((error) => {
-      [refusal.textContent, submit.disabled] = [error.message, false];
+    const asked = { change: name, component: about.id ?? "", ...Object.fromEntries(filled) };
+    refusal.textContent = "";
+    try {
+      if (shared.state.is_slow) {
+        showIndices(await view("estimate", asked));
+        interim.textContent = "The figures marked ≈ are a first estimate, from single faults. Overlapping faults are being worked out.";
+      }
+      await act("change", asked);
+      byId("details").focus();
+    } catch (error) {
+      showIndices();
+      [refusal.textContent, interim.textContent, submit.disabled] = [error.message, "", false];
       submit.focus();
-    });
-    if (submit.disabled) byId("details").focus();
+    }
   };
+  const interim = make("p", { class: "caution", role: "status" });
   const submit = make("button", { class: "primary", disabled: !fields.some((part) => part?.tagName === "LABEL") }, "See the effect");
   const form = make("form", { onsubmit: send, onkeydown: ({ key }) => key === "Escape" && cancel() },
     make("h2", {}, `${text}: ${about.id ?? about.ends[0]}`), fields,
     name !== "move_open_point" && field(`Cost, ${money()} (optional, for the payback)`, cost),
-    refusal, make("div", { class: "tools" }, submit, button("Cancel", cancel)));
+    refusal, interim, make("div", { class: "tools" }, submit, button("Cancel", cancel)));
   fill(byId("details"), form);
   form.querySelector("input:enabled, select, button:enabled").focus();
 }

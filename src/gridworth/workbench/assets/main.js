@@ -1,9 +1,8 @@
 // Puts the page together: the header, the indices, opening files, and which view is shown.
 
-import { make } from "../../report/assets/diagram-elements.js";
 import { showComparison } from "./compare.js";
 import { showDownloads } from "./downloads.js";
-import { baseline, card, change, current, fill, indices, shown } from "./figures.js";
+import { current, showIndices } from "./figures.js";
 import { showNetwork } from "./network.js";
 import { showPlan } from "./plan.js";
 import { act, byId, load, onState, publish, shared, upload, warn } from "./server.js";
@@ -20,10 +19,7 @@ function showHeader(state) {
   byId("change-count").textContent = changes || "";
   Object.assign(byId("undo"), { disabled: !changes, title: changes ? `Undo: ${current().label}` : "" });
   Object.assign(byId("redo"), { disabled: !state.undone.length, title: state.undone.length ? `Redo: ${state.undone[0].label}` : "" });
-  const [now, before] = [current().system, baseline()?.system];
-  if (!now) return fill(byId("indices"), make("p", { class: "caution" }, "There are no results until the errors are mended. Choose an error on the right to go to its cell."));
-  fill(byId("indices"), indices().slice(0, 6).map(([key, name, unit]) =>
-    card(name, unit, shown(key, now[key]), current() === baseline() ? make("span", { class: "change" }, "as opened") : change(key, before[key], now[key]))));
+  showIndices();
 }
 
 function show(state) {

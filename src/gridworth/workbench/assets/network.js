@@ -4,14 +4,14 @@ import { Diagram } from "../../report/assets/diagram-canvas.js";
 import { make } from "../../report/assets/diagram-elements.js";
 import { showDetails } from "./details.js";
 import { baseline, current, money } from "./figures.js";
-import { byId, shared, view } from "./server.js";
+import { byId, ranking as askForRanking, shared, view } from "./server.js";
 
 const [GAINS, LOSES, CHANGED] = ["#1f83d6", "#d9480f", "#7a3fc4"];
-const FEEDERS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#4b0d3a", "#8a6d00"];
+const DISTINCT = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#4b0d3a", "#8a6d00"];
 
-/** What is drawn. `ranking` comes a moment after the rest. */
-const drawn = { diagram: null, network: null, ranking: null, isAfterChange: false };
-let [asked, opened, wantedOverlay] = [null, null, null];
+/** What is drawn. `ranking` comes after the rest, once `rank` is called. */
+const drawn = { diagram: null, network: null, ranking: null, isAfterChange: false, rank };
+let [asked, ranked, opened, wantedOverlay] = [null, null, null, null];
 
 const colourings = {
   potential: ["what each component costs", (ranking) => [`Customers' cost, ${money(" a year")}`, ranking.potential]],
@@ -23,21 +23,35 @@ const colourings = {
 };
 const choice = make("select", { onchange: () => { drawn.diagram.highlight(null); colour(); } }, Object.entries(colourings).map(([key, [text]]) => make("option", { value: key }, text)));
 
+async function rank() {
+  if (ranked === drawn.network) return;
+  ranked = drawn.network;
+  const ranking = await askForRanking();
+  if (ranking.version !== drawn.network.version) return;
+  drawn.ranking = ranking;
+  colour();
+  document.dispatchEvent(new Event("ranked"));
+}
+
 function colour() {
   const { diagram, network, ranking } = drawn;
   if (choice.value === "loads") diagram.colourByValue("Hours without supply a year", network.loads.outage_hours, "loads");
   else if (choice.value === "feeder") {
-    const colours = new Map([...new Set(network.loads.feeder)].map((name, at) => [name, FEEDERS[at % FEEDERS.length]]));
-    diagram.colourByGroup(colours.size > FEEDERS.length ? "Feeders; the colours repeat" : "Feeder", colours.size > FEEDERS.length ? [] : [...colours], () => null, (load) => colours.get(network.loads.feeder[load]));
+    const colours = new Map([...new Set(network.loads.feeder)].map((name, at) => [name, DISTINCT[at % DISTINCT.length]]));
+    diagram.colourByGroup(colours.size > DISTINCT.length ? "Feeders; the colours repeat" : "Feeder", colours.size > DISTINCT.length ? [] : [...colours], () => null, (load) => colours.get(network.loads.feeder[load]));
   } else if (choice.value === "changes") {
     const [touched, { id }] = [new Set(network.touched), network.diagram.components];
     const [now, before] = [network.loads.outage_hours, network.loads_before.outage_hours];
     const ofLoad = (load) => (before[load] === null || Math.abs(now[load] - before[load]) <= 1e-3 * before[load] ? null : now[load] < before[load] ? GAINS : LOSES);
     diagram.colourByGroup("Since it was opened", [["changed", CHANGED], ["fewer hours without supply", GAINS], ["more hours", LOSES]], (index) => (touched.has(id[index]) ? CHANGED : null), ofLoad);
   } else if (ranking) diagram.colourByValue(...colourings[choice.value][1](ranking));
+  else {
+    diagram.colourByGroup("Working out the colours…", [], () => null);
+    rank();
+  }
 }
 
-/** Go to the network, and point out these components. */
+/** Go to the network, and point out these places: each is a table, an id and what is done there. */
 export function showOnDiagram(title, ids) {
   wantedOverlay = { title, ids };
   location.hash = "network";
@@ -46,10 +60,11 @@ export function showOnDiagram(title, ids) {
 function showWanted() {
   if (!wantedOverlay) return;
   const [{ title, ids }, { diagram }] = [wantedOverlay, drawn];
-  const marks = ids.flatMap(([table, id]) => diagram.scene.named(table, id) ?? []).map((thing) => ({ ...thing, colour: CHANGED }));
+  const colours = new Map([...new Set(ids.map(([, , work]) => work))].map((work, at) => [work, DISTINCT[at % DISTINCT.length]]));
+  const marks = ids.map(([table, id, work]) => ({ ...diagram.scene.named(table, id), colour: colours.get(work) })).filter((mark) => mark.table);
   wantedOverlay = null;
   diagram.select(null);
-  diagram.highlight({ title, entries: [["work in the plan", CHANGED]], marks });
+  diagram.highlight({ title, entries: [...colours].slice(0, DISTINCT.length), marks });
   diagram.reveal(marks);
 }
 
@@ -73,11 +88,5 @@ export async function showNetwork(state) {
   drawn.diagram.show(network.diagram, isNew);
   colour();
   showWanted();
-  const details = showDetails(drawn);
-  const ranking = await view("ranking");
-  await details;
-  if (ranking.version !== drawn.network.version) return;
-  drawn.ranking = ranking;
-  colour();
-  document.dispatchEvent(new Event("ranked"));
+  await showDetails(drawn);
 }

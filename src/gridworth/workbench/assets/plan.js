@@ -4,7 +4,7 @@ import { counted, figure, make } from "../../report/assets/diagram-elements.js";
 import { button, card, change, fill, indices, money, named, shown, signed, table } from "./figures.js";
 import { progressOf } from "./jobs.js";
 import { showOnDiagram } from "./network.js";
-import { act, byId, shared } from "./server.js";
+import { act, byId, shared, view } from "./server.js";
 
 const MOST_ROWS = 300;
 const LACKS = {
@@ -17,7 +17,7 @@ const BASES = {
   maintenance: [["today", "The same as today"], ["more", "More than today, by…"], ["less", "Less than today, by…"], ["total", "A sum in all, with repairs…"], PAYS],
 };
 const form = byId("question");
-let filledFor = null;
+let [filledFor, listed] = [null, null];
 
 /** A heading, a unit and the cell of a row; the first `texts` are text. */
 const COLUMNS = {
@@ -59,15 +59,16 @@ function saveCsv(columns, rows) {
 }
 
 function answerOf({ question: { kind, amount, basis }, answer, version }, state) {
-  const { today, plan, work, gap, open_points: moves = [] } = answer;
+  const [{ today, plan, gap, open_points: moves = [] }, { work }] = [answer, listed];
   const [{ texts, of }, isInvesting, isCurrent] = [COLUMNS[kind], kind === "investments", version === state.version];
   const [columns, count] = [of(), work.length + moves.length];
   const rows = work.map((row) => columns.map(([, , cell]) => cell(row)));
   const spent = isInvesting ? card("Invested", money(), figure(answer.cost), make("span", { class: "change" }, amount === null ? "paid once" : `of ${figure(amount)}`))
     : card("Maintenance", money(" a year"), answer.whole_spending ? figure(plan.maintenance_cost) : signed(answer.yearly_cost), make("span", { class: "change" }, `${answer.whole_spending ? `${signed(answer.yearly_cost)} ` : ""}against today`));
-  const places = [...work.flatMap((row) => (row.component === null ? [["nodes", row.from], ["nodes", row.to]] : [["components", row.component]])), ...moves.flatMap((move) => [["components", move.close], ["components", move.open]])];
+  const places = [...work.flatMap((row) => (row.component === null ? [["nodes", row.from, row.investment], ["nodes", row.to, row.investment]] : [["components", row.component, row.investment ?? row.level]])),
+    ...moves.flatMap((move) => [["components", move.close, "close"], ["components", move.open, "open instead"]])];
   const none = basis === "pays" ? "In total cost, no plan" : "No plan within these limits";
-  const proof = gap === null ? "This is the best plan that was found." : gap < 1e-6 ? `${none} is better.` : `${none} is more than ${figure(100 * gap, 2)}% better.`;
+  const proof = gap === null || gap > 0.2 ? "This is the best plan that was found. There is no proof that it is near the best of all." : gap < 1e-6 ? `${none} is better.` : `${none} is more than ${figure(100 * gap, 2)}% better.`;
   const isApplied = state.steps.some((step, at) => step.label.startsWith("Carry out") && state.steps[at - 1].number === version);
   return [
     make("h2", {}, count ? [work.length && counted(work.length, isInvesting ? "investment" : "component") + (isInvesting ? "" : " with a new maintenance level"), moves.length && `${counted(moves.length, "open point")} to move`].filter(Boolean).join(", and ") : "Change nothing"),
@@ -85,8 +86,10 @@ function answerOf({ question: { kind, amount, basis }, answer, version }, state)
   ];
 }
 
-export function showPlan(state) {
+export async function showPlan(state) {
   const job = state.jobs.plan;
+  if (job?.status === "done" && listed?.id !== job.id) listed = await view("work");
+  if (job?.id !== shared.state.jobs.plan?.id) return;
   if (filledFor !== state.steps[0].number) {
     filledFor = state.steps[0].number;
     const asked = job?.question ?? { kind: state.has.investments || !state.has.levels ? "investments" : "maintenance", time_limit: 120, caps: true };

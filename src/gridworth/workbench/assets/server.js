@@ -45,6 +45,7 @@ function inTurn(words, work) {
 
 export const load = () => inTurn("Calculating. The first time after installing takes a minute or two…", async () => publish(await ask("state")));
 export const view = (name, fields = {}) => inTurn("Calculating…", () => ask(`view/${name}?${new URLSearchParams(fields)}`));
+export const ranking = () => ask("ranking");
 export const progress = () => ask("progress");
 export const stop = (slot) => ask("stop", { method: "POST", body: JSON.stringify({ slot }) });
 
