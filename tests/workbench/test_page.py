@@ -12,7 +12,7 @@ from benchmarks.workbench import settle
 from gridworth.workbench import views
 from tests.workbench.studies import MARKUP, two_feeders
 
-PATIENT = {"timeout": 300_000}  # a first run compiles
+PATIENT = {"timeout": 60_000}  # a first run compiles
 
 
 @pytest.fixture(scope="module")
