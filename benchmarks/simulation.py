@@ -15,7 +15,7 @@ def bare_loop(random, tables, repair, failures):
     time = hours = 0.0
     for _ in range(failures):
         time += random.standard_exponential()
-        hours += repair[choose(random, tables, 0)] * random.standard_exponential()
+        hours += repair[choose(random.random(), tables, 0)] * random.standard_exponential()
     return time, hours
 
 

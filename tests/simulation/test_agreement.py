@@ -45,6 +45,8 @@ def test_every_feature_agrees_with_the_analysis(seed, features):
     tables = random_tables(seed, loops=4, features=features.split())
     for name in {"failure_rate", "temporary_rate", "planned_rate"} & set(tables["components"]):
         tables["components"][name] /= 50
+    if "periods" in tables:  # as a season, 876 hours would not outlast repairs of 300, as the analysis takes it to
+        tables["periods"]["duration_hours"] = [None, 876]
     study = gw.Study(**tables)
     exact, simulated = gw.assess(study).loads, gw.simulate(study, years=100_000, seed=seed)
     assert_loads_near(simulated.loads, exact, [name for name in exact if name + "_error" in simulated.loads], 0.01)

@@ -3,40 +3,54 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gridworth.jit import kernel, short_step
-from gridworth.network.outages.model import Groups
+from gridworth.arrays import Floats, Ints
+from gridworth.flat import Records, records
+from gridworth.jit import inner, short_step
+from gridworth.network.outages.model import SINGLE, Groups
 
 
 class Slots(NamedTuple):
     """The members of each group that share a repair time, added up. Group g has the slots start[g]:start[g + 1]."""
 
-    start: NDArray[np.int64]
-    weight: NDArray[np.float64]
-    repair: NDArray[np.float64]
-    of_member: NDArray[np.int64]  # -1 where the member's repair time puts it outside the group
+    start: Ints
+    weight: Floats
+    repair: Floats
+    of_member: Ints  # -1 where the member's repair time puts it outside the group
 
 
-@kernel
-def fill_slots(groups: Groups, weight: NDArray[np.float64], repair: NDArray[np.float64]) -> Slots:
+def fill_slots(groups: Groups, weight: Floats, repair: Floats) -> Slots:
     size = len(groups.members)
     slots = Slots(np.zeros(len(groups.start), np.int64), np.zeros(size), np.empty(size), np.empty(size, np.int64))
-    count = 0
-    for group in range(len(groups.start) - 1):
-        for index in range(groups.start[group], groups.start[group + 1]):
-            member = groups.members[index]
-            hours = repair[member.cause]
-            if not member.shortest < hours <= member.longest:
-                slots.of_member[index] = -1
-                continue
-            if count == slots.start[group] or slots.repair[count - 1] != hours:
-                slots.repair[count] = hours
-                count += 1
-            slots.weight[count - 1] += member.share * weight[member.cause]
-            slots.of_member[index] = count - 1
-        slots.start[group + 1] = count
+    _fill(groups.start, groups.members, weight, repair, *slots)
     return slots
+
+
+@inner
+def _fill(
+    first: Ints, members: Records, weight: Floats, repair: Floats, start: Ints, sums: Floats, times: Floats, slot: Ints
+) -> None:
+    count = 0
+    for group in range(len(first) - 1):
+        for index in range(first[group], first[group + 1]):
+            member = members[index]
+            hours = repair[member.cause]
+            slot[index] = -1
+            if member.shortest < hours <= member.longest:
+                if count == start[group] or times[count - 1] != hours:
+                    times[count] = hours
+                    count += 1
+                sums[count - 1] += member.share * weight[member.cause]
+                slot[index] = count - 1
+        start[group + 1] = count
+
+
+def as_singles(cuts: Records, rate: Floats, hours: Floats) -> tuple[Records, Slots]:
+    """Cuts of three as events of their own, each with its rate and duration, so that they need no kernel."""
+    number = np.arange(len(cuts) + 1)
+    ranges = {name: cuts[name] for name in ("first_load", "end_load")}
+    singles = records(SINGLE, event=number[:-1], hours=np.inf, probability=1.0, **ranges)
+    return singles, Slots(number, rate, hours, number[:-1])
 
 
 @short_step
@@ -48,10 +62,3 @@ def overlap_hours(hours: float, repair_out: float, repair_new: float) -> tuple[f
     if hours < repair_out * part:
         return hours, 0.0, 0.0
     return repair_out * part, part * part, (1 - part) * (1 - part)
-
-
-@short_step
-def triple_shape(first: float, second: float, third: float) -> tuple[float, float]:
-    """For three repair times: the product Π rᵢ · Σ 1/rᵢ, which gives the cut's rate, and its mean duration."""
-    pairs = first * second + first * third + second * third
-    return pairs, first * second * third / pairs if pairs > 0 else 0.0

@@ -1,19 +1,21 @@
 """Evaluating a built model for any rates and repair times."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from gridworth.arrays import Floats, Ints
-from gridworth.network.outages.causes import CauseKind
-from gridworth.network.outages.model import OutageModel, Period
-from gridworth.reliability.load_sums import DAMAGE, HOURS, MOMENTARY_HOURS, MOMENTARY_RATE, RATE, sum_for_loads
-from gridworth.reliability.slope_sums import BY_RATE, BY_REPAIR, sum_with_slopes
-from gridworth.reliability.worth import SUMMED, at_load, weigh_loads
+from gridworth.flat import Records
+from gridworth.network.outages.model import OutageModel
+from gridworth.network.outages.weather import Weather
+from gridworth.reliability.durations import as_singles, fill_slots
+from gridworth.reliability.load_sums import DAMAGE, HOURS, MOMENTARY_HOURS, MOMENTARY_RATE, RATE, LoadSums
+from gridworth.reliability.slope_sums import BY_RATE, BY_REPAIR, spread_to_causes, value_slots
+from gridworth.reliability.worth import SUMMED, Worth, at_load, weigh_loads
 from gridworth.study.costs import load_prices
-from gridworth.units import HOURS_PER_YEAR
+
+_STEP = 1e-30  # imaginary hours: a function's imaginary part over this is its slope, with no loss of digits
 
 
 class LoadIndices(NamedTuple):
@@ -45,7 +47,8 @@ class Evaluator:
     def __init__(self, model: OutageModel, only_load: int | Ints | None = None) -> None:
         self.model = model
         self.worth = weigh_loads(model.study, model.load_order, only_load)
-        self.planned = model.causes.kind == CauseKind.PLANNED
+        self.weather = Weather(model.study, model.causes)
+        self.planned = self.weather.planned
         self.fault_rate = np.where(self.planned, 0.0, model.causes.rate)
         self._prices = load_prices(model.study)
         self._position = np.argsort(model.load_order)
@@ -58,25 +61,52 @@ class Evaluator:
         return self._loads(None, None, during_planned=True)
 
     def gradient(self, rate: Floats | None = None, repair: Floats | None = None) -> Gradient:
-        value, slopes = np.zeros(len(SUMMED)), None
-        for period, rate_factor, repair_factor, scaled in self._periods(rate, repair):
-            total, part = sum_with_slopes(period.terms, at_load(self.worth, period.load_factor), *scaled)
-            weight = np.full(len(SUMMED), period.share)
-            value += weight * total
-            if (weight != 1).any() or period.failure_factor != 1 or period.repair_factor != 1:
-                part[:, BY_RATE] *= np.multiply.outer(rate_factor, weight)
-                part[:, BY_REPAIR] *= np.multiply.outer(repair_factor, weight)
-            slopes = part if slopes is None else slopes + part
-        assert slopes is not None
+        rate, repair = self._or_own(rate, repair)
+        value, slopes, weather = np.zeros(len(SUMMED)), np.zeros((len(rate), 2, len(SUMMED))), self.weather
+        for number, period in enumerate(self.model.periods):
+            terms, worth = period.terms, at_load(self.worth, period.load_factor)
+            weight, stretch = period.share * weather.rate_factor(number), weather.repair_factor(number)
+            # The period's share is in the events' weights, and so in the value of the states' slots.
+            events = fill_slots(terms.events, rate * weight, repair * stretch)
+            for origin in weather.origins(number):
+                out, out_stretch = weather.time_out(number, origin, repair), weather.repair_factor(origin)
+                states = fill_slots(terms.states, rate * out[0], repair * out_stretch)
+                singles = terms.singles if origin == number else terms.singles[:0]
+                of_event, of_state = value_slots(singles, terms.overlaps, events, states, worth)
+                value += np.einsum("s,sm->m", events.weight[: len(of_event)], of_event[:, BY_RATE])
+                steady = np.zeros(len(rate))
+                spread_to_causes(
+                    terms.events.members, events.of_member, of_event, rate, weight, steady, stretch, slopes
+                )
+                spread_to_causes(terms.states.members, states.of_member, of_state, rate, *out, out_stretch, slopes)
+            if len(terms.triples):
+                value += self._add_cut_slopes(number, worth, rate, repair, slopes)
         return Gradient(value, slopes[:, BY_RATE], slopes[:, BY_REPAIR])
+
+    def _add_cut_slopes(self, number: int, worth: Worth, rate: Floats, repair: Floats, slopes: Floats) -> Floats:
+        """Add those of a period's cuts of three. Returns their measures."""
+        period = self.model.periods[number]
+        causes = _members(period.terms.triples)
+        frequency, hours = self.weather.cuts_of_three(number, causes, repair[causes])
+        singles, slots = as_singles(period.terms.triples, frequency, hours)
+        of_cut = period.share * value_slots(singles, period.terms.overlaps[:0], slots, slots, worth)[0]
+        value, slope = of_cut[:, BY_RATE].T, of_cut[:, BY_REPAIR].T
+        for member, cause in enumerate(causes):
+            others, nudged = rate[causes[member - 1]] * rate[causes[member - 2]], repair[causes].astype(complex)
+            nudged[member] += _STEP * 1j
+            by_frequency, by_hours = (part.imag / _STEP for part in self.weather.cuts_of_three(number, causes, nudged))
+            by_repair = others * rate[cause] * (by_frequency * value + frequency * by_hours * slope)
+            for part, of_measures in ((BY_RATE, others * frequency * value), (BY_REPAIR, by_repair)):
+                for measure, amounts in enumerate(of_measures):
+                    slopes[:, part, measure] += np.bincount(cause, amounts, len(rate))
+        return np.asarray(value @ (frequency * rate[causes].prod(axis=0)))
 
     def _loads(self, rate: Floats | None, repair: Floats | None, during_planned: bool) -> LoadIndices:
         kw = self.model.study.column("loads", "average_kw")
         per_kw, per_kwh, sector_of, customers_once, customers_per_hour = self._prices
         totals = np.zeros((len(LoadIndices._fields), len(kw)))
-        for period, _, _, (rates, repairs, out_share) in self._periods(rate, repair):
-            out_share = np.where(self.planned, out_share, 0.0) if during_planned else out_share
-            sums = sum_for_loads(period.terms, self.worth, rates, repairs, out_share, not during_planned)
+        for number, period in enumerate(self.model.periods):
+            sums = self._sum_for_loads(number, *self._or_own(rate, repair), during_planned)
             sums = sums.take(self._position, axis=0).T
             cost = per_kw * (sums[RATE] + sums[MOMENTARY_RATE]) + per_kwh * (sums[HOURS] + sums[MOMENTARY_HOURS])
             for sector in range(len(sums) - DAMAGE):
@@ -87,16 +117,27 @@ class Evaluator:
                 totals[row] += period.share * part
         return LoadIndices(*totals)
 
-    def _periods(
-        self, rate: Floats | None, repair: Floats | None
-    ) -> Iterator[tuple[Period, Floats, Floats, tuple[Floats, Floats, Floats]]]:
-        """Each period, its two factors for each cause, and the rates, repair times and shares of time out in it."""
-        rate = self.model.causes.rate if rate is None else rate
-        repair = self.model.causes.repair if repair is None else repair
-        for period in self.model.periods:
-            rate_factor = np.where(self.planned, 1.0, period.failure_factor)
-            repair_factor = np.where(self.planned, 1.0, period.repair_factor)
-            rates, repairs = rate * rate_factor, repair * repair_factor
-            with np.errstate(invalid="ignore"):  # temporary faults have no time out, and are in no state
-                out_share = rates * repairs / HOURS_PER_YEAR
-            yield period, rate_factor, repair_factor, (rates, repairs, out_share)
+    def _sum_for_loads(self, number: int, rate: Floats, repair: Floats, during_planned: bool) -> Floats:
+        terms, weather, sums = self.model.periods[number].terms, self.weather, LoadSums(self.worth)
+        events = fill_slots(terms.events, rate * weather.rate_factor(number), repair * weather.repair_factor(number))
+        for origin in weather.origins(number):
+            out_share = rate * weather.time_out(number, origin, repair)[0] * (self.planned if during_planned else 1)
+            states = fill_slots(terms.states, out_share, repair * weather.repair_factor(origin))
+            singles = terms.singles if origin == number and not during_planned else terms.singles[:0]
+            sums.add(singles, terms.overlaps, events, states)
+        if len(terms.triples) and not during_planned:
+            causes = _members(terms.triples)
+            frequency, hours = weather.cuts_of_three(number, causes, repair[causes])
+            singles, slots = as_singles(terms.triples, frequency * rate[causes].prod(axis=0), hours)
+            sums.add(singles, terms.overlaps[:0], slots, slots)
+        return sums.of_loads()
+
+    def _or_own(self, rate: Floats | None, repair: Floats | None) -> tuple[Floats, Floats]:
+        """As new arrays, since a kernel would be compiled again for a view or for one that is read-only."""
+        causes = self.model.causes
+        rate, repair = causes.rate if rate is None else rate, causes.repair if repair is None else repair
+        return np.array(rate, float), np.array(repair, float)
+
+
+def _members(cuts: Records) -> Ints:
+    return np.array([cuts[name] for name in ("first", "second", "third")], np.int64)

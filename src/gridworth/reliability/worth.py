@@ -17,14 +17,14 @@ SAIFI, SAIDI, MAIFI, EENS, COST = range(len(SUMMED))
 # Columns of Worth.sums; one for the kW of each sector follows.
 CUSTOMERS, KW, COST_PER_INTERRUPTION, COST_PER_HOUR, CUSTOMERS_ONCE, CUSTOMERS_PER_HOUR, SECTORS = range(7)
 
+FROM_HOURS, PER_KW, SLOPE = range(3)  # where a piece of a damage curve begins, the cost there, and its slope
+
 Measures = tuple[float, float, float, float, float]
 
 
 class Worth(NamedTuple):
     sums: NDArray[np.float64]  # row k sums the first k loads; CUSTOMERS is their share of all customers
-    damage_hours: NDArray[np.float64]  # where the pieces of the damage curves begin, from 0
-    damage_cost: NDArray[np.float64]  # [sector, piece], per kW, at the piece's beginning
-    damage_slope: NDArray[np.float64]
+    curves: NDArray[np.float64]  # of damage, as [sector, piece, FROM_HOURS or PER_KW or SLOPE]
     momentary_hours: float
 
 
@@ -47,8 +47,9 @@ def weigh_loads(study: Study, load_order: NDArray[np.int64], only: int | NDArray
     ]
     sums = np.zeros((len(kw) + 1, len(columns)))
     np.cumsum(np.column_stack(columns)[load_order], axis=0, out=sums[1:])
+    curves = np.stack([np.broadcast_to(hours, cost.shape), cost, slope], axis=-1)
     # The margin keeps 3 minutes, typed as hours, on the momentary side of 3 minutes.
-    return Worth(sums, hours, cost, slope, study.settings["momentary_minutes"] / 60 * (1 + 1e-9))
+    return Worth(sums, curves, study.settings["momentary_minutes"] / 60 * (1 + 1e-9))
 
 
 def at_load(worth: Worth, load_factor: float) -> Worth:
@@ -61,13 +62,13 @@ def at_load(worth: Worth, load_factor: float) -> Worth:
 
 
 @short_step
-def damage(worth: Worth, sector: int, hours: float) -> tuple[float, float]:
+def damage(curves: NDArray[np.float64], sector: int, hours: float) -> tuple[float, float]:
     """The cost per kW of one interruption, and its slope from the left."""
     piece = 0
-    while piece + 1 < len(worth.damage_hours) and worth.damage_hours[piece + 1] < hours:
+    while piece + 1 < curves.shape[1] and curves[sector, piece + 1, FROM_HOURS] < hours:
         piece += 1
-    slope = worth.damage_slope[sector, piece]
-    return worth.damage_cost[sector, piece] + slope * (hours - worth.damage_hours[piece]), slope
+    slope = curves[sector, piece, SLOPE]
+    return curves[sector, piece, PER_KW] + slope * (hours - curves[sector, piece, FROM_HOURS]), slope
 
 
 @short_step
@@ -79,9 +80,9 @@ def interruption(worth: Worth, first_load: int, end_load: int, hours: float) -> 
     customers = sums[end_load, CUSTOMERS] - sums[first_load, CUSTOMERS]
     cost_slope = sums[end_load, COST_PER_HOUR] - sums[first_load, COST_PER_HOUR]
     cost = sums[end_load, COST_PER_INTERRUPTION] - sums[first_load, COST_PER_INTERRUPTION] + cost_slope * hours
-    for sector in range(len(worth.damage_cost)):
+    for sector in range(len(worth.curves)):
         sector_kw = sums[end_load, SECTORS + sector] - sums[first_load, SECTORS + sector]
-        per_kw, slope_per_kw = damage(worth, sector, hours)
+        per_kw, slope_per_kw = damage(worth.curves, sector, hours)
         cost += sector_kw * per_kw
         cost_slope += sector_kw * slope_per_kw
     if hours <= worth.momentary_hours:

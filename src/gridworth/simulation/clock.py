@@ -1,54 +1,55 @@
-"""Time: the periods of the year, and a heap of events that are due at set times."""
+"""Time: a calendar of periods that repeats, and a heap of events that are due at set times."""
 
 import numpy as np
 
-from gridworth.arrays import Floats
 from gridworth.flat import Records, record
 from gridworth.jit import short_step, step
-from gridworth.units import HOURS_PER_YEAR
 
-# The periods follow each other in the order of their table. `start` is in hours of the year.
-PERIOD = record(whole="level", real="start load_factor repair_factor")
+# A stretch of one `period`. By its `start`, in hours, so many `arrivals` are expected, and a component that follows the
+# weather has had so many hours of `wear`. A last entry closes the calendar.
+SPELL = record(whole="period", real="start arrivals wear")
 TIMER = record(whole="pick", real="time")
 
-# A *gauge* grows at a steady pace in each period: gauge[k] is its value when period k starts, gauge[-1] a year's
-# growth.
+# A *gauge* grows at a steady pace in each spell: it is the sum of hours, arrivals and wear with these weights.
+Gauge = tuple[float, float, float]
+HOURS, ARRIVALS = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0)
 
 
 @short_step
-def period_at(periods: Records, time: float) -> int:
-    period = len(periods) - 2  # a last entry closes the year
-    while period > 0 and periods[period].start > time % HOURS_PER_YEAR:
-        period -= 1
-    return period
+def _read(spell: np.record, gauge: Gauge) -> float:
+    return float(gauge[0] * spell.start + gauge[1] * spell.arrivals + gauge[2] * spell.wear)
 
 
 @step
-def _reading(periods: Records, gauge: Floats, time: float) -> float:
-    k = period_at(periods, time)
-    part = (time % HOURS_PER_YEAR - periods[k].start) / (periods[k + 1].start - periods[k].start)
-    return float(gauge[k] + part * (gauge[k + 1] - gauge[k]))
+def spell_at(calendar: Records, gauge: Gauge, reading: float) -> int:
+    low, high = 0, len(calendar) - 1
+    while high - low > 1:
+        middle = (low + high) >> 1
+        if _read(calendar[middle], gauge) <= reading:
+            low = middle
+        else:
+            high = middle
+    return low
 
 
 @step
-def growth(periods: Records, gauge: Floats, start: float, end: float) -> float:
-    years = end // HOURS_PER_YEAR - start // HOURS_PER_YEAR
-    return float(years * gauge[-1] + _reading(periods, gauge, end) - _reading(periods, gauge, start))
-
-
-@short_step
-def advance(periods: Records, gauge: Floats, time: float, amount: float) -> float:
+def advance(calendar: Records, gauge: Gauge, time: float, amount: float) -> float:
     """When the gauge has grown by `amount` from `time`."""
-    if gauge[-1] == 0:
+    cycle, whole = calendar[-1].start, _read(calendar[-1], gauge)
+    if whole == 0:
         return np.inf
-    if len(gauge) == 2:
-        return float(time + amount * (HOURS_PER_YEAR / gauge[1]))
-    years, reading = divmod(_reading(periods, gauge, time) + amount, gauge[-1])
-    k = len(gauge) - 2
-    while gauge[k] > reading:
-        k -= 1
-    hours = (reading - gauge[k]) / (gauge[k + 1] - gauge[k]) * (periods[k + 1].start - periods[k].start)
-    return float(max(time, (time // HOURS_PER_YEAR + years) * HOURS_PER_YEAR + periods[k].start + hours))
+    passed = np.floor(time / cycle)
+    reading = _convert(calendar, HOURS, gauge, time - passed * cycle) + amount
+    more = np.floor(reading / whole)
+    return float(max(time, (passed + more) * cycle + _convert(calendar, gauge, HOURS, reading - more * whole)))
+
+
+@step
+def _convert(calendar: Records, known: Gauge, wanted: Gauge, reading: float) -> float:
+    at = spell_at(calendar, known, reading)
+    low, high = _read(calendar[at], known), _read(calendar[at + 1], known)
+    part = (reading - low) / (high - low) if high > low else 0.0
+    return (1 - part) * _read(calendar[at], wanted) + part * _read(calendar[at + 1], wanted)
 
 
 @step
@@ -56,9 +57,9 @@ def set_timer(heap: Records, item: int, time: float) -> None:
     """heap[0].pick counts the timers, and heap[1] is the first that is due; its time is infinite if there is none."""
     heap[0].pick += 1
     place = heap[0].pick
-    while place > 1 and heap[place // 2].time > time:
-        heap[place] = heap[place // 2]
-        place //= 2
+    while place > 1 and heap[place >> 1].time > time:
+        heap[place] = heap[place >> 1]
+        place >>= 1
     heap[place].pick, heap[place].time = item, time
 
 

@@ -5,11 +5,10 @@ from functools import cache
 
 import numpy as np
 from numpy.random import Generator
-from scipy.optimize import brentq
 
 from gridworth.arrays import Floats
-from gridworth.flat import Records, record
-from gridworth.jit import kernel, short_step
+from gridworth.flat import Records, record, records
+from gridworth.jit import short_step
 from gridworth.study.schema.simulation import DISTRIBUTIONS
 
 EXPONENTIAL, LOGNORMAL, WEIBULL, FIXED = map(DISTRIBUTIONS.index, ("exponential", "lognormal", "weibull", "fixed"))
@@ -25,6 +24,8 @@ def law(distribution: str, variation: float) -> tuple[int, float, float]:
     if kind == LOGNORMAL:
         return kind, math.sqrt(math.log1p(variation**2)), 1 / math.sqrt(1 + variation**2)
     if kind == WEIBULL:
+        from scipy.optimize import brentq  # slow to load
+
         power = brentq(lambda p: math.lgamma(1 + 2 * p) - 2 * math.lgamma(1 + p) - math.log1p(variation**2), 1e-3, 10)
         return kind, power, 1 / math.gamma(1 + power)
     return kind, 0.0, 1.0
@@ -33,34 +34,32 @@ def law(distribution: str, variation: float) -> tuple[int, float, float]:
 @short_step
 def spread(random: Generator, kind: int, power: float, scale: float) -> float:
     """A time over its mean."""
-    if kind == EXPONENTIAL:
-        return random.standard_exponential()
     if kind == FIXED:
         return 1.0
-    if kind == LOGNORMAL:
-        return scale * math.exp(power * random.standard_normal())
-    return float(scale * random.standard_exponential() ** power)
+    draw = random.standard_exponential()
+    if kind == EXPONENTIAL:
+        return draw
+    if kind == LOGNORMAL:  # by Box and Muller, which spares compiling a second generator
+        return scale * math.exp(power * math.sqrt(2 * draw) * math.cos(math.tau * random.random()))
+    return float(scale * draw**power)
 
 
-@kernel
 def alias_table(weights: Floats) -> Records:
-    count = len(weights)
-    table, left = np.zeros(count, ALIAS), weights * (count / weights.sum())
-    small, large = [k for k in range(count) if left[k] < 1], [k for k in range(count) if left[k] >= 1]
-    for k in range(count):
-        table[k].other, table[k].probability = k, 1.0
-    while len(small) and len(large):
-        k = small.pop()
-        table[k].other, table[k].probability = large[-1], left[k]
-        left[large[-1]] -= 1 - left[k]
-        if left[large[-1]] < 1:
-            small.append(large.pop())
+    """The large weights fill the slots of the small ones in turn. One that gives too much is filled by the next."""
+    size = weights * (len(weights) / weights.sum())
+    is_large = size >= min(1.0, size.max())
+    small, large = np.flatnonzero(~is_large), np.flatnonzero(is_large)
+    lacking, spare = np.append(0, np.cumsum(1 - size[small])), np.cumsum(size[large] - 1)
+    table = records(ALIAS, probability=size)
+    table["other"][small] = large[np.searchsorted(spare, lacking[:-1], "right").clip(max=len(large) - 1)]
+    table["other"][large] = np.append(large[1:], large[-1])
+    table["probability"][large] = 1 - (lacking[np.searchsorted(lacking, spare).clip(max=len(small))] - spare)
     return table
 
 
 @short_step
-def choose(random: Generator, tables: Records, row: int) -> int:
-    place = random.random() * tables.shape[1]
+def choose(uniform: float, tables: Records, row: int) -> int:
+    place = uniform * tables.shape[1]
     slot = int(place)
     entry = tables[np.uint64(row), np.uint64(slot)]
     return int(slot + (entry.other - slot) * (place - slot >= entry.probability))  # no branch to mispredict

@@ -1,16 +1,16 @@
 """The history of a network: failure after failure, in order of time."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from gridworth.arrays import Floats, Ints
+from gridworth.arrays import Ints
 from gridworth.flat import Records, record
 from gridworth.jit import inner, short_step, step
+from gridworth.network.faults.response import Engine
 from gridworth.network.restoration.limits import Limits
-from gridworth.simulation.clock import advance, growth, period_at, set_timer, take_timer
+from gridworth.simulation.clock import ARRIVALS, HOURS, advance, set_timer, spell_at, take_timer
 from gridworth.simulation.draws import choose, spread
 from gridworth.simulation.ledger import (
     FAILURES,
@@ -24,22 +24,20 @@ from gridworth.simulation.ledger import (
     close_year,
     interrupt,
 )
-from gridworth.simulation.overlaps import RELATED, Scene, find_related, next_repair, strike_live
+from gridworth.simulation.outcomes import learn, list_rows, look_up
+from gridworth.simulation.overlaps import Scene, find_related, next_repair, strike_live
+from gridworth.simulation.trials import Bias, Saved, is_open, next_trial, save_or_restore, weigh
 from gridworth.units import HOURS_PER_YEAR
 
 # One way in which one cause happens. `law`, `power` and `scale` spread its `repair` time. A cause that is not random in
-# time has `uptime`, the scale of its Weibull times between failures in years; it is then the `twin` with `twin_share`.
+# time has `uptime`, the scale of its Weibull times between failures in hours of wear; it is then the `twin` with
+# `twin_share`.
 ITEM = record(
     small="event blame network region planned law twin",
-    real="repair power scale uptime uptime_power twin_share",
+    real="repair power scale uptime uptime_power twin_share exposure",
 )
-# What an event does alone, where that is left to no chance.
-ROW = record(small="first_load end_load", real="hours")
-SPAN = record(small="first_row end_row certain")
-
-_BIASED_OUTAGES = 3  # with more out, further failures come at their own pace
-_EARLY_CHANCE, _LATE_CHANCE = 0.75, 0.25  # of a further failure: the first few times since all was well, and later
-_REDRAW = 0.9  # the chance that a forced failure is drawn again if it falls on what is out
+# `first_root` is that of its load level among the outcomes.
+PERIOD = record(whole="level first_root", real="load_factor repair_factor")
 
 
 class Script(NamedTuple):
@@ -48,39 +46,40 @@ class Script(NamedTuple):
     item: Records
     periods: Records
     alias: Records  # [period, item]
-    chance: Floats  # [period, item]: of being the next to happen
-    even_chance: Floats  # [period, blame]: the same for `_choose_evenly`
-    arrivals: Floats  # the gauge of expected arrivals
-    wear: Floats  # the gauge of years, weighted by the failure factor
-    span: Records  # [period, event]
-    row: Records
     switching: tuple[int, float, float]
-    pairs: Ints
-    members: Ints
     chancy: bool  # whether any device may stick, or any tie be unusable
-    rare: bool
 
 
 @inner
 def live_through(
     script: Script,
+    calendar: Records,
+    engine: Engine,
     scene: Scene,
     book: Book,
     totals: Totals,
     heap: Records,
-    out_until: Floats,
-    batch_ends: Ints,
+    trials: tuple[Bias, Saved] | None,
+    now: np.record,
     random: Generator,
 ) -> None:
-    """Simulate up to each of `batch_ends`, in years. The first batch only warms up."""
-    _start_timers(script, heap, random)
-    now, entered = book.now[0], True
-    now.arrival, now.pick = advance(script.periods, script.arrivals, 0.0, random.standard_exponential()), -1
-    while _go_on(
-        script, scene.outage, scene.lists[RELATED], book, totals, heap, out_until, batch_ends, random, entered
-    ):
-        _set_level(scene.engine.limits, script.periods[now.period].level)
-        entered = strike_live(scene, book, now.related)
+    """Simulate up to each of `totals.ends`, in years. The first batch only warms up.
+
+    With None for `trials`, Numba leaves them out of what it compiles.
+    """
+    outage, related, nodes, rows, used = scene.outage, scene.related, scene.nodes, scene.rows, scene.used
+    vertex, profile, chance = engine.tree.vertex, engine.work.profile, engine.work.chance
+    now.arrival, now.pick = advance(calendar, ARRIVALS, 0.0, random.standard_exponential()), -1
+    while _go_on(script, calendar, outage, related, nodes, rows, book, totals, heap, trials, now, random):
+        period, new = script.periods[now.period], outage[now.active]
+        _set_level(engine.limits, period.level)
+        now.first_row = used.rows
+        now.end_row = strike_live(engine, scene, book.load, now)
+        if not now.related:
+            now.end_row = list_rows(vertex, profile.step, profile.counts.steps, new.planned != 0, rows, used.rows)
+            decisions = chance.decision[: chance.outcome.depth]
+            if now.end_row < used.most_rows and used.nodes + 2 * len(decisions) <= len(nodes):
+                learn(nodes, used, period.first_root + new.event, vertex, decisions, chance.choice, now.end_row)
 
 
 @step
@@ -92,162 +91,122 @@ def _set_level(limits: Limits | None, level: int) -> None:
 @step
 def _go_on(
     script: Script,
+    calendar: Records,
     outage: Records,
     related: Ints,
+    nodes: Records,
+    rows: Records,
     book: Book,
     totals: Totals,
     heap: Records,
-    out_until: Floats,
-    batch_ends: Ints,
+    trials: tuple[Bias, Saved] | None,
+    now: np.record,
     random: Generator,
-    entered: bool,
 ) -> bool:
-    """Go on until a failure must be followed in the network, or else to the end. Returns which of the two it was.
-
-    `entered` tells whether the failure that it last stopped at took place.
-    """
-    now = book.now[0]
+    """Go on until a failure must be followed in the network, or else to the end. Returns which of the two it was."""
+    items, periods, alias, switching, chancy = script
+    is_steady, gap = len(calendar) == 2, calendar[-1].start / calendar[-1].arrivals
     while True:
-        if now.pick >= 0:
-            _conclude(outage, related, book, heap, out_until, entered)
-        if now.timer and script.item[now.due].uptime > 0:
-            due = script.item[now.due]
-            years, start = due.uptime * random.standard_exponential() ** due.uptime_power, out_until[due.blame]
-            set_timer(heap, now.due, advance(script.periods, script.wear, max(now.time, start), years))
-        balanced = False
-        if script.rare:
-            now.arrival, balanced = _hasten(script, outage, book, heap, random)
-        time = min(now.arrival, heap[1].time)
-        if time >= (now.year + 1) * HOURS_PER_YEAR:
-            close_year(book)
-            now.year = max(now.year + 1, int(min(time * (1 / HOURS_PER_YEAR), batch_ends[-1])))
-            if now.year >= batch_ends[now.batch] and not close_batches(
-                book, totals, script.pairs, script.members, batch_ends
-            ):
+        if now.pick >= 0 and now.end_row < 0:
+            set_timer(heap, now.pick, next_repair(outage, related, now.related, now.time))
+        elif now.pick >= 0:
+            _enter(book, outage, related, rows, now)
+        if now.due >= 0 and items[now.due].uptime > 0:
+            _renew(items[now.due], calendar, outage, heap, now, random.standard_exponential())
+        time, table, now.pick, now.due = min(now.arrival, heap[1].time), 0, -1, -1
+        is_trial, tried_pick = False, 0
+        if trials is not None:
+            tried, table, tried_pick = next_trial(trials[0].tables, trials[0].entries, outage, now, random)
+            is_trial, time = tried < time, min(tried, time)
+            if now.depth > 0 and time >= now.horizon:
+                save_or_restore(trials[1], outage, book.load, heap, now, False)
+                continue
+        if time >= (now.year + 1) * HOURS_PER_YEAR and now.depth == 0:
+            close_year(totals.histogram, book.counts, now)
+            now.year = max(now.year + 1, int(min(time * (1 / HOURS_PER_YEAR), now.last_year)))
+            if now.year >= totals.ends[now.batch] and not close_batches(totals, now):
                 return False
-        now.time, now.period, now.timer = time, period_at(script.periods, time), time != now.arrival
-        now.active = _still_out(outage, now.active, time)
-        if now.timer:
+        now.time = time
+        if not is_steady:
+            cycle = calendar[-1].start
+            now.period = calendar[spell_at(calendar, HOURS, time - np.floor(time / cycle) * cycle)].period
+        if is_trial:
+            pick = tried_pick
+        elif time != now.arrival:
             now.due = take_timer(heap)
-            now.pick = script.item[now.due].twin if random.random() < script.item[now.due].twin_share else now.due
+            pick = items[now.due].twin if random.random() < items[now.due].twin_share else now.due
         else:
-            now.pick = choose(random, script.alias, now.period)
-            if balanced:
-                now.pick = _choose_evenly(script, outage, book, out_until, random)
-            now.arrival = advance(script.periods, script.arrivals, time, random.standard_exponential())
-        if out_until[script.item[now.pick].blame] > time:  # what is out cannot fail
-            now.pick = -1
-        elif not _begin(script, outage, related, book, random):
+            pick, wait = choose(random.random(), alias, now.period), random.standard_exponential()
+            now.arrival = time + wait * gap if is_steady else advance(calendar, ARRIVALS, time, wait)
+        item, period = items[pick], periods[now.period]
+        if _drop_repaired(outage, now, item.blame):  # what is out cannot fail
+            continue
+        now.pick, new = pick, outage[now.active]
+        new.event, new.blame, new.network, new.region = item.event, item.blame, item.network, item.region
+        new.planned, new.repair = item.planned, item.repair * (1.0 if item.planned else period.repair_factor)
+        new.hours = new.repair * spread(random, item.law, item.power, item.scale)
+        new.end, new.switching = time + new.hours, spread(random, switching[0], switching[1], switching[2])
+        new.seed, now.load_factor = int(random.random() * 2.0**53) if chancy else 0, period.load_factor
+        if trials is not None:
+            weighted = weigh(trials[0].tables, trials[0].entries, outage, now, trials[0].natural[now.period, pick])
+            if is_trial and not is_open(table, weighted):
+                now.pick = -1
+                continue
+            if is_trial:
+                save_or_restore(trials[1], outage, book.load, heap, now, True)
+                now.horizon = min(now.horizon, new.end if new.repair < np.inf else time)
+        now.related, leaf = (
+            find_related(outage, now.active, related),
+            look_up(nodes, period.first_root + item.event, new.seed),
+        )
+        now.first_row, now.end_row = leaf.first, leaf.end
+        if now.related or not leaf.end:
             return True
-        entered = True
-
-
-@step
-def _start_timers(script: Script, heap: Records, random: Generator) -> None:
-    """Each begins at a random point of a time between failures, which is likelier to be a long one."""
-    for index in range(len(script.item)):
-        item = script.item[index]
-        if item.uptime > 0:
-            years = item.uptime * random.standard_gamma(1 + item.uptime_power) ** item.uptime_power
-            set_timer(heap, index, advance(script.periods, script.wear, 0.0, years * random.random()))
 
 
 @short_step
-def _still_out(outage: Records, count: int, time: float) -> int:
-    kept = 0
-    for index in range(count):
-        if outage[index].end > time:
+def _drop_repaired(outage: Records, now: np.record, blame: int) -> bool:
+    """Returns whether `blame` is still out."""
+    kept, is_out = 0, False
+    for index in range(now.active):
+        if outage[index].end > now.time:
+            is_out |= outage[index].blame == blame
             outage[kept] = outage[index]
             kept += 1
-    return kept
+    now.active = kept
+    return is_out
+
+
+@step
+def _renew(item: np.record, calendar: Records, outage: Records, heap: Records, now: np.record, draw: float) -> None:
+    """Set the next failure of what wears. It is as new once it is back."""
+    start = now.time
+    for index in range(now.active):
+        start = outage[index].end if outage[index].blame == item.blame else start
+    gauge = (1 - item.exposure, 0.0, item.exposure)
+    set_timer(heap, now.due, advance(calendar, gauge, start, item.uptime * draw**item.uptime_power))
 
 
 @short_step
-def _begin(script: Script, outage: Records, related: Ints, book: Book, random: Generator) -> bool:
-    """Draw the outage. Returns whether its effect was known beforehand, and has been entered."""
-    now = book.now[0]
-    item, new, period = script.item[now.pick], outage[now.active], script.periods[now.period]
-    repair = item.repair * (1.0 if item.planned else period.repair_factor)
-    hours = repair * spread(random, item.law, item.power, item.scale)
-    switching = spread(random, script.switching[0], script.switching[1], script.switching[2])
-    new.event, new.blame, new.network, new.region = item.event, item.blame, item.network, item.region
-    new.planned, new.repair, new.hours, new.end, new.switching = (
-        item.planned,
-        repair,
-        hours,
-        now.time + hours,
-        switching,
-    )
-    new.seed = int(random.random() * 2**53) if script.chancy else 0
-    now.blame, now.load_factor, now.interrupts = item.blame, period.load_factor, False
-    now.related, span = find_related(outage, now.active, related), script.span[now.period, item.event]
-    if now.related or not span.certain:
-        return False
-    account, cost = PLANNED_WORK if item.planned else FAULTS, 0.0
-    for at in range(span.first_row, span.end_row):
-        row = script.row[at]
-        wait = row.hours * switching if row.hours < repair else hours
-        momentary = min(row.hours, repair) <= book.worth.momentary_hours
-        cost += interrupt(book, row.first_load, row.end_load, wait, momentary, account)
-    book.of_blame[item.blame, SHARED] += cost
-    return True
-
-
-@short_step
-def _conclude(outage: Records, related: Ints, book: Book, heap: Records, out_until: Floats, entered: bool) -> None:
-    now = book.now[0]
-    new = outage[now.active]
-    if not entered:
-        set_timer(heap, now.pick, next_repair(outage, related, now.related, now.time))
-        return
-    book.of_blame[new.blame, FAILURES] += 0.0 if new.planned else now.weight
+def _enter(book: Book, outage: Records, related: Ints, rows: Records, now: np.record) -> None:
+    """Enter the rows of the new outage, which then is one of those in progress."""
+    new, of_blame, shared = outage[now.active], book.of_blame, 0.0
+    now.blame, now.interrupts = new.blame, False
+    for at in range(np.uint64(now.first_row), np.uint64(now.end_row)):
+        row = rows[at]
+        if now.related:
+            hours, momentary, account = row.hours, row.momentary != 0, np.int64(row.account)
+        else:
+            hours = row.hours * new.switching if row.hours < new.repair else new.hours
+            momentary = min(row.hours, new.repair) <= now.momentary_hours
+            account = PLANNED_WORK if new.planned else FAULTS
+        cost = interrupt(book, now, row.first_load, row.end_load, hours, momentary, account)
+        if now.related:
+            cost /= row.members
+            for bit in range(min(now.related, 62)):
+                of_blame[outage[related[bit]].blame, SHARED] += cost * (row.cut >> bit & 1)
+        shared += cost
+    of_blame[np.uint64(new.blame), SHARED] += shared
+    of_blame[np.uint64(new.blame), FAILURES] += 0.0 if new.planned else now.weight
     book.counts[INTERRUPTING] += now.interrupts
-    if new.repair < np.inf:  # a temporary fault leaves nothing out
-        out_until[new.blame] = new.end
-        now.active += 1
-
-
-@step
-def _hasten(script: Script, outage: Records, book: Book, heap: Records, random: Generator) -> tuple[float, bool]:
-    """Failure biasing: while something is out, make the next arrival likely, and lower its weight to match.
-
-    Returns its time, and whether it is so unlikely that all causes should get a fair chance of being the one. The
-    weight starts again from 1 once nothing is out. `extra_hours` corrects the clock, which has run through too many
-    outages.
-    """
-    now, time = book.now[0], book.now[0].time
-    while now.active > 0 or heap[0].pick > 0:
-        horizon = heap[1].time
-        for index in range(now.active):
-            horizon = min(horizon, outage[index].end)
-        natural = -math.expm1(-growth(script.periods, script.arrivals, time, horizon))
-        wanted = _EARLY_CHANCE if now.forced < _BIASED_OUTAGES else _LATE_CHANCE
-        chosen = max(natural, wanted) if natural > 0 and now.active <= _BIASED_OUTAGES else natural
-        arrives = random.random() < chosen
-        now.weight *= natural / chosen if arrives else (1 - natural) / (1 - chosen)
-        if arrives:
-            horizon = advance(script.periods, script.arrivals, time, -math.log1p(-natural * random.random()))
-        now.forced += 1
-        now.extra_hours += (now.weight - 1) * (horizon - time)
-        if arrives:
-            return horizon, natural < chosen / 20
-        if horizon == heap[1].time:
-            return np.inf, False
-        time, now.active = horizon, _still_out(outage, now.active, horizon)
-    now.weight, now.forced = 1.0, 0
-    return advance(script.periods, script.arrivals, time, random.standard_exponential()), False
-
-
-@step
-def _choose_evenly(script: Script, outage: Records, book: Book, out_until: Floats, random: Generator) -> int:
-    """Half of the time by rate, and half of the time any item alike; seldom one that is out and so cannot fail."""
-    now, count, accepted = book.now[0], len(script.item), 1.0
-    for position in range(now.active):
-        accepted -= _REDRAW * script.even_chance[now.period, outage[position].blame]
-    while True:
-        index = choose(random, script.alias, now.period) if random.random() < 0.5 else int(random.random() * count)
-        kept = 1 - _REDRAW * (out_until[script.item[index].blame] > now.time)
-        if random.random() < kept:
-            natural = script.chance[now.period, index]
-            now.weight *= natural * accepted / (kept * (natural + 1 / count) / 2)
-            return index
+    now.active += new.repair < np.inf  # a temporary fault leaves nothing out

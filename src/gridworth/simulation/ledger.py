@@ -10,10 +10,10 @@ import numpy as np
 from gridworth.arrays import Floats, Ints
 from gridworth.flat import Records, record
 from gridworth.jit import short_step, step
-from gridworth.reliability.worth import COST, EENS, MAIFI, SAIDI, SAIFI, SUMMED, Worth, damage
+from gridworth.reliability.worth import COST, EENS, MAIFI, SAIDI, SAIFI, SUMMED, damage
 
 FAULTS, PLANNED_WORK = range(2)  # the accounts
-CAUSED, SHARED, FAILURES = range(3)
+CAUSED, SHARED, FAILURES, CAUSED_SAIFI, CAUSED_SAIDI = OF_BLAME = range(5)
 YEARLY = ("saifi", "saidi", "interruption_cost")
 # Of `Book.counts`: shares of customers, then years above each limit of YEARLY, and failures that interrupted a load.
 AFFECTED, MANY, LONG, ABOVE, INTERRUPTING = 0, 1, 2, 3, 6
@@ -29,25 +29,27 @@ LOAD = record(
     real="share kw per_kw per_kwh customers_once customers_per_hour start end",
 )
 # `pick` is the item that happens, and `blame` its component, or the number of components plus that of its common cause.
-# If a `timer` brought it, that was set for the item `due`. `active` outages are in progress, and `related` of them
-# matter.
-MOMENT = record(
-    whole="year batch period pick timer due blame active related forced interrupts most_interruptions",
-    real="time arrival weight load_factor saifi saidi cost extra_hours longest_hours",
-)
+# If a timer brought it, that was set for the item `due`. `active` outages are in progress, and `related` of them
+# matter. Its rows are first_row:end_row; with `end_row` -1 it is planned work that must wait. See `trials.py` for
+# `weight`, and for the `depth` of trials, the first of which ends at `horizon`.
+MOMENT = {
+    "whole": "year last_year batch period pick due blame active related first_row end_row depth interrupts "
+    "most_interruptions",
+    "real": "time arrival horizon weight load_factor saifi saidi cost saifi_limit saidi_limit cost_limit longest_hours "
+    "momentary_hours",
+}
+# As a batch closes, the figure `target` gets `factor` times the figure `source`.
+DERIVED = record(small="target source", real="factor")
 
 
 class Book(NamedTuple):
-    now: Records  # one MOMENT
+    """The last four arrays are parts of `Totals.batch`."""
+
     load: Records
-    worth: Worth  # for its damage curves
-    limits: Floats  # of YEARLY
-    histogram: Floats  # [figure of YEARLY, bin, years or their sum]; years with nothing are left out
-    batch: Floats  # the sums of the present batch. The arrays that follow are parts of it.
-    system: Floats  # [account, measure]
+    curves: Floats  # of damage
     counts: Floats
     of_load: Floats  # [account, load, measure], with the load's own rate and hours for SAIFI and SAIDI
-    of_blame: Floats  # [blame, CAUSED or SHARED or FAILURES]
+    of_blame: Floats  # [blame, OF_BLAME]
     begun: Floats  # [watched load, blame]: sustained interruptions
 
 
@@ -57,21 +59,27 @@ class Totals(NamedTuple):
     sum: Floats
     square: Floats
     product: Floats
+    histogram: Floats  # [figure of YEARLY, bin, years or their sum]; years with nothing are left out
+    batch: Floats  # the figures of the present batch
+    ends: Ints  # of the batches, in years
+    pairs: Ints
+    derived: Records
 
 
 @short_step
-def _cost_per_kw(worth: Worth, load: np.record, hours: float) -> float:
-    curve = damage(worth, load.sector, hours)[0] if load.sector >= 0 else 0.0
+def _cost_per_kw(curves: Floats, load: np.record, hours: float) -> float:
+    curve = damage(curves, load.sector, hours)[0] if load.sector >= 0 else 0.0
     return float(load.per_kw + load.per_kwh * hours + curve)
 
 
 @short_step
-def interrupt(book: Book, first: int, end: int, hours: float, momentary: bool, account: int) -> float:
+def interrupt(book: Book, now: np.record, first: int, end: int, hours: float, momentary: bool, account: int) -> float:
     """Keep a range of loads out for `hours` from now. Returns the weighted cost that this adds to the faults'.
 
     Sums are kept in local variables until the end, since the compiler must assume that the arrays overlap.
     """
-    now, sums = book.now[0], book.of_load[account]
+    loads, curves, counts, of_load, of_blame, begun = book
+    sums = of_load[account]
     time, weight, scale, year = now.time, now.weight, now.weight * now.load_factor, now.year
     blame, too_many, is_long = (
         now.blame if account == FAULTS else -1,
@@ -80,13 +88,13 @@ def interrupt(book: Book, first: int, end: int, hours: float, momentary: bool, a
     )
     cost = extended = customers = affected = many = long = 0.0
     for index in range(np.uint64(first), np.uint64(end)):
-        load = book.load[index]
+        load = loads[index]
         if load.end > time and not load.momentary:
-            extended += _extend(book, index, time + hours, account)
+            extended += _extend(load, curves, sums[index], of_blame, counts, now, time + hours, account)
             continue
         load.start, load.end, load.momentary, load.blame = time, time + hours, momentary, blame
         kw, share = scale * load.kw, load.share
-        added = kw * _cost_per_kw(book.worth, load, hours)
+        added = kw * _cost_per_kw(curves, load, hours)
         if not momentary:
             added += weight * (load.customers_once + load.customers_per_hour * hours)
         sums[index, COST] += added
@@ -105,89 +113,78 @@ def interrupt(book: Book, first: int, end: int, hours: float, momentary: bool, a
             many += share * (count == too_many)
             long += share * (is_long > was_long)
             if load.watched >= 0:
-                book.begun[np.uint64(load.watched), np.uint64(blame)] += weight
+                begun[np.uint64(load.watched), np.uint64(blame)] += weight
     if account != FAULTS:
         return 0.0
     now.saifi, now.saidi, now.cost = now.saifi + customers, now.saidi + customers * hours, now.cost + cost + extended
     now.interrupts = True
-    book.of_blame[np.uint64(blame), CAUSED] += cost
-    book.counts[AFFECTED] += affected
-    book.counts[MANY] += many
-    book.counts[LONG] += long
+    of_blame[np.uint64(blame), CAUSED] += cost
+    of_blame[np.uint64(blame), CAUSED_SAIFI] += weight * customers
+    of_blame[np.uint64(blame), CAUSED_SAIDI] += weight * customers * hours
+    counts[AFFECTED] += affected
+    counts[MANY] += many
+    counts[LONG] += long
     return cost + extended
 
 
 @short_step
-def _extend(book: Book, index: int, end: float, account: int) -> float:
-    """The load is out already. The cost that is added goes to the failure that began the interruption."""
-    now, load = book.now[0], book.load[index]
+def _extend(
+    load: np.record,
+    curves: Floats,
+    sums: Floats,
+    of_blame: Floats,
+    counts: Floats,
+    now: np.record,
+    end: float,
+    account: int,
+) -> float:
+    """The load is out already. What is added goes to the failure that began the interruption."""
     if end <= load.end:
         return 0.0
     before, after, kw = load.end - load.start, end - load.start, now.weight * now.load_factor * load.kw
-    cost, load.end = kw * (_cost_per_kw(book.worth, load, after) - _cost_per_kw(book.worth, load, before)), end
+    cost, load.end = kw * (_cost_per_kw(curves, load, after) - _cost_per_kw(curves, load, before)), end
     cost += now.weight * load.customers_per_hour * (after - before)
-    book.of_load[account, index, COST] += cost
-    book.of_load[account, index, SAIDI] += now.weight * (after - before)
-    book.of_load[account, index, EENS] += kw * (after - before)
+    sums[COST] += cost
+    sums[SAIDI] += now.weight * (after - before)
+    sums[EENS] += kw * (after - before)
     if account == FAULTS:
-        book.of_blame[load.blame if load.blame >= 0 else now.blame, CAUSED] += cost
+        blame = load.blame if load.blame >= 0 else now.blame
+        of_blame[blame, CAUSED] += cost
+        of_blame[blame, CAUSED_SAIDI] += now.weight * load.share * (after - before)
         now.saidi += load.share * (after - before)
         if load.year == now.year and not load.long and after > now.longest_hours and load.blame >= 0:
             load.long = True
-            book.counts[LONG] += load.share
+            counts[LONG] += load.share
     return float(cost)
 
 
 @short_step
-def close_year(book: Book) -> None:
-    now = book.now[0]
-    for figure, value in enumerate((now.saifi, now.saidi, now.cost)):
-        leading = int(np.float64(value).view(np.int64)) >> _DROPPED_BITS
+def close_year(histogram: Floats, counts: Floats, now: np.record) -> None:
+    values, limits = (now.saifi, now.saidi, now.cost), (now.saifi_limit, now.saidi_limit, now.cost_limit)
+    for figure in range(len(values) if now.batch > 0 else 0):
+        value = values[figure]
+        leading = np.float64(value).view(np.int64) >> _DROPPED_BITS
         place = np.uint64(min(max(leading - _FIRST_BIN, 0), BINS - 1))
-        book.histogram[figure, place, 0] += value > 0
-        book.histogram[figure, place, 1] += value
-        book.counts[ABOVE + figure] += value > book.limits[figure]
+        histogram[figure, place, 0] += value > 0
+        histogram[figure, place, 1] += value
+        counts[ABOVE + figure] += value > limits[figure]
     now.saifi = now.saidi = now.cost = 0.0
 
 
 @step
-def close_batches(book: Book, totals: Totals, pairs: Ints, members: Ints, ends: Ints) -> bool:
+def close_batches(totals: Totals, now: np.record) -> bool:
     """Close the batches that end by the present year; the first only warms up. Returns whether any is left."""
-    now = book.now[0]
+    total, square, product, _, batch, ends, pairs, derived = totals
     while now.batch < len(ends) and now.year >= ends[now.batch]:
-        if now.batch == 0:
-            _discard(book)
-        else:
-            _close_batch(book, totals, pairs, members, ends[now.batch] - ends[now.batch - 1])
+        counts = 1.0 if now.batch > 0 else 0.0
+        per_year = 1 / (ends[now.batch] - ends[now.batch - 1]) * counts
+        for row in range(len(derived)):
+            batch[derived[row].target] += derived[row].factor * batch[derived[row].source]
+        for row in range(len(pairs)):
+            product[row] += batch[pairs[row, 0]] * batch[pairs[row, 1]] * per_year
+        for index in range(len(batch)):
+            total[index] += batch[index] * counts
+            square[index] += batch[index] * batch[index] * per_year
+            batch[index] = 0.0
         now.batch += 1
     return bool(now.batch < len(ends))
-
-
-@step
-def _close_batch(book: Book, totals: Totals, pairs: Ints, members: Ints, years: int) -> None:
-    """`members` has rows of a common cause's blame, a member, and the number of members. They share its cost."""
-    for account in range(2):
-        for index in range(len(book.load)):
-            for measure in range(MEASURES):
-                share = 1.0 if measure in (EENS, COST) else book.load[index].share
-                book.system[account, measure] += share * book.of_load[account, index, measure]
-    for row in range(len(members)):
-        for column in (CAUSED, SHARED):
-            book.of_blame[members[row, 1], column] += book.of_blame[members[row, 0], column] / members[row, 2]
-    for row in range(len(pairs)):
-        totals.product[row] += book.batch[pairs[row, 0]] * book.batch[pairs[row, 1]] / years
-    for index in range(len(book.batch)):
-        totals.sum[index] += book.batch[index]
-        totals.square[index] += book.batch[index] ** 2 / years
-        book.batch[index] = 0.0
-
-
-@step
-def _discard(book: Book) -> None:
-    """Forget the years that only brought the network into a typical state."""
-    book.now[0].extra_hours = 0.0
-    for index in range(len(book.batch)):
-        book.batch[index] = 0.0
-    for figure in range(len(book.histogram)):
-        for place in range(BINS):
-            book.histogram[figure, place, 0] = book.histogram[figure, place, 1] = 0.0

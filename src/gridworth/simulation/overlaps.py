@@ -16,10 +16,10 @@ from gridworth.network.faults.response import Engine
 from gridworth.network.faults.workspace import Profile
 from gridworth.network.graph.regions import STATION
 from gridworth.network.restoration.profiles import NOT_INTERRUPTED, hours_at
-from gridworth.simulation.ledger import FAULTS, PLANNED_WORK, SHARED, Book, interrupt
+from gridworth.simulation.ledger import FAULTS, PLANNED_WORK
 
 # `repair` and `hours` are the mean and the drawn repair time. `switching` multiplies the waits for switches.
-OUTAGE = record(whole="event blame network region planned seed", real="repair hours end switching")
+OUTAGE = record(whole="event blame network region planned seed", real="repair hours end switching weight")
 # A load that the failure touches. `hours` is when switching restores it, and `sooner` when it would with one repair
 # less to wait for. Its `cut` has a bit for each outage whose repair would help; `speed` sums their 1 / repair.
 TOUCHED = record(whole="load cut members planned lost open", real="hours sooner speed wait")
@@ -27,15 +27,19 @@ TOUCHED = record(whole="load cut members planned lost open", real="hours sooner 
 _FEW = 3
 _BITS = 62
 _WITH_ALL, _WITH_NONE = -2, -1
-RELATED, CHOSEN = range(2)
 
 
 class Scene(NamedTuple):
-    engine: Engine
+    """One thread's scratch space, beside its engine."""
+
     lost: Profile  # infinite where earlier outages have cut the supply
     outage: Records  # those in progress, oldest first, and then the new one
-    lists: Ints  # of positions in `outage`, as [RELATED or CHOSEN, item]
+    related: Ints  # positions in `outage`
+    chosen: Ints
     touched: Records
+    nodes: Records  # of `outcomes.py`
+    rows: Records  # those from `used.rows` on are free
+    used: np.record
 
 
 @short_step
@@ -53,48 +57,48 @@ def find_related(outage: Records, count: int, related: Ints) -> int:
 
 
 @step
-def strike_live(scene: Scene, book: Book, related: int) -> bool:
-    """Enter what the new outage does. Returns False, with nothing entered, if it is planned and must wait.
+def strike_live(engine: Engine, scene: Scene, loads: Records, now: np.record) -> int:
+    """Write the rows of the new outage from `now.first_row` on. Returns their end; -1 if it is planned and must wait.
 
-    It is followed with all related outages, then with none, without each in turn, and after each coming repair.
+    It is followed with all related outages, then with none, without each in turn, and after each coming repair. With
+    none related, only its profile is left in the engine.
     """
-    engine, lost, outage, lists, touched = scene
-    now, profile, count, turn = book.now[0], engine.work.profile, 0, _WITH_ALL
+    lost, outage, related, chosen, touched, _, rows, _ = scene
+    vertex, profile, count, turn = engine.tree.vertex, engine.work.profile, 0, _WITH_ALL
     time, new = now.time, outage[now.active]
     while time < new.end or turn == _WITH_ALL:
-        size = _choose_outages(outage, lists, related if turn != _WITH_NONE else 0, turn, time, now.active)
-        if turn < 0 or related > 1:  # with one related outage, the failure alone is still in the profile
-            pile_up(engine, outage, lists[CHOSEN, :size], lost)
+        size = 0
+        for position in range(now.related if turn != _WITH_NONE else 0):
+            chosen[size] = related[position]
+            size += position != turn and outage[related[position]].end > time
+        chosen[size] = now.active
+        if turn < 0 or now.related > 1:  # with one related outage, the failure alone is still in the profile
+            pile_up(engine, outage, chosen[: size + 1], lost)
+        if now.related == 0:
+            break
         if turn == _WITH_ALL:
-            count = _list_touched(engine.tree.vertex, profile, lost, book.load, now.time, new, touched)
-            if related == 0 or count == 0:
-                break
-        elif turn == _WITH_NONE:
-            needed, worsened = _compare_with_alone(profile, book.load, new, touched[:count], related)
-            if new.planned and worsened:
-                return False
-            if not needed:
-                break
-        elif turn < related:
-            _note_cut(profile, book.load, new, touched[:count], outage[lists[RELATED, turn]], turn)
-        else:
-            _end_waits(profile, book.load, new, touched[:count], time - now.time)
+            count = _list_touched(vertex, profile, lost, loads, now.time, new, touched)
+        needed = worsened = False
+        for index in range(count if turn != _WITH_ALL else 0):
+            entry = touched[index]
+            hours = _switched(new, hours_at(profile, loads[entry.load].vertex))
+            if turn == _WITH_NONE:  # the last case is too unlikely to be worth following through every repair
+                entry.open = hours < entry.hours
+                if entry.lost and hours < 0 and now.related > _FEW:
+                    entry.open, entry.wait = False, 0.0
+                needed, worsened = needed or entry.open != 0, worsened or (entry.open != 0 and not entry.lost)
+            elif entry.open and hours < entry.hours and turn >= now.related:
+                entry.wait, entry.open = time - now.time, False
+            elif entry.open and hours < entry.hours and not entry.lost:
+                _note_cut(entry, hours, outage[related[turn]], turn)
+        if new.planned and worsened:
+            return -1
+        if count == 0 or (turn == _WITH_NONE and not needed):
+            break
         turn += 1
-        if turn >= related:
-            time = next_repair(outage, lists[RELATED], related, time)
-    _enter(book, outage, lists[RELATED], touched[:count])
-    return True
-
-
-@step
-def _choose_outages(outage: Records, lists: Ints, related: int, without: int, after: float, new: int) -> int:
-    size = 0
-    for position in range(related):
-        if position != without and outage[lists[RELATED, position]].end > after:
-            lists[CHOSEN, size] = lists[RELATED, position]
-            size += 1
-    lists[CHOSEN, size] = new
-    return size + 1
+        if turn >= now.related:
+            time = next_repair(outage, related, now.related, time)
+    return _write_rows(touched, count, new, now.momentary_hours, rows, now.first_row)
 
 
 @step
@@ -134,57 +138,34 @@ def _list_touched(
     return count
 
 
-@step
-def _compare_with_alone(
-    profile: Profile, loads: Records, new: np.record, touched: Records, related: int
-) -> tuple[bool, bool]:
-    """Open the entries that other outages make worse. Returns whether there are any, and any that had supply."""
-    needed = worsened = False
-    for entry in touched:
-        alone = _switched(new, hours_at(profile, loads[entry.load].vertex))
-        entry.open = alone < entry.hours
-        if entry.lost and alone < 0 and related > _FEW:  # too unlikely to be worth following through every repair
-            entry.open, entry.wait = False, 0.0
-        if entry.open:
-            needed, worsened = True, worsened or not entry.lost
-    return needed, worsened
+@short_step
+def _note_cut(entry: np.record, hours: float, absent: np.record, bit: int) -> None:
+    entry.sooner, entry.speed = min(entry.sooner, hours), entry.speed + 1 / absent.repair
+    entry.planned |= absent.planned
+    if bit < _BITS and not absent.planned:
+        entry.cut, entry.members = entry.cut | 1 << bit, entry.members + 1
 
 
 @step
-def _note_cut(profile: Profile, loads: Records, new: np.record, touched: Records, absent: np.record, bit: int) -> None:
-    for entry in touched:
-        hours = _switched(new, hours_at(profile, loads[entry.load].vertex))
-        if entry.open and not entry.lost and hours < entry.hours:
-            entry.sooner, entry.speed = min(entry.sooner, hours), entry.speed + 1 / absent.repair
-            entry.planned |= absent.planned
-            if bit < _BITS and not absent.planned:
-                entry.cut, entry.members = entry.cut | 1 << bit, entry.members + 1
-
-
-@step
-def _end_waits(profile: Profile, loads: Records, new: np.record, touched: Records, wait: float) -> None:
-    for entry in touched:
-        if entry.open and _switched(new, hours_at(profile, loads[entry.load].vertex)) < entry.hours:
-            entry.wait, entry.open = wait, False
-
-
-@step
-def _enter(book: Book, outage: Records, related: Ints, touched: Records) -> None:
+def _write_rows(touched: Records, count: int, new: np.record, brief: float, rows: Records, end: int) -> int:
     """The mean times decide what each load waits for, and whether that is momentary."""
-    new, brief = outage[book.now[0].active], book.worth.momentary_hours
-    for entry in touched:
-        mean, account, cost = min(entry.hours, 1 / entry.speed), PLANNED_WORK if entry.planned else FAULTS, 0.0
+    for index in range(count):
+        entry = touched[index]
+        mean, account = min(entry.hours, 1 / entry.speed), PLANNED_WORK if entry.planned else FAULTS
         hours = entry.hours * new.switching if entry.hours < 1 / entry.speed else entry.wait
         if mean <= entry.sooner < np.inf:  # even with the other repair done it would wait as long
             mean, hours, account = entry.sooner, entry.sooner * new.switching, FAULTS
         elif entry.planned and 0 <= entry.sooner < np.inf:  # only what the planned work adds is put down to it
-            cost = interrupt(
-                book, entry.load, entry.load + 1, entry.sooner * new.switching, entry.sooner <= brief, FAULTS
-            )
+            _write_row(rows[end], entry, entry.sooner * new.switching, entry.sooner <= brief, FAULTS)
+            end += 1
             if entry.sooner > brief:
                 hours = entry.sooner * new.switching + hours * (1 - entry.sooner / mean)
-        cost += interrupt(book, entry.load, entry.load + 1, hours, mean <= brief, account)
-        book.of_blame[new.blame, SHARED] += cost / entry.members
-        for bit in range(_BITS if entry.cut else 0):
-            if entry.cut >> bit & 1:
-                book.of_blame[outage[related[bit]].blame, SHARED] += cost / entry.members
+        _write_row(rows[end], entry, hours, mean <= brief, account)
+        end += 1
+    return end
+
+
+@short_step
+def _write_row(row: np.record, entry: np.record, hours: float, momentary: bool, account: int) -> None:
+    row.first_load, row.end_load, row.cut, row.members = entry.load, entry.load + 1, entry.cut, entry.members
+    row.hours, row.momentary, row.account = hours, momentary, account

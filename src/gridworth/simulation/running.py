@@ -13,9 +13,11 @@ import numpy as np
 from gridworth.arrays import Floats
 from gridworth.errors import GridworthError
 from gridworth.network.outages.effort import cores
+from gridworth.network.outages.model import OutageModel
 from gridworth.reliability.worth import COST, SAIDI, SAIFI
 from gridworth.simulation import ledger
 from gridworth.simulation.chunks import Job, Tally
+from gridworth.simulation.effort import affordable_years, refuse_absurd
 from gridworth.simulation.estimates import means
 from gridworth.simulation.results import Simulation, summarise
 from gridworth.simulation.stage import Stage, Thresholds
@@ -27,6 +29,8 @@ Progress = Callable[[float], None] | None
 
 _MOST_YEARS, _MOST_WORKERS = 10**15, 1024
 _USUAL_FAILURES, _USUAL_FAILURES_IF_RARE = 3e6, 1e5
+# On one core: the most for a run whose years are not given, for one in a report, and for any on a machine or cluster.
+_USUAL_SECONDS, _BRIEF_SECONDS, _MOST_SECONDS, _MOST_SECONDS_ON_CLUSTER = 10.0, 1.0, 10 * 86400.0, 300 * 86400.0
 _ENOUGH_INTERRUPTIONS = 100
 _PATIENCE = 100  # chunks with no interruption, after which no precision is waited for
 _MOST_WATCHED_PAIRS, _USUAL_WATCHED_PAIRS = 5_000_000, 20_000
@@ -76,11 +80,28 @@ def simulate(
     if years is None and (precision is None or not job.failures_a_year):
         failures = _USUAL_FAILURES_IF_RARE if rare else _USUAL_FAILURES
         years = 10 ** int(np.clip(round(math.log10(failures / (job.failures_a_year or 1e9))), 3, 9))
+        years = min(years, affordable_years(job.seconds_a_year, _USUAL_SECONDS))
+    elif years is not None and precision is None:
+        advice = "Give fewer years, or a precision such as 1% at which to stop."
+        refuse_absurd(
+            "years", years, job.seconds_a_year, _MOST_SECONDS_ON_CLUSTER if scheduler else _MOST_SECONDS, advice
+        )
     chunks = job.chunks(years)
     tallies = on_cluster(job, chunks, scheduler) if scheduler else on_threads(job, chunks, workers or cores())
     tally, notes = _gather(job, tallies, years, precision, progress)
     if rare and (study.column("components", "failure_shape") != 1).any():
         notes.append("Failure biasing takes times between failures as exponential. Their shape does not change a mean.")
+    return summarise(stage, job, tally, [*stage.notes, *notes, *_notes_on_scarcity(job, tally)])
+
+
+def simulate_model(
+    model: OutageModel, years: int | None = None, seed: int = 1, progress: Progress = None
+) -> Simulation:
+    """As `simulate`, on a network that is laid out already. With no `years` it takes about a second."""
+    stage = Stage.of_model(model)
+    job = stage.job(stage.causes.rate, stage.causes.repair, seed, _watched(model.study, None))
+    years = years or min(affordable_years(job.seconds_a_year, _BRIEF_SECONDS), 10**6)
+    tally, notes = _gather(job, on_threads(job, job.chunks(years), cores()), years, None, progress, stoppable=False)
     return summarise(stage, job, tally, [*stage.notes, *notes, *_notes_on_scarcity(job, tally)])
 
 
@@ -104,7 +125,12 @@ def _watched(study: Study, loads: str | Iterable[str] | None) -> np.ndarray:
 
 
 def _gather(
-    job: Job, tallies: Generator[Tally, None, None], years: int | None, precision: float | None, progress: Progress
+    job: Job,
+    tallies: Generator[Tally, None, None],
+    years: int | None,
+    precision: float | None,
+    progress: Progress,
+    stoppable: bool = True,
 ) -> tuple[Tally, list[str]]:
     """Whether to stop is decided chunk by chunk, in order, so that too does not depend on the workers."""
     total: Tally | None = None
@@ -120,7 +146,7 @@ def _gather(
                 if years is None and number >= _PATIENCE and not _interrupting(job, total):
                     break
     except KeyboardInterrupt:
-        if total is None:
+        if total is None or not stoppable:
             raise
         return total, [f"Stopped by the user after {total.years:,} years."]
     assert total is not None
@@ -128,20 +154,20 @@ def _gather(
 
 
 def _interrupting(job: Job, tally: Tally) -> float:
-    return float(job.places.split(tally.totals.sum)[1][ledger.INTERRUPTING])
+    return float(job.places.split(tally.sum)[1][ledger.INTERRUPTING])
 
 
 def _share_of_precision(job: Job, tally: Tally, precision: float) -> float:
-    mean, error = (job.places.split(part)[0][ledger.FAULTS, [SAIFI, SAIDI, COST]] for part in means(tally))
+    mean, error = (job.places.split(part)[0][ledger.FAULTS, [SAIFI, SAIDI, COST]] for part in means(tally).T[:2])
     spread = np.nan_to_num(error[mean > 0] / mean[mean > 0], nan=np.inf).max(initial=1e-100)
     return float(min(_interrupting(job, tally) / _ENOUGH_INTERRUPTIONS, (precision / spread) ** 2))
 
 
 def _notes_on_scarcity(job: Job, tally: Tally) -> list[str]:
-    advice = "Simulate more years" + ("." if job.script.rare else ", or use --rare where the supply is redundant.")
+    advice = "Simulate more years" + ("." if job.rare else ", or use --rare where the supply is redundant.")
     if job.failures_a_year and (seen := _interrupting(job, tally)) < _ENOUGH_INTERRUPTIONS:
         return [f"Only {seen:.0f} failures interrupted a load, so the standard errors are unreliable too. {advice}"]
-    of_load = job.places.split(tally.totals.sum)[2][ledger.FAULTS]
+    of_load = job.places.split(tally.sum)[2][ledger.FAULTS]
     if job.failures_a_year and (spared := np.count_nonzero(~of_load.any(axis=1))):
         return [
             f"{spared:,} of the loads were never interrupted; that zero does not show that they cannot be. {advice}"
@@ -150,8 +176,13 @@ def _notes_on_scarcity(job: Job, tally: Tally) -> list[str]:
 
 
 def yearly_means(stage: Stage, rate: Floats, repair: Floats, years: int, seed: int) -> tuple[Floats, Floats]:
-    """The measures of `worth.SUMMED` with planned work, and each blame's caused cost, at other rates and times."""
+    """The measures of `worth.SUMMED` with planned work, and those that each blame causes, at other rates and times.
+
+    Of the caused ones, only SAIFI, SAIDI and cost are known; the rest are NaN.
+    """
     job = stage.job(rate, repair, seed)
     tally = reduce(add, on_threads(job, job.chunks(years), cores()))
-    system, _, _, of_blame, _ = job.places.split(means(tally)[0])
-    return system.sum(axis=0), of_blame[:, ledger.CAUSED]
+    system, _, _, of_blame, _ = job.places.split(means(tally)[:, 0])
+    caused = np.full((len(of_blame), system.shape[1]), np.nan)
+    caused[:, [SAIFI, SAIDI, COST]] = of_blame[:, [ledger.CAUSED_SAIFI, ledger.CAUSED_SAIDI, ledger.CAUSED]]
+    return system.sum(axis=0), caused

@@ -7,20 +7,24 @@ import pandas as pd
 from scipy.special import gamma
 
 from gridworth.arrays import Floats, Ints
-from gridworth.flat import Records, owners_of, records, starts_of
+from gridworth.flat import Records, owners_of, records
 from gridworth.network.graph.regions import find_regions
 from gridworth.network.graph.tree import leaves_room_for_chance
 from gridworth.network.outages import notes
 from gridworth.network.outages.causes import CauseKind
-from gridworth.network.outages.following import Follower
+from gridworth.network.outages.model import OutageModel
 from gridworth.network.outages.network import Network, lay_out_network
 from gridworth.network.outages.planned import planned_factors
+from gridworth.network.outages.weather import Weather
 from gridworth.reliability.worth import weigh_loads
-from gridworth.simulation.chunks import Job, Places
-from gridworth.simulation.clock import PERIOD
+from gridworth.simulation.biasing import plan_trials
+from gridworth.simulation.calendar import Climate
+from gridworth.simulation.chunks import Job, Places, Scratch
 from gridworth.simulation.draws import alias_table, law
-from gridworth.simulation.history import ITEM, ROW, SPAN, Script
+from gridworth.simulation.effort import seconds_a_year
+from gridworth.simulation.history import ITEM, PERIOD, Script
 from gridworth.simulation.ledger import LOAD
+from gridworth.simulation.trials import Bias
 from gridworth.study import Study
 from gridworth.study.costs import load_prices
 from gridworth.units import HOURS_PER_YEAR
@@ -44,13 +48,17 @@ class Stage:
         """`network` saves laying the study out again, if it was laid out for overlaps."""
         self.network = network = network or lay_out_network(study, overlapping=True)
         self.study, self.causes, self.layout = study, network.causes, network.layout
-        self._events, self._groups, self._periods = network.events, network.members, network.periods
+        self._events, self._groups, self._weather = network.events, network.members, Weather(study, self.causes)
         self.notes = notes.on_network(network, order=2)
-        self._span, self._row = self._follow_alone()
+        self._scratch = Scratch(self.layout.tree, network.events, network.ratings, network.levels)
         self._planned_factor = planned_factors(network)[list(network.level)]
         self._network, self._region = find_regions(self.layout, self._events, network.ratings is not None)
         common = self.causes.kind == CauseKind.COMMON
         self.blame: Ints = np.where(common, len(study.failure_rate) + np.cumsum(common) - 1, self.causes.component)
+
+    @classmethod
+    def of_model(cls, model: OutageModel) -> "Stage":
+        return cls(model.study, model.network if model.order > 1 else None)
 
     def job(
         self,
@@ -64,65 +72,48 @@ class Stage:
         """`watched` are the rows of the loads whose interruptions are counted by cause."""
         watched, thresholds = np.zeros(0, np.int64) if watched is None else watched, thresholds or Thresholds()
         item, item_rate, cause = self._items(rate, repair, rare)
-        share, load_factor, failure_factor, repair_factor = self._periods.T
-        share = share / share.sum()
-        rates = np.where(item["planned"], self._planned_factor[:, cause], failure_factor[:, None]) * item_rate
+        weather, network, settings = self._weather, self.network, self.study.settings
+        factor = np.array([weather.rate_factor(period)[cause] for period in range(len(weather.share))])
+        rates = np.where(item["planned"], self._planned_factor[:, cause], factor) * item_rate
         random_rates = rates * ((item["uptime"] == 0) & (item["uptime"][item["twin"]] == 0))
-        total = random_rates.sum(axis=1)
-        chance = (random_rates + (total == 0)[:, None]) / np.where(total > 0, total, len(item))[:, None]
-        places = Places(
-            len(self.layout.load_order), len(self.study.failure_rate) + len(self.causes.common_ids), watched
+        total, mean_rate, level = random_rates.sum(axis=1), weather.share @ rates, np.array(network.level)
+        bias = (
+            Bias(*plan_trials(network, item, mean_rate), np.ascontiguousarray(rates / HOURS_PER_YEAR)) if rare else None
         )
-        settings = self.study.settings
         script = Script(
             item=item,
             periods=records(
                 PERIOD,
-                start=np.append(0, np.cumsum(share)) * HOURS_PER_YEAR,
-                level=np.append(self.network.level, 0),
-                load_factor=np.append(load_factor, 0),
-                repair_factor=np.append(repair_factor, 0),
+                level=level,
+                first_root=level * max(len(self._events.event), 1),
+                load_factor=network.periods[:, 1],
+                repair_factor=weather.repair,
             ),
-            alias=np.array([alias_table(weights) for weights in chance]),
-            chance=chance,
-            even_chance=np.array([np.bincount(item["blame"], (own + 1 / len(item)) / 2) for own in chance]),
-            arrivals=np.append(0, np.cumsum(share * total)),
-            wear=np.append(0, np.cumsum(share * failure_factor)),
-            span=self._span,
-            row=self._row,
+            alias=np.array([alias_table(own if own.any() else own + 1) for own in random_rates]),
             switching=law(settings["switching_distribution"], settings["switching_variation"]),
-            pairs=places.pairs(np.argsort(self.layout.load_order)),
-            members=self._common_members(),
             chancy=leaves_room_for_chance(self.layout.tree),
-            rare=rare,
         )
-        longest = item["repair"][np.isfinite(item["repair"])].max(initial=0) * repair_factor.max()
+        wear = weather.failure / (weather.mean_failure or 1.0)
+        climate = Climate(weather.share, weather.spell_hours, total / HOURS_PER_YEAR, wear)
+        longest = item["repair"][np.isfinite(item["repair"])].max(initial=0) * weather.repair.max()
+        load, blames = self._loads(watched), len(self.study.failure_rate) + len(self.causes.common_ids)
+        places = Places(len(load), blames, watched)
         return Job(
             script=script,
-            tree=self.layout.tree,
-            events=self._events,
-            ratings=self.network.ratings,
-            load=self._loads(watched),
+            bias=bias,
+            climate=climate,
+            scratch=self._scratch,
+            load=load,
             worth=weigh_loads(self.study, self.layout.load_order),
             places=places,
+            pairs=places.pairs(np.argsort(self.layout.load_order)),
+            derived=places.derived(load["share"], self.common_members()),
             thresholds=(thresholds.interruptions, thresholds.hours, thresholds.limits),
-            failures_a_year=float(share @ rates.sum(axis=1)),
+            failures_a_year=float(mean_rate.sum()),
+            seconds_a_year=seconds_a_year(network, script, climate, rates, bias),
             warm_up=int(np.clip(np.ceil(20 * longest / HOURS_PER_YEAR), 1, _LONGEST_WARM_UP)),
             seed=seed,
         )
-
-    def _follow_alone(self) -> tuple[Records, Records]:
-        """What each event does alone in each period. One outcome is enough: it is used only where there is no other."""
-        count, spans = len(self._events.event), []
-        singles: list[Records] = []
-        for level in range(self.network.levels):
-            own, tally = Follower(self.network, level).alone(np.arange(count), least_rate=np.inf)
-            start = starts_of(own["event"], count) + sum(map(len, singles))
-            spans.append(records(SPAN, first_row=start[:-1], end_row=start[1:], certain=tally["varies"] == 0))
-            singles.append(own)
-        terms = np.concatenate(singles)
-        row = records(ROW, **{name: terms[name] for name in ("first_load", "end_load", "hours")})
-        return np.array([spans[level] for level in self.network.level]), row
 
     def _items(self, rate: Floats, repair: Floats, rare: bool) -> tuple[Records, Floats, Ints]:
         """The items that can happen, with their rates and causes; or one that never does, since the kernel
@@ -159,10 +150,16 @@ class Stage:
         )
         item["uptime_power"] = 1 / column("failure_shape")
         timed = first & (item["uptime_power"] != 1) & (self.causes.kind[cause] == CauseKind.PERMANENT) & (not rare)
-        item["uptime"] = timed / (rate[cause] * gamma(1 + item["uptime_power"]))
+        item["uptime"] = (
+            timed
+            * HOURS_PER_YEAR
+            / ((self._weather.mean_failure or np.inf) * rate[cause] * gamma(1 + item["uptime_power"]))
+        )
+        item["exposure"] = self._weather.exposure[cause]
         return item, rate[cause] * share, cause
 
-    def _common_members(self) -> Ints:
+    def common_members(self) -> Ints:
+        """Rows of a common cause's blame, a member, and the number of members."""
         size = np.diff(self.causes.member_start)
         rows = np.column_stack([np.repeat(self.blame, size), self.causes.members, np.repeat(size, size)])
         return np.ascontiguousarray(rows[np.repeat(self.causes.kind == CauseKind.COMMON, size)])

@@ -49,7 +49,7 @@ def simulate(
     top: TopOption = 20,
     as_json: JsonOption = False,
 ) -> None:
-    """Simulate year after year, for the spread of the indices and the cost that each component causes."""
+    """Simulate year after year, for the spread of the indices and what each component causes."""
     opened = open_study(study)
     check_outputs(output, study=opened)
     from gridworth import simulation
@@ -86,16 +86,21 @@ def simulate(
     print_table(_paired(result.components, top), "Components, by the cost that they cause", top)
     if load:
         print_table(_paired(result.criticality, top), "Failure criticality", top)
+    printed = [result.loads, result.components, result.percentiles, result.criticality if load else None]
+    if any(frame["few_events"].head(top or len(frame)).any() for frame in printed if frame is not None):
+        advice = "Simulate more years." if rare else "Simulate more years, or use --rare."
+        typer.echo(f"* Too few events for the error to be trusted. {advice}")
 
 
 def _paired(frame: "pd.DataFrame", top: int = 0) -> "pd.DataFrame":
     """Each figure beside its error, in the rows that are printed."""
     from gridworth.simulation import Estimate
-    from gridworth.simulation.results import ERROR
+    from gridworth.simulation.results import ERROR, FEW
 
-    shown, paired = frame.head(top or len(frame)), frame.copy()
+    shown, paired = frame.head(top or len(frame)), frame.drop(columns=FEW)
     for name in [name for name in frame if name + ERROR in frame]:
-        texts = [str(Estimate(*pair)) for pair in zip(shown[name], shown[name + ERROR], strict=True)]
+        cells = zip(shown[name], shown[name + ERROR], shown[FEW], strict=True)
+        texts = [Estimate(mean, error).digits() + " *" * (name in few.split()) for mean, error, few in cells]
         paired[name] = texts + [""] * (len(frame) - len(shown))
         del paired[name + ERROR]
     return paired

@@ -5,8 +5,6 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from gridworth.arrays import Ints
-from gridworth.flat import Records
-from gridworth.jit import kernel
 from gridworth.network.faults.events import Events
 from gridworth.network.graph.tree import ALWAYS, BY_PROTECTION, ROOT, Layout, on_loops
 
@@ -49,13 +47,8 @@ def find_guards(layout: Layout) -> Ints:
     vertex = tree.vertex[:-1]
     sure = (tree.barrier["key"][BY_PROTECTION] <= 0) & (vertex["probability"] == 1) & (vertex["saved_by"] == 0)
     sure &= ~on_loops(tree, tree.link[tree.link["hours"] == ALWAYS])
-    return _nearest_above(tree.vertex, sure.astype(np.int64))
-
-
-@kernel
-def _nearest_above(vertex: Records, marked: Ints) -> Ints:
-    nearest = np.zeros(len(marked), np.int64)
-    for v in range(1, len(marked)):
-        parent = vertex[v].parent
-        nearest[v] = parent if marked[parent] else nearest[parent]
+    nearest = vertex["parent"].astype(np.int64)
+    nearest[ROOT], sure[ROOT] = ROOT, True
+    while len(passing := np.flatnonzero(~sure[nearest])):  # each round doubles the length of the jumps
+        nearest[passing] = nearest[nearest[passing]]
     return nearest

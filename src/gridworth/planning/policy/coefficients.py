@@ -1,5 +1,6 @@
 """Deriving a measure's polynomial from the terms of an outage model."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,13 +9,12 @@ from scipy import sparse
 from gridworth.arrays import Floats, Ints
 from gridworth.errors import GridworthError
 from gridworth.flat import Records, owners_of
-from gridworth.network.outages.causes import CauseKind
 from gridworth.network.outages.model import MEMBER, Groups, OutageModel, Period
+from gridworth.network.outages.weather import Weather
 from gridworth.planning.policy.choices import Choices, Mask
 from gridworth.planning.policy.polynomial import Links, Polynomial
 from gridworth.planning.policy.valuing import Repairs, Stakes, value_overlaps, value_singles, value_triples
 from gridworth.reliability.worth import Worth, at_load
-from gridworth.units import HOURS_PER_YEAR
 
 MOST_PAIRS = 50_000_000  # about 3 GB while the matrix is put together
 
@@ -32,22 +32,24 @@ class Coefficients:
     """The slots of a model under all its choices, from which the polynomial of any measure follows."""
 
     def __init__(self, model: OutageModel, choices: Choices) -> None:
-        self._periods, self._shape = model.periods, choices.offered.shape
+        self._shape = choices.offered.shape
         owner = choices.owner
         tables = [choices.causes(model, choices.today + option) for option in range(len(choices.offered))]
         rate, repair = (np.array(table) for table in zip(*tables, strict=True))
         rate[1:] *= np.pad(choices.offered[1:], ((0, 0), (0, 1)))[:, owner]
-        planned = model.causes.kind == CauseKind.PLANNED
+        self._weather = weather = Weather(model.study, model.causes)
+        # Each period once for each repair factor that what is out in it can have.
+        self._passes = [(number, origin) for number in range(len(model.periods)) for origin in weather.origins(number)]
+        self._periods = [_for_origin(model.periods[number], origin == number) for number, origin in self._passes]
         self._slots: list[tuple[_Slots, _Slots, _Slots]] = []
-        for period in model.periods:
-            rates = rate * np.where(planned, 1.0, period.failure_factor)
-            repairs = repair * np.where(planned, 1.0, period.repair_factor)
-            out_share = rates * np.where(np.isfinite(repairs), repairs, 0.0) / HOURS_PER_YEAR
+        for (number, origin), period in zip(self._passes, self._periods, strict=True):
+            rates, repairs = rate * weather.rate_factor(number), repair * weather.repair_factor(number)
+            out_share = rate * weather.time_out(number, origin, repair)[0]
             self._slots.append(
                 (
                     _fill(period.terms.events, rates, repairs, owner),
-                    _fill(period.terms.states, out_share, repairs, owner),
-                    _fill(_cut_members(period.terms.triples), rates, repairs, owner),
+                    _fill(period.terms.states, out_share, repair * weather.repair_factor(origin), owner),
+                    _fill(_cut_members(period.terms.triples), rate, repair, owner),
                 )
             )
         parts = [part for slots in self._slots for part in slots]
@@ -89,7 +91,8 @@ class Coefficients:
                         f"The exact method would have to weigh more than {MOST_PAIRS:,} pairs of components that fail "
                         "together. Use --order 1, or --method agebom."
                     )
-            triple, value = value_triples(terms.triples, members, Stakes(terms.triples, *weighed))
+            stakes = Stakes(terms.triples, *weighed)
+            triple, value = value_triples(terms.triples, members, stakes, self._weather, self._passes[number][0])
             triples.append(self._number[first_member + triple].astype(np.int64))
             triple_values.append(value)
         row, column, value = map(np.concatenate, zip(*entries, strict=True))
@@ -100,6 +103,16 @@ class Coefficients:
         np.add.at(linear, (self._option[~fixed], self._component[~fixed]), effect[~fixed])
         products = pairs + pairs.T, np.concatenate(triples), np.concatenate(triple_values)
         return Polynomial(float(effect[fixed].sum()), linear, self._links, *products)
+
+
+def _for_origin(period: Period, is_own: bool) -> Period:
+    """What failed in other periods adds overlaps alone."""
+    terms = period.terms
+    return (
+        period
+        if is_own
+        else replace(period, terms=terms._replace(singles=terms.singles[:0], triples=terms.triples[:0]))
+    )
 
 
 def _in_products(period: Period, events: _Slots, states: _Slots, members: _Slots) -> Mask:

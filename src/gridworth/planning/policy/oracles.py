@@ -7,6 +7,8 @@ from gridworth.planning.policy.choices import Plan
 from gridworth.planning.policy.problem import Problem
 from gridworth.reliability.worth import COST
 
+_MOST_SECONDS = 3 * 3600.0  # of one simulation
+
 
 class Analysis:
     """A plan's measure is `measure`, plus its entries in `correction`, a table of [option, component]."""
@@ -42,10 +44,13 @@ class Simulated(Analysis):
     """
 
     def __init__(self, problem: Problem, years: int, seed: int) -> None:
-        from gridworth.simulation.stage import Stage  # loads kernels that the analysis does not need
+        from gridworth.simulation.effort import refuse_absurd  # these load kernels that the analysis does not need
+        from gridworth.simulation.stage import Stage
 
         super().__init__(problem)
-        self._stage, self._years, self._seed = Stage(problem.model.study), years, seed
+        self._stage, self._years, self._seed = Stage.of_model(problem.model), years, seed
+        pace = self._stage.job(problem.model.causes.rate, problem.model.causes.repair, seed).seconds_a_year
+        refuse_absurd("simulated_years", years, pace, _MOST_SECONDS, "The search makes many such runs: give fewer.")
         self._runs, self._blame = 0, self._stage.blame
         self._excess, self._exposure = np.zeros((2, self._blame.max(initial=0) + 1))
 
@@ -67,9 +72,10 @@ class Simulated(Analysis):
         alone = problem.evaluator.gradient(1e-9 * rate, repair).by_rate @ problem.mix
         rate = self._fault_rate(plan)
         expected = np.bincount(blame, rate * (super().slopes(plan)[0] + alone) / 2, count)
-        if problem.mix[COST]:
-            self._excess += caused[:count] - expected
-        else:  # only the cost is known by component, so all share the difference in proportion
+        measured = caused[:count, problem.mix != 0] @ problem.mix[problem.mix != 0]
+        if np.isfinite(measured).all():
+            self._excess += measured - expected
+        else:  # the measure is not known by component, so all share the difference in proportion
             self._excess += expected * (sums @ problem.mix / (problem.sums(plan) @ problem.mix or 1.0) - 1)
         self._exposure += np.bincount(blame, rate, count)
         per_failure, owned = self._excess / np.where(self._exposure > 0, self._exposure, np.inf), choices.owner >= 0
@@ -83,5 +89,7 @@ class Simulated(Analysis):
         by_rate, by_repair = super().slopes(plan)
         blame, rate = self._blame, self._fault_rate(plan)
         failing = rate > 0
-        by_rate[failing] = self._run(plan, self._seed)[1][blame[failing]] / np.bincount(blame, rate)[blame[failing]]
+        by_rate[failing] = (
+            self._run(plan, self._seed)[1][blame[failing], COST] / np.bincount(blame, rate)[blame[failing]]
+        )
         return by_rate, by_repair

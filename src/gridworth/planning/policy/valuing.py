@@ -10,11 +10,11 @@ import numpy as np
 from scipy import sparse
 
 from gridworth.arrays import Floats, Ints
-from gridworth.flat import Records, spans
+from gridworth.flat import Records, owners_of, spans
+from gridworth.network.outages.weather import Weather
 from gridworth.planning.policy.choices import Mask
 from gridworth.reliability import worth as columns
 from gridworth.reliability.worth import COST, EENS, MAIFI, SAIDI, SAIFI, Worth
-from gridworth.units import HOURS_PER_YEAR
 
 _CHUNK = 100_000  # products at a time, so that the arrays stay in the processor's cache
 
@@ -50,10 +50,11 @@ class Stakes:
         short = np.flatnonzero(hours <= worth.momentary_hours)
         value[short] = self._momentary[0][term[short]] + self._momentary[1][term[short]] * hours[short]
         if len(self._sector_kw):
-            piece = np.maximum(np.searchsorted(worth.damage_hours, hours) - 1, 0)
-            beyond = hours - worth.damage_hours[piece]
-            for kw, cost, slope in zip(self._sector_kw, worth.damage_cost, worth.damage_slope, strict=True):
-                value += kw[term] * (cost[piece] + slope[piece] * beyond)
+            starts = worth.curves[0, :, columns.FROM_HOURS]
+            piece = np.maximum(np.searchsorted(starts, hours) - 1, 0)
+            beyond = hours - starts[piece]
+            for kw, curve in zip(self._sector_kw, worth.curves, strict=True):
+                value += kw[term] * (curve[piece, columns.PER_KW] + curve[piece, columns.SLOPE] * beyond)
         value[short[hours[short] < 0]] = 0.0
         return value
 
@@ -88,17 +89,18 @@ def value_overlaps(overlaps: Records, events: Repairs, states: Repairs, stakes: 
         yield sparse.coo_array((cells.data, (cells.row + low, cells.col)), shape=(len(events.hours), shape[1]))
 
 
-def value_triples(cuts: Records, members: Repairs, stakes: Stakes) -> tuple[Ints, Floats]:
-    """The three slots of each product, and its value."""
+def value_triples(
+    cuts: Records, members: Repairs, stakes: Stakes, weather: Weather, period: int
+) -> tuple[Ints, Floats]:
+    """The three slots of each product, and its value. These slots take no factor of the period."""
     cut = np.flatnonzero(stakes.matters)
     slots = np.zeros((len(cut), 3), np.int64)
     for corner, name in enumerate(("first", "second", "third")):
         slot, which = spans(members.start[cuts[name][cut]], members.start[cuts[name][cut] + 1])
         cut, slots = cut[which], slots[which]
         slots[:, corner] = slot
-    first, second, third = members.hours[slots].T
-    pairs = first * second + first * third + second * third
-    value = pairs / HOURS_PER_YEAR**2 * stakes.value(cut, first * second * third / np.where(pairs > 0, pairs, 1.0))
+    frequency, hours = weather.cuts_of_three(period, owners_of(members.start)[slots.T], members.hours[slots.T])
+    value = frequency * stakes.value(cut, hours)
     return slots[value != 0], value[value != 0]
 
 

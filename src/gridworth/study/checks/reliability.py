@@ -7,12 +7,14 @@ from gridworth.study.checks.draft import Draft
 from gridworth.tables.findings import quoted
 from gridworth.units import HOURS_PER_YEAR
 
+_SHORT_SEASON = 0.05
 _SHARE_TOLERANCE = 1e-3 + 1e-12  # thirds written as 0.333 are just within it
 
 
 def check(draft: Draft) -> None:
     if draft.size("periods"):
         _check_shares(draft)
+        _check_weather(draft)
     if draft.size("damage"):
         _check_curves(draft)
     if draft.has("loads", "sector"):
@@ -31,6 +33,36 @@ def _check_shares(draft: Draft) -> None:
     else:
         message = f"The shares add up to {total:g}. They must cover the year once, and so add up to 1."
         draft.error("periods", np.array([len(share) - 1]), "share", message)
+
+
+def _check_weather(draft: Draft) -> None:
+    if not (draft.is_sound("periods", "share") and draft.is_sound("periods", "failure_factor")):
+        return
+    share, given = draft.column("periods", "share"), draft.column("periods", "duration_hours")
+    if (given[share > 0] > 0).all() and np.count_nonzero(share) > 1:
+        calm, begun = share.argmax(), np.where(share > 0, share / given, 0.0)
+        between = share[calm] / (begun.sum() - begun[calm])
+        if abs(between / given[calm] - 1) > 0.1:
+            message = (
+                f"This period fills the time between the others, whose shares and durations make it last {between:.3g} "
+                f"hours, not {given[calm]:g}. That is used. Check the shares, or leave this cell blank."
+            )
+            draft.warning("periods", np.array([calm]), "duration_hours", message)
+    mean = share @ draft.column("periods", "failure_factor")
+    factor = draft.column("periods", "failure_factor")
+    draft.warning(
+        "periods",
+        (share > 0) & (share < _SHORT_SEASON) & (factor > 2 * mean) & np.isnan(given),
+        "share",
+        "This period is taken as one season that outlasts every repair. If it stands for storms, give their mean "
+        "length in duration_hours, or overlapping failures are overstated.",
+    )
+    if abs(mean - 1) > 0.005 and (draft.column("components", "weather_exposure") < 1).any():
+        message = (
+            f"The factors average {mean:.3g}, which multiplies the yearly rate of every component, whatever its "
+            f"weather_exposure. Divide them by {mean:.3g}, and give each component its mean rate over all weather."
+        )
+        draft.warning("periods", np.array([len(share) - 1]), "failure_factor", message)
 
 
 def _check_curves(draft: Draft) -> None:

@@ -12,6 +12,7 @@ PERIODS = Table(
         Column("load_factor", "number", "Multiplies every load.", default=1, minimum=0),
         Column("failure_factor", "number", "Multiplies every failure rate.", default=1, minimum=0),
         Column("repair_factor", "number", "Multiplies every repair time.", default=1, above=0),
+        Column("duration_hours", "number", "Mean length of one spell, such as a storm; blank for a season.", above=0),
     ),
     key=("id",),
 )
@@ -40,4 +41,13 @@ COMMON_CAUSES = Table(
     key=("id", "component"),
 )
 
-TOPIC = Topic(tables=(PERIODS, DAMAGE, COMMON_CAUSES))
+_EXPOSURE = Column(
+    "weather_exposure",
+    "number",
+    "Share of its failures that follow the periods' `failure_factor`; the rest come evenly. 0 for a cable.",
+    default=1,
+    minimum=0,
+    maximum=1,
+)
+
+TOPIC = Topic(tables=(PERIODS, DAMAGE, COMMON_CAUSES), columns={"components": (_EXPOSURE,)})
