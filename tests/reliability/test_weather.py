@@ -66,7 +66,7 @@ def test_the_analysis_is_the_limit_of_the_chain_at_low_rates(periods, count):
 @pytest.mark.parametrize("rare", [False, True])
 def test_the_simulation_matches_the_chain_at_high_rates(rare):
     lines = [(8, 30, 1), (5, 60, 0.3), (9, 20, 0)]
-    system = gw.simulate(in_parallel(lines, THREE_KINDS), 20_000, 1, rare=rare).system
+    system = gw.simulate(in_parallel(lines, THREE_KINDS), 30_000, 1, rare=rare).system
     for estimate, exact in zip((system.saifi, system.saidi), markov(lines, THREE_KINDS), strict=True):
         assert abs(estimate.mean - exact) < 4 * estimate.standard_error < 0.2 * exact
 

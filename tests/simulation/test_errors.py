@@ -74,7 +74,7 @@ def test_a_rare_single_failure_and_a_fourfold_supply_are_found():
 
 
 def test_few_events_are_marked_wherever_a_figure_is_shown(command):
-    options = "simulate", "example:two-transformers", "--years", 2000, "--seed", 1
+    options = "simulate", "example:two-transformers", "--years", 10_000, "--seed", 1
     first, second = command(*options, "--json").json["loads"]
     assert first["outage_hours"]["few_events"]
     assert "few_events" not in second["failure_rate"]

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from gridworth.arrays import Floats, Ints
 from gridworth.flat import Records, owners_of, records, spans
+from gridworth.network.graph.tree import on_loops
 from gridworth.network.outages.build import build_model
 from gridworth.network.outages.model import Groups, OutageModel
 from gridworth.network.outages.network import Network
@@ -82,7 +83,8 @@ class _Stakes:
         self.alone, self.pairs = np.zeros(len(events)), sparse.csr_array((len(events), len(events)))
         for number in range(len(model.periods)):
             self._add_period(model, number)
-        looped = np.flatnonzero(events["redundant"])
+        tree, vertex = network.layout.tree, network.events.seed["vertex"][events["first_seed"]]
+        looped = np.flatnonzero(on_loops(tree, tree.link)[vertex])
         if not seen.any(axis=0).all() and len(looped) <= _MOST_BLIND_EVENTS:  # it may take more failures to reach them
             first, second = np.repeat(looped, len(looped)), np.tile(looped, len(looped))
             share = (first != second) / max(len(looped), 1) ** 2
