@@ -35,9 +35,24 @@ _HEADINGS = {
     "share_interrupted": ("Customers interrupted in a year", "%"),
     "share_often_interrupted": ("Customers with more than 3 interruptions", "%"),
     "share_long_interrupted": ("Customers with an interruption over 12 h", "%"),
+    "spending": ("Change in spending", _A_YEAR),
+    "outages": ("Change in repairs and interruptions", _A_YEAR),
+    "maintenance_change": ("Maintenance cost, change from today", _A_YEAR),
+    "total_change": ("Total cost, change from today", _A_YEAR),
+    "cost_per_year": ("Running cost", _A_YEAR),
+    "net_present_value": ("Net present value", "¤"),
+    "payback_years": ("Payback", "years"),
+    "chance": ("Chance that it pays", "%"),
+    "sure": ("Pays in nearly every case", ""),
+    "sure_items": ("Items that pay in nearly every case", ""),
+    "low": ("Net saving, 90 % from", _A_YEAR),
+    "high": ("Net saving, 90 % to", _A_YEAR),
+    "interval_low": ("90 % interval, from", ""),
+    "interval_high": ("90 % interval, to", ""),
     "share_of_years": ("Share of years", "%"),
 }
-_MONEY_A_YEAR = ("saving", "objective", "bound")
+_INDICES = ("saifi", "saidi")
+_MONEY_A_YEAR = ("saving", "saving_alone", "maintenance_saving", "net_saving", "objective", "bound")
 
 
 def heading(key: str, currency: str, *, yearly: bool = True) -> tuple[str, str]:
@@ -50,6 +65,9 @@ def heading(key: str, currency: str, *, yearly: bool = True) -> tuple[str, str]:
     if suffix == "error" or key.startswith("baseline_"):
         title, unit = heading(key.removesuffix("_error").removeprefix("baseline_"), currency, yearly=yearly)
         return f"{title}, {'standard error' if suffix == 'error' else 'doing nothing'}", unit
+    if key not in _HEADINGS and (index := next((part for part in key.split("_") if part in _INDICES), None)):
+        title = key.replace("_", " ").replace(index, index.upper())
+        return title[0].upper() + title[1:], _HEADINGS[index][1]
     is_money = key.endswith("_cost") or key in _MONEY_A_YEAR
     title, unit = _HEADINGS.get(key, (key.replace("_", " ").capitalize(), (_A_YEAR if yearly else "¤") * is_money))
     return title, unit.replace("¤", currency or "money")

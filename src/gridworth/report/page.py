@@ -13,55 +13,79 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from gridworth import __version__
-from gridworth.network.outages.model import OutageModel
-from gridworth.planning.policy.results import TODAY, Optimization
+from gridworth.planning.schedule.results import Schedule
 from gridworth.report.analyses import Report
 from gridworth.report.diagram import diagram_data
 from gridworth.report.headings import heading
+from gridworth.report.names import STEPS, stage_names, year_name
 from gridworth.report.packing import columns_of, rounded
-from gridworth.report.tables import Table, caveats, first_plan
+from gridworth.report.policy_data import policy_data
+from gridworth.report.tables import TRIAL, Table, caveats
+from gridworth.results import plain
 from gridworth.study import Study
 
-_MOST_ROWS = 3000
+_MOST_ROWS, _RATE_CURVES = 3000, 7
+_INVESTMENTS = "investment component at cost saving saving_alone payback_years net_present_value customers_gaining"
 _COLUMNS = {
     "System": None,
     "Feeders": "id customers saifi saidi maifi caidi eens_kwh interruption_cost",
     "Loads": "id feeder customers failure_rate outage_hours mean_duration_hours interruption_cost planned_cost",
     "Components": "id kind type feeder failure_rate hazard repair potential saidi_potential",
     "Kinds": None,
-    "Plans": "id labels maintenance_cost interruption_cost total_cost saifi saidi changes beats_today gap",
+    "Programme items": "step work component place feeder year cost cost_per_year chance sure",
+    "Investments": _INVESTMENTS,
+    TRIAL: _INVESTMENTS,
     "Simulated years": None,
     "Simulated percentiles": None,
-    "Schedule": "month year component action cost rate_factor",
-    "Schedule by year": "year actions action_cost outage_cost baseline_outage_cost saifi saidi baseline_saidi",
-    "Cost curves": "weight action_cost outage_cost total_cost",
+    "Schedule": "year month component action cost outage_hours",
+    "Schedule by year": "year actions action_cost corrective_cost interruption_cost work_outage_cost saifi saidi",
+    "Cost curves": "weight action_cost outage_cost total_cost actions saifi saidi gap",
+    "Monitoring": None,
+    "History by year": "year saifi saidi caidi maifi planned_saidi saidi_without_major_events",
 }
-_WORK_LIST = ("component", "feeder", "level", "maintenance_cost", "interruption_cost", "saving")
 
 
-def render_page(model: OutageModel, report: Report, tables: dict[str, Table]) -> str:
-    study, policy, currency = model.study, report.optimization, model.study.settings["currency"]
+def render_page(study: Study, report: Report, tables: dict[str, Table]) -> str:
+    currency, programme = study.settings["currency"], report.programme
+    assert programme is not None
     data: dict[str, Any] = {
         "currency": currency or "money",
         "tables": {
             name: _table_data(tables[name], keys, currency) for name, keys in _COLUMNS.items() if name in tables
         },
-        "diagram": diagram_data(model, report),
-        "policy": policy and _policy_data(model, policy, currency),
+        "diagram": diagram_data(study, report),
+        "work": columns_of(programme.work[["step", "work", "where", "components"]]),
+        "outlook": columns_of(programme.years),
+        "policy": report.optimization and policy_data(study, report.optimization, tables["Plans"].frame),
+        "schedule": report.schedule and _schedule_data(study, report, report.schedule),
+        "history": report.history and [plain([c.title, c.data, c.layout]) for c in report.history.charts()],
     }
     environment = Environment(
         loader=PackageLoader("gridworth.report", "assets"), autoescape=True, undefined=StrictUndefined
     )
-    environment.filters |= {"number": _number, "money": lambda value: f"{_number(value)} {currency}".strip()}
+    environment.filters |= {
+        "number": _number,
+        "money": lambda value: f"{_number(value)} {currency}".strip(),
+        "signed": lambda value: "+" * bool(value > 0) + _number(value),
+        "percent": _percent,
+        "year": lambda year: year_name(study, year),
+    }
+    environment.tests["known"] = pd.notna
     assets = files("gridworth.report") / "assets"
     return environment.get_template("report.html").render(
         study=study,
         report=report,
+        programme=programme,
+        steps=programme.steps.to_dict("records"),
+        stages=programme.stages.assign(name=stage_names(study, programme.stages)).to_dict("records"),
+        groups=programme.work.reset_index(names="row").to_dict("records"),
+        step_names=STEPS,
+        tables=tables,
+        trial=TRIAL,
+        currency=currency,
         version=__version__,
         caveats=caveats(study, report),
-        answer=policy and _answer(policy),
-        detailed=data["diagram"]["detailed"],
-        style=Markup((assets / "report.css").read_text(encoding="utf-8")),
+        style=Markup("".join((assets / name).read_text(encoding="utf-8") for name in ("report.css", "diagram.css"))),
         plotly=Markup(get_plotlyjs()),
         import_map=Markup(_import_map(assets)),
         # With no < left in it, no text of the user's can end the element that holds the data.
@@ -82,11 +106,20 @@ def _import_map(assets: Traversable) -> str:
 def _number(value: float) -> str:
     if not np.isfinite(value):
         return "–"
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value + 0.0:.3g}"
+    return (f"{value:,.0f}" if abs(value) >= 100 else f"{value + 0.0:.3g}").replace("-", "−", int(value < 0))
+
+
+def _percent(share: float) -> str:
+    """Never rounded to all or nothing."""
+    if 0 < share < 0.001 or 0.99 < share < 1:
+        return "under 0.1 %" if share < 0.5 else "over 99 %"
+    return f"{100 * share:.2g} %" if abs(share) < 0.1 else f"{100 * share:,.0f} %"
 
 
 def _table_data(table: Table, keys: str | None, currency: str) -> dict[str, Any]:
     frame = table.frame[[key for key in keys.split() if key in table.frame]] if keys else table.frame
+    if "place" in frame and not frame["place"].any():
+        frame = frame.drop(columns="place")
     return {
         "headings": {key: heading(key, currency, yearly=table.yearly) for key in frame},
         "columns": columns_of(frame.head(_MOST_ROWS)),
@@ -94,55 +127,22 @@ def _table_data(table: Table, keys: str | None, currency: str) -> dict[str, Any]
     }
 
 
-def _answer(policy: Optimization) -> dict[str, Any]:
-    """The plans that the opening speaks of, by label, and the first things to do."""
-    plans = {label: plan for plan in policy.plans.itertuples() for label in plan.labels}
-    shown = first_plan(policy)
-    work = policy.work_list(shown)
-    gains, savings = work[work["interruption_cost"] < 0], work[work["interruption_cost"] >= 0]
-    first = pd.concat([gains.nsmallest(max(7, 10 - len(savings)), "interruption_cost"), savings]).head(10)
-    return plans | {"today": policy.today, "shown": shown, "first": first.to_dict("records")}
-
-
-def _policy_data(model: OutageModel, policy: Optimization, currency: str) -> dict[str, Any]:
-    """A *change* is one level for one component. A plan has a character for each component: 0, or its change from 1."""
-    matrix, study = policy.matrix().set_index("id"), model.study
-    work_lists = [policy.work_list(plan).set_index("component") for plan in policy.plans["id"]]
-    changes = pd.concat([work[["level", "maintenance_cost"]] for work in work_lists]).reset_index()
-    changes = changes.drop_duplicates(["component", "level"])
-    changes["owner"] = matrix.index.get_indexer(changes["component"])
-    changes = changes.sort_values("owner", kind="stable")
-    changes["option"] = changes.groupby("owner").cumcount() + 1
-    level, levels = pd.factorize(changes["level"])
-    option_of = changes.set_index(["component", "level"])[["owner", "option"]]
-    options, effects = [], []
-    for work in work_lists:
-        chosen = option_of.loc[pd.MultiIndex.from_arrays([work.index, work["level"]])]
-        codes = np.zeros(len(matrix), int)
-        codes[chosen["owner"]] = chosen["option"]
-        options.append("".join(map(chr, codes + ord("0"))))
-        effects.append(rounded(work["interruption_cost"].to_numpy()[np.argsort(chosen["owner"].to_numpy())], 4))
-    rows = pd.Index(study.column("components", "id")).get_indexer(matrix.index)
-    feeder, feeders = pd.factorize(model.feeders.of_component[rows])
+def _schedule_data(study: Study, report: Report, schedule: Schedule) -> dict[str, Any]:
+    """The calendar, and the failure rates of the costliest components that get work, or else of the costliest."""
+    actions, rates = schedule.actions, schedule.failure_rates().set_index("component")
+    ranked = report.ranking.components["id"]
+    ranked = ranked[ranked.isin(rates.index)]
+    worked = ranked[ranked.isin(actions["component"])]
+    # One curve for each kind of action comes first, since like work draws like curves.
+    action = worked.map(actions.drop_duplicates("component").set_index("component")["action"])
+    shown = worked.iloc[np.argsort(action.groupby(action).cumcount().to_numpy(), kind="stable")]
     return {
-        "ids": matrix.index.tolist(),
-        "feeder": feeder.tolist(),
-        "feeders": feeders.tolist(),
-        "first_change": np.searchsorted(changes["owner"], np.arange(len(matrix))).tolist(),
-        "change_level": level.tolist(),
-        "change_cost": rounded(changes["maintenance_cost"]),
-        "levels": levels.tolist(),
-        "level_direction": _directions(study, levels),
-        "today": TODAY,
-        "options": options,
-        "effects": effects,
-        "first": first_plan(policy),
-        "headings": {key: heading(key, currency) for key in _WORK_LIST},
+        "calendar": [
+            [int(own["month"].iloc[0]), own["action"].iloc[0], len(own), own["component"].head(12).tolist()]
+            for _, own in actions.groupby(["month", "action"], sort=False)
+        ],
+        "months": int(study.settings["horizon_months"]),
+        "is_dated": bool(pd.notna(study.settings["start_year"])),
+        "rates": [[name, rounded(rates.loc[name], 4)] for name in (shown if len(shown) else ranked)[:_RATE_CURVES]],
+        "total_cost": schedule.action_cost + schedule.outage_cost,
     }
-
-
-def _directions(study: Study, levels: pd.Index) -> list[int]:
-    """1 for a level that makes outages rarer or shorter, else -1."""
-    table = study.levels
-    factor = (table["rate_factor"] * table["repair_factor"]).groupby(table["id"]).mean()
-    return [1 if factor[level] < 1 else -1 for level in levels]

@@ -11,8 +11,10 @@ from xlsxwriter.exceptions import FileCreateError
 
 from gridworth.report.headings import heading
 from gridworth.report.tables import Table
+from gridworth.study.saving.workbook_writer import write_text
 
 _MOST_ROWS = 1_048_575
+_GENERAL = ("year", "first_year", "last_year", "id", "faults", "planned_outages", "percentile")
 
 
 def write_workbook(tables: dict[str, Table], currency: str, path: Path) -> None:
@@ -34,15 +36,15 @@ def _write_sheet(book: Any, name: str, table: Table, currency: str) -> None:
     for column, key in enumerate(frame.columns):
         title, unit = heading(key, currency, yearly=table.yearly)
         style = {"text_wrap": True} if key == "text" else {"num_format": _number_format(frame[key], key, unit)}
-        sheet.set_column(column, column, _width(frame[key]), book.add_format(style))
-        sheet.write_string(0, column, f"{title} ({unit})" if unit else title, bold)
+        sheet.set_column(column, column, _width(frame[key]), book.add_format(style), {"hidden": key in table.hidden})
+        write_text(sheet, 0, column, f"{title} ({unit})" if unit else title, bold)
     for row, values in enumerate(frame.itertuples(index=False, name=None), start=1):
         for column, value in enumerate(values):
             if isinstance(value, str):
-                sheet.write_string(row, column, value)
+                write_text(sheet, row, column, value)
             elif isinstance(value, bool | np.bool_):
                 sheet.write_string(row, column, "yes" if value else "no")
-            elif math.isfinite(value):
+            elif value is not None and math.isfinite(value):
                 sheet.write_number(row, column, value)
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(frame), len(frame.columns) - 1)
@@ -50,14 +52,14 @@ def _write_sheet(book: Any, name: str, table: Table, currency: str) -> None:
 
 def _number_format(values: pd.Series, key: str, unit: str) -> str:
     """About four digits for a typical value. A column that mixes very different figures is left to the spreadsheet."""
-    if values.dtype.kind not in "fiu" or key in ("year", "id", "faults", "planned_outages", "percentile"):
+    if values.dtype.kind not in "fiu" or key in _GENERAL:
         return "General"
     sizes = values.abs()[np.isfinite(values) & (values != 0)]
     if unit == "%":
         return "0.00%"
     if key == "asai":
         return "0.00000000"
-    if key.startswith("simulated"):
+    if key.startswith(("simulated", "interval")):
         return "General"
     decimals = 3 - math.floor(math.log10(sizes.median())) if len(sizes) and (sizes % 1).any() else 0
     return "0.000E+00" if decimals > 7 else "#,##0" + ("." + "0" * decimals) * (decimals > 0)

@@ -1,40 +1,82 @@
 """`gridworth run`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gridworth.cli.options import STUDIES, JsonOption, OrderOption, StudyArgument, open_study
+from gridworth.cli.options import STUDIES, JsonOption, OrderOption, StudyArgument, TimeLimitOption, open_study
 from gridworth.cli.output import print_figures, print_json, print_table, progress_bar, warn
+from gridworth.cli.records import ColumnOption, MappingOption
+from gridworth.errors import GridworthError
+
+if TYPE_CHECKING:
+    from gridworth.report import Report
+    from gridworth.study import Study
+
+SkipOption = Annotated[
+    list[str] | None,
+    typer.Option(metavar="PART", help="investments, policy, schedule or simulation; may be repeated."),
+]
+LogOption = Annotated[
+    str | None, typer.Option("--log", metavar="LOG", help="An outage log, whose history the report then shows too.")
+]
+_MOST_GROUPS = 20
 
 
 def run(
     study: StudyArgument,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")] = Path("out"),
-    skip: Annotated[
-        list[str] | None, typer.Option(metavar="PART", help="policy, simulation or schedule; may be repeated.")
-    ] = None,
+    skip: SkipOption = None,
     order: OrderOption = 2,
+    time_limit: TimeLimitOption = None,
+    log: LogOption = None,
+    column: ColumnOption = None,
+    mapping: MappingOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """The main job: write report.html and results.xlsx, with indices, ranking, policy and schedule."""
+    """The main job: one programme of investments, maintenance and scheduled work, as report.html and results.xlsx."""
+    if log is None and (column or mapping):
+        raise GridworthError("--column and --mapping describe an outage log. Give that with --log.")
     opened = open_study(study)
-    from gridworth.report import running as writing
+    from gridworth import running
 
+    paths, past = {"report": output / running.PAGE, "results": output / running.WORKBOOK}, None
+    if log is not None:
+        from gridworth.records import history
+
+        if Path(log).resolve() == paths["results"].resolve():
+            raise GridworthError(f"Cannot write {paths['results']}: it is the outage log. Choose another folder.")
+        if not (customers := float(opened.column("loads", "customers").sum())):
+            raise GridworthError("The study's loads have no customers, so the log gives no SAIFI or SAIDI.")
+        past = history(log, customers, columns=column or (), mapping=mapping)
     with progress_bar("Analysing") as progress:
-        report = writing.run(opened, output, order=order, skip=skip or (), progress=progress)
+        report = running.run(
+            opened, output, order=order, skip=skip or (), progress=progress, time_limit=time_limit, history=past
+        )
     warn(report.notes)
-    system, paths = report.assessment.system, {"report": output / writing.PAGE, "results": output / writing.WORKBOOK}
     if as_json:
-        print_json({name: str(path) for name, path in paths.items()} | {"system": system, "notes": report.notes})
+        figures = {"system": report.assessment.system, "programme": report.programme, "notes": report.notes}
+        print_json({name: str(path) for name, path in paths.items()} | figures)
         return
-    print_figures({name: system[name] for name in ("saifi", "saidi", "interruption_cost")}, "Today, a year")
-    if policy := report.optimization:
-        plans = policy.beside_today().query("labels != ''").set_index("labels").rename_axis("plan")
-        title = "Maintenance policies" + ", with planned outages" * (report.assessment.planned is not None)
-        print_table(plans.filter(regex="_cost$|_change$|^sai[fd]i$").reset_index(), title)
+    _print_programme(opened, report)
     print(f"Wrote {paths['report']} and {paths['results']}.")
+
+
+def _print_programme(study: "Study", report: "Report") -> None:
+    from gridworth.report.tables import programme_tables
+
+    tables, system = programme_tables(study, report), report.assessment.system
+    if not tables or not len(work := tables["Programme work"].frame):
+        print_figures({name: system[name] for name in ("saifi", "saidi", "interruption_cost")}, "Today, a year")
+        if tables:
+            print("The programme is to change nothing.")
+        return
+    title = "What to do" + f" (the first {_MOST_GROUPS} of {len(work):,})" * (len(work) > _MOST_GROUPS)
+    print_table(work[["step", "work", "where", "cost", "cost_per_year"]].head(_MOST_GROUPS), title)
+    steps = tables["Programme"].frame.drop(columns=["items", "low", "high"], errors="ignore")
+    print_table(steps, "What it costs once, and what it changes a year")
+    print_table(tables["Programme indices"].frame, "What the customers see, a year")
 
 
 def register(app: typer.Typer) -> None:

@@ -3,13 +3,13 @@
 export const data = JSON.parse(document.getElementById("data").textContent);
 export const byId = (id) => document.getElementById(id);
 
-// Okabe and Ito's colours, and five steps of viridis: both stay distinct with any kind of colour blindness.
+// Okabe and Ito's colours, which stay distinct with any kind of colour blindness.
 export const COLOURS = { blue: "#0072b2", sky: "#56b4e9", green: "#009e73", orange: "#e69f00", red: "#d55e00", pink: "#cc79a7", ink: "#1d2733", grey: "#b4bdc8" };
-export const CATEGORIES = [COLOURS.blue, COLOURS.orange, COLOURS.green, COLOURS.pink, COLOURS.sky, COLOURS.red, COLOURS.ink];
-export const RISING = ["#c2df23", "#52c569", "#1e9b8a", "#38588c", "#440154"];
+export const CATEGORIES = [COLOURS.blue, COLOURS.orange, COLOURS.green, COLOURS.pink, COLOURS.sky, COLOURS.red, "#5b3a9b", "#8a6d00", COLOURS.ink];
+export const category = (number) => CATEGORIES[number % CATEGORIES.length];
 
 export function element(tag, attributes = {}, ...children) {
-  const node = ["g", "path", "title"].includes(tag) ? document.createElementNS(byId("diagram").namespaceURI, tag) : document.createElement(tag);
+  const node = document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
   node.append(...children);
   return node;

@@ -1,6 +1,6 @@
 // The charts that do not depend on the chosen plan.
 
-import { CATEGORIES, COLOURS, byId, data, literal, range, withUnit } from "./basics.js";
+import { CATEGORIES, COLOURS, byId, data, element, literal, range, withUnit } from "./basics.js";
 
 export function chart(id, traces, xTitle, yTitle, { xaxis, yaxis, ...layout } = {}) {
   const axis = (text, more) => ({ title: { text, standoff: 10 }, automargin: true, gridcolor: "#e6eaef", zerolinecolor: "#c8d0d9", ticklabelstandoff: 4, exponentformat: "SI", ...more });
@@ -49,27 +49,17 @@ export function yearCharts() {
   }
 }
 
-export function scheduleCharts() {
-  const money = literal(data.currency);
-  const [actions, years, curves] = ["Schedule", "Schedule by year", "Cost curves"].map((name) => data.tables[name].columns);
-  if (actions.month.length) {
-    const names = [...new Set(actions.component)];
-    const line = new Map(names.map((name, at) => [name, at]));
-    const traces = tracesBy(actions, "action", (pick) => ({
-      x: pick("month"), y: pick("component").map((name) => line.get(name)), text: pick("component").map(literal), mode: "markers",
-      marker: { symbol: "square", size: names.length > 100 ? 5 : 9 }, hovertemplate: "%{text}, month %{x}",
-    }));
-    const labels = names.length <= 100 ? { tickvals: range(names.length), ticktext: names.map(literal), tickfont: { size: 10 } } : { showticklabels: false };
-    chart("timeline", traces, "Month", "Component", {
-      height: Math.min(110 + 11 * Math.max(names.length, 12), names.length <= 100 ? 1210 : 480), showlegend: true,
-      xaxis: { range: [0, 12 * years.year.length + 1], dtick: 12 }, yaxis: { range: [names.length, -1], zeroline: false, ...labels },
-    });
-  }
-  chart("spending", [
-    { type: "bar", name: "Spent on actions", x: years.year, y: years.action_cost },
-    { name: "Outage cost", x: years.year, y: years.outage_cost, line: { color: COLOURS.green } },
-    { name: "Outage cost, doing nothing", x: years.year, y: years.baseline_outage_cost, line: { color: COLOURS.red, dash: "dash" } },
-  ], "Year", `Cost in the year (${money})`, { xaxis: { tickformat: "d", dtick: Math.ceil(years.year.length / 12) } });
-  chart("curves", [["action_cost", "Actions", "dot"], ["outage_cost", "Outages", "dash"], ["total_cost", "Total", "solid"]].map(([key, name, dash]) =>
-    ({ name, x: curves.weight, y: curves[key], mode: "lines", line: { dash } })), "Weight of action cost", `Discounted cost (${money})`);
+export const yearAxis = (years) => ({ tickformat: "d", dtick: Math.ceil(years.length / 12) });
+
+export function outlookChart() {
+  const { year, saidi, baseline_saidi: nothing } = data.outlook;
+  chart("outlook", [
+    { name: "With no programme", x: year, y: nothing, line: { color: COLOURS.red, dash: "dash" } },
+    { name: "With the programme", x: year, y: saidi, line: { color: COLOURS.blue } },
+  ], "", "SAIDI (hours a year)", { height: 260, margin: { t: 26, r: 16, b: 24, l: 50 }, xaxis: yearAxis(year), yaxis: { rangemode: "tozero" } });
+}
+
+export function historyCharts() {
+  const figures = data.history.map(([title]) => byId("history-charts").appendChild(element("div", {}, element("h3", {}, title), element("div", { class: "chart" }))).lastChild);
+  data.history.forEach(([, traces, layout], at) => Plotly.newPlot(figures[at], traces, layout, { displayModeBar: false, responsive: true }));
 }

@@ -1,80 +1,62 @@
 // The panel beside the diagram.
 
-import { COLOURS, byId, data, element, format, range } from "./basics.js";
-import { dot, loads, mark, parts, segment } from "./diagram.js";
+import { COLOURS, byId, data, element, range } from "./basics.js";
+import { showSwitching } from "./diagram-switching.js";
 import { smallTable } from "./tables.js";
 
-const MOST_LISTED = 200;
+const { parts, loads, causes, plans, plan_of: planOf } = data.diagram;
 
-export function select(part, load) {
-  const index = Math.max(part, load);
-  if (index < 0) mark([]);
-  const content = index < 0 ? overview() : !data.diagram.detailed ? aboutFeeder(index) : part >= 0 ? aboutPart(part) : aboutLoad(load);
-  byId("details").replaceChildren(...content);
+export function showDetails(diagram, thing) {
+  const about = { components: aboutPart, loads: aboutLoad }[thing?.table] ?? overview;
+  byId("details").replaceChildren(...about(diagram, thing));
 }
 
-function overview() {
-  const costliest = range(parts.id.length).filter((index) => parts.potential[index] > 0).sort((a, b) => parts.potential[b] - parts.potential[a]);
-  const rows = costliest.slice(0, 12).map((index) => [parts.id[index], parts.potential[index]]);
-  return [element("h3", {}, `The costliest ${data.diagram.detailed ? "components" : "feeders"}`), smallTable(["", `${data.currency} a year`], rows)];
+function link(diagram, id) {
+  const thing = diagram.scene.named("components", id);
+  if (!thing) return id;
+  const button = element("button", { type: "button", class: "diagram-link" }, id);
+  button.onclick = () => diagram.select(thing);
+  return button;
 }
 
-/** For each load that one failure of the component interrupts: the chance, and the mean hours if it does. */
-function interruptedBy(part) {
-  const effects = data.diagram.effects;
-  const repair = parts.repair_hours[part] * effects.repair_factor;
-  const found = new Map();
-  for (const [event, share] of effects.ways[part]) {
-    for (let row = effects.start[event]; row < effects.start[event + 1]; row++) {
-      const [chance, hours] = [share * effects.probability[row], Math.min(effects.hours[row] ?? Infinity, repair)];
-      for (const load of effects.load_order.slice(effects.first_load[row], effects.end_load[row])) {
-        const sums = found.get(load) ?? { load, chance: 0, hours: 0 };
-        found.set(load, { load, chance: sums.chance + chance, hours: sums.hours + chance * hours });
-      }
-    }
-  }
-  const entries = [...found.values()].map((sums) => ({ ...sums, hours: sums.hours / sums.chance }));
-  return entries.map((entry) => ({ ...entry, waits: entry.hours > repair * 0.999 })).sort((a, b) => b.chance * b.hours - a.chance * a.hours);
+function overview(diagram) {
+  const { id } = diagram.scene.components;
+  const costliest = range(id.length).filter((index) => parts.potential[index] > 0).sort((a, b) => parts.potential[b] - parts.potential[a]);
+  const rows = costliest.slice(0, 15).map((index) => [link(diagram, id[index]), parts.potential[index]]);
+  return [element("h3", {}, "The costliest components"), smallTable(["", `${data.currency} a year`], rows)];
 }
 
-function aboutPart(part) {
-  const hit = interruptedBy(part);
-  const dots = (waits) => hit.filter((entry) => entry.waits === waits).map((entry) => dot(loads.at[entry.load])).join("");
-  mark([[dots(false), COLOURS.sky], [dots(true), COLOURS.orange], [segment(parts.at[part]) + "h0.001", COLOURS.pink]]);
-  const title = element("h3", {}, `${parts.id[part]} (${parts.normally_open[part] ? "open " : ""}${parts.kind[part]})`);
-  if (parts.repair_hours[part] === null) return [title, element("p", {}, "It has no permanent failures in this study.")];
-  const figures = smallTable(null, [
-    ["Failures a year", parts.failure_rate[part]],
-    ["Repair (h)", parts.repair_hours[part]],
-    [`One failure (${data.currency})`, parts.hazard[part]],
-    [`A year (${data.currency})`, parts.potential[part]],
+function aboutPart(diagram, { index, id }) {
+  const { kind, normally_open: isOpen } = diagram.scene.components;
+  const figures = parts.hazard[index] === null ? element("p", {}, "It has no failures in this study.") : smallTable(null, [
+    ["Failures a year", parts.failure_rate[index]],
+    [`One failure (${data.currency})`, parts.hazard[index]],
+    [`A year (${data.currency})`, parts.potential[index]],
   ]);
-  if (!hit.length) return [title, figures, element("p", {}, "Alone, its failure interrupts nobody.")];
-  const customers = hit.reduce((sum, entry) => sum + loads.customers[entry.load], 0);
-  const rows = hit.slice(0, MOST_LISTED).map((entry) => [loads.id[entry.load], entry.hours, `${format(100 * entry.chance, 3)} %`]);
-  const text = `Its failure can interrupt ${format(hit.length)} of the loads, with ${format(customers)} customers. Orange ones wait for the repair, and blue ones for switching.`;
-  return [title, figures, element("p", {}, text), smallTable(["Load", "Hours", "Chance"], rows), hit.length > MOST_LISTED ? "and more" : ""];
+  const work = range(data.work.work.length).filter((row) => data.work.components[row].includes(id)).map((row) => data.work.work[row]);
+  const plan = plans[planOf[index]];
+  return [
+    element("h3", {}, `${id} (${isOpen[index] ? "open " : ""}${kind[index]})`),
+    figures,
+    work.length ? element("p", {}, element("b", {}, "In the programme: "), work.join("; ")) : "",
+    element("h4", {}, "After a fault in it"),
+    plan ? showSwitching(diagram, { ...plan, component: id }, parts.repair_hours[index])
+      : element("p", {}, "In a network of this size, the page holds the switching only for the costliest components. The command gridworth restore gives it for any."),
+  ];
 }
 
-function loadFigures(load) {
-  return smallTable(null, [
-    ["Customers", loads.customers[load]],
-    ["Interruptions a year", loads.failure_rate[load]],
-    ["Hours a year", loads.outage_hours[load]],
-    [`Cost a year (${data.currency})`, loads.interruption_cost[load]],
-  ]);
-}
-
-function aboutLoad(load) {
-  const causes = loads.causes[load];
-  const drawn = causes.filter(([cause]) => typeof cause === "number").map(([cause]) => segment(parts.at[cause]) + "h0.001");
-  mark([[drawn.join(""), COLOURS.orange], [dot(loads.at[load]), COLOURS.pink]]);
-  const rows = causes.map(([cause, rate, hours]) => [typeof cause === "number" ? parts.id[cause] : cause, rate, hours]);
-  const text = rows.length ? "What interrupts it most, marked orange. An overlap counts for each of its members." : "Nothing in the model interrupts it for long.";
-  return [element("h3", {}, `Load ${loads.id[load]}`), loadFigures(load), element("p", {}, text), rows.length ? smallTable(["Cause", "Times a year", "Hours a year"], rows) : ""];
-}
-
-function aboutFeeder(feeder) {
-  mark([[segment(parts.at[feeder]), COLOURS.pink]]);
-  return [element("h3", {}, `Feeder ${parts.id[feeder]}`), loadFigures(feeder), smallTable(["Costliest components", `${data.currency} a year`], parts.leading[feeder])];
+function aboutLoad(diagram, { index, id }) {
+  const content = [element("h3", {}, `Load ${id}`), smallTable(null, [
+    ["Customers", diagram.scene.loads.customers[index]],
+    ["Interruptions a year", loads.failure_rate[index]],
+    ["Hours a year", loads.outage_hours[index]],
+    [`Cost a year (${data.currency})`, loads.interruption_cost[index]],
+  ])];
+  if (!causes) return [...content, element("p", {}, "In a network of this size, the page does not hold each load's causes. The command gridworth rank with --load gives them.")];
+  const [names, rates, hours] = causes[index];
+  if (!names.length) return [...content, element("p", {}, "Nothing in the model interrupts it for long.")];
+  const marks = names.map((name) => diagram.scene.named("components", name)).filter(Boolean).map((thing) => ({ ...thing, colour: COLOURS.orange }));
+  diagram.highlight({ title: `Load ${id}`, entries: [["interrupts it most", COLOURS.orange]], marks });
+  const rows = names.map((name, row) => [link(diagram, name), rates[row], hours[row]]);
+  return [...content, element("p", {}, "What interrupts it most. An overlap counts for each of its members."), smallTable(["Cause", "Times a year", "Hours a year"], rows)];
 }

@@ -1,26 +1,20 @@
 // Puts the page together. It is the only module that acts on being loaded.
 
 import { byId, data } from "./basics.js";
-import { hazardChart, scheduleCharts, yearCharts } from "./charts.js";
-import { select } from "./details.js";
-import { colourByIndex, drawDiagram } from "./diagram.js";
-import { colourByPlan, policy, showPolicy } from "./plans.js";
+import { hazardChart, historyCharts, outlookChart, yearCharts } from "./charts.js";
+import { showNetwork } from "./network.js";
+import { policy, showPolicy } from "./plans.js";
+import { showSchedule } from "./schedule.js";
 import { showTable } from "./tables.js";
 
-function recolour() {
-  if (byId("colour").value === "plan") colourByPlan();
-  else colourByIndex(byId("colour").value);
-}
-
 for (const holder of document.querySelectorAll("[data-table]")) showTable(holder, data.tables[holder.dataset.table]);
-drawDiagram(select);
-byId("colour").onchange = recolour;
-recolour();
-select(-1, -1);
+if (byId("outlook")) outlookChart();
+const recolour = showNetwork();
 if (policy) showPolicy(recolour);
+if (data.schedule) showSchedule();
 hazardChart();
 if (byId("years")) yearCharts();
-if (byId("schedule")) scheduleCharts();
+if (data.history) historyCharts();
 
 // Charts do not follow the print layout by themselves.
 matchMedia("print").addEventListener("change", () => {

@@ -9,6 +9,7 @@ function cellText(table, key, row) {
   const value = table.columns[key][row];
   if (typeof value !== "number") return format(value);
   if (key === "year" || key === "id") return String(value);
+  if (key === "chance" && value > 0.99) return "over 99";
   if (table.headings[key][1] === "%") return `${format(100 * value, 3)}`;
   if (key.endsWith("_error")) return format(Number(value.toPrecision(2)));
   const error = table.columns[`${key}_error`]?.[row];

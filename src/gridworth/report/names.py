@@ -1,0 +1,43 @@
+"""What plans, steps and stages are called where people read them."""
+
+import pandas as pd
+
+from gridworth.planning.policy.results import Optimization
+from gridworth.study import Study
+
+STEPS = {"investments": "Investments", "policy": "Maintenance levels", "schedule": "Scheduled work"}
+_LABELS = {
+    "least_total_cost": "least total cost",
+    "same_budget": "best for today's budget",
+    "same_reliability": "cheapest at today's interruption cost",
+}
+
+
+def plan_names(policy: Optimization, currency: str, after_investments: bool) -> list[str]:
+    """Today first. A plan that answers no question of its own is named by what it does to the budget."""
+    names = ["Today's levels, with the investments" if after_investments else "Today"]
+    changes = policy.plans["maintenance_cost"] - policy.today["maintenance_cost"]
+    for labels, change in zip(policy.plans["labels"], changes, strict=True):
+        amount = f"{abs(change):,.0f} {currency}".strip()
+        name = "; ".join(text for label, text in _LABELS.items() if label in labels)
+        name = name or f"spend {amount} {'more' if change > 0 else 'less'} a year"
+        names.append(name[0].upper() + name[1:])
+    return names
+
+
+def year_name(study: Study, year: float) -> str:
+    return f"year {year:.0f}" if pd.isna(study.settings["start_year"]) else f"{year:.0f}"
+
+
+def stage_names(study: Study, stages: pd.DataFrame) -> list[str]:
+    both = {"investments", "policy"} <= set(stages["stage"])
+    names = {
+        "today": "Today",
+        "investments": "With the investments",
+        "policy": "With the maintenance levels" + " too" * both,
+        "nothing": "In {}, with no programme",
+        "programme": "In {}, with the programme",
+    }
+    return [
+        names[stage].format(year_name(study, year)) for stage, year in zip(stages["stage"], stages["year"], strict=True)
+    ]
