@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 import gridworth as gw
-from gridworth.report import running as writing
+from gridworth import running as writing
 from tests.report.studies import FORMULA, MARKUP, awkward_study
 
 

@@ -10,7 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 import gridworth as gw
 from benchmarks.networks import paired_feeders
 from benchmarks.policy import LEVELS
-from gridworth.report import diagram
+from gridworth import running
 from tests.report.studies import FORMULA, MARKUP, awkward_study
 
 
@@ -45,24 +45,30 @@ def click_middle(page, selector):
     page.mouse.click(x, y)
 
 
+def find(page, name):
+    page.fill(".diagram-find input", name)
+    page.press(".diagram-find input", "Enter")
+
+
 def test_a_manager_reads_and_clicks(browser, tmp_path):
     study = gw.read_study("example:rbts-bus2")
     with opened(browser, study, tmp_path) as (page, report):
-        expect(page.locator(".card strong").first).to_contain_text(f"{report.assessment.system.interruption_cost:,.0f}")
-        expect(page.locator(".first li")).to_have_count(10)
-        expect(page.locator(".js-plotly-plot")).to_have_count(9)
+        expect(page.locator(".card strong").last).to_contain_text(f"{report.assessment.system.interruption_cost:,.0f}")
+        expect(page.locator("#work")).to_contain_text("transformers on")
+        expect(page.locator(".js-plotly-plot")).to_have_count(10)
+        expect(page.locator("#calendar td div").first).to_contain_text(report.schedule.actions["action"][0])
+        expect(page.locator("#named-plans")).to_contain_text("Total cost, change from today")
 
-        click_middle(page, f"[data-part='{study.components['id'].tolist().index('T-LP1')}']")
-        expect(page.locator("#details table").last.locator("td")).to_have_text(["LP1", "200", "100 %"])
-        click_middle(page, "[data-load='0']")
+        find(page, "T-LP1")
+        expect(page.locator("#details")).to_contain_text("After the repair, 200 h")
+        find(page, "LP1")
         expect(page.locator("#details table").last.locator("td").first).to_have_text("T-LP1")
 
-        click_middle(page, "#front .trace >> nth=0 >> .point >> nth=0")
+        click_middle(page, "#front .trace >> nth=1 >> .point >> nth=0")
         plan = report.optimization.plans.iloc[int(page.locator("#plan").input_value()) - 1]
         assert plan["id"] < 10
         expect(page.locator("#plan-figures")).to_contain_text(f"{plan['interruption_cost']:,.0f}")
-        expect(page.locator("#legend b")).to_have_text(f"Plan {plan['id']}")
-        expect(page.locator("[data-part][stroke='#e69f00']")).to_have_count(list(plan["levels"].values()).count("less"))
+        expect(page.locator(".diagram-colours b")).to_contain_text("less a year")
         with page.expect_download() as download:
             page.click("#save")
         rows = list(csv.DictReader(download.value.path().read_text("utf-8-sig").splitlines()))
@@ -83,9 +89,9 @@ def test_a_manager_reads_and_clicks(browser, tmp_path):
 
 def test_text_stays_text(browser, tmp_path):
     with opened(browser, awkward_study(), tmp_path) as (page, _):
-        page.fill("#find", MARKUP)
+        find(page, MARKUP)
         expect(page.locator("#details h3")).to_contain_text(MARKUP)
-        for place in (".first", "#assumptions", "#work-list", "#matrix", "#timeline", "[data-table=Components]"):
+        for place in ("#work", "#assumptions", "#work-list", "#matrix", "#calendar", "#rates", "[data-table=Components]"):
             expect(page.locator(place)).to_contain_text(MARKUP)
         assert page.locator("main img, main u, main script").count() == 0
         with page.expect_download() as download:
@@ -93,16 +99,30 @@ def test_text_stays_text(browser, tmp_path):
         assert f'"\'{FORMULA}"' in download.value.path().read_text("utf-8-sig")
 
 
-def test_a_large_network_is_summed_by_feeder(browser, tmp_path, monkeypatch):
-    monkeypatch.setattr(diagram, "_MOST_COMPONENTS", 100)
-    with opened(browser, gw.Study(**paired_feeders(400), levels=LEVELS), tmp_path, skip=["simulation"]) as (
-        page,
-        report,
-    ):
-        click_middle(page, "[data-part='0']")
-        expect(page.locator("#details h3")).to_have_text(f"Feeder {report.assessment.feeders['id'][0]}")
-        page.select_option("#plan", "1")
-        expect(page.locator("#legend")).to_contain_text("spends less")
+def test_a_large_network_has_the_switching_of_its_costliest_components(browser, tmp_path, monkeypatch):
+    monkeypatch.setattr(running, "_MOST_SWITCHING_PLANS", 1)
+    study = gw.Study(**paired_feeders(400), levels=LEVELS)
+    with opened(browser, study, tmp_path, skip=["simulation", "policy"]) as (page, _):
+        page.locator("#details button").nth(0).click()
+        expect(page.locator("#details")).to_contain_text("Protection opens")
+        page.select_option("#colour", "hazard")
+        page.locator("#details button").nth(1).click()
+        expect(page.locator("#details")).to_contain_text("gridworth restore")
+
+
+def test_placeholders_are_no_advice_and_a_log_is_charted(browser, command, tmp_path):
+    gw.new(tmp_path / "study")
+    (tmp_path / "log.csv").write_text("start,duration_hours,hit\n2024-01-05 10:00,2,231\n2024-12-05 10:00,4,231\n")
+    line = ("run", tmp_path / "study", "-o", tmp_path, "--skip", "simulation", "--column", "customers=hit")
+    assert command(*line).status == 2
+    assert command(*line, "--log", tmp_path / "log.csv").status == 0
+    page = browser.new_page()
+    page.goto((tmp_path / "report.html").as_uri())
+    expect(page.locator("#history td")).to_contain_text(["2024", "2", "6", "3"])
+    expect(page.locator("#history .js-plotly-plot").first).to_be_visible()
+    expect(page.locator("#answer")).not_to_contain_text("(placeholder)")
+    expect(page.locator("#investments")).to_contain_text("This is not advice")
+    page.close()
 
 
 @pytest.mark.parametrize("rate", [0, 0.02])

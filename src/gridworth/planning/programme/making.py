@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 Progress = Callable[[float], None]
 
 # Of the time that is left when a search begins. The cost curves get the rest.
-_TIME_SHARES = {"trial": 0.05, INVESTMENTS: 0.25, POLICY: 0.35, SCHEDULE: 0.8}
+_TIME_SHARES = {"trial": 0.05, INVESTMENTS: 0.2, POLICY: 0.35, SCHEDULE: 0.8}
 _SMALL_OVERLAPS = 0.005  # of the interruption cost
 _LARGE = 1000  # components
 _WEIGHTS, _WEIGHTS_OF_LARGE, _CURVE_GAP = 11, 5, 0.05  # the curves are only looked at
@@ -56,7 +56,8 @@ def make_programme(
                 if len(investment.work_list()):
                     model = build_model(investment.to_study(), model.order)
                 accounts.add_investments(investment, model)
-                notes += investment.notes
+                # What the search's own model leaves out does not hold for the programme's figures.
+                notes += [note for note in investment.notes if investment.order == model.order or "--order" not in note]
                 late += ["investments"] * (RAN_OUT in investment.notes)
         except GridworthError as error:
             investment, model = None, today
@@ -122,7 +123,7 @@ def _invest(
         if 0 < (added := whole - assess(study, 1).system["interruption_cost"]) < _SMALL_OVERLAPS * whole:
             order = 1
             notes.append(
-                f"Investments are chosen, and their gap holds, for single failures. Overlaps add {added / whole:.2%} "
+                f"Investments are chosen, and their gap holds, for single failures. Overlaps add {100 * added / whole:.2g} % "
                 "to today's interruption cost, and count in the programme's totals."
             )
     seconds = _TIME_SHARES["trial" if is_trial else INVESTMENTS] * deadline.left

@@ -52,7 +52,7 @@ function aboutLoad(diagram, { index, id }) {
     ["Hours a year", loads.outage_hours[index]],
     [`Cost a year (${data.currency})`, loads.interruption_cost[index]],
   ])];
-  if (!causes) return [...content, element("p", {}, "In a network of this size, the page does not hold each load's causes. The command gridworth rank with --load gives them.")];
+  if (!causes) return [...content, element("p", {}, "In a network of this size, the page does not hold each load's causes. The command gridworth assess with --load gives them.")];
   const [names, rates, hours] = causes[index];
   if (!names.length) return [...content, element("p", {}, "Nothing in the model interrupts it for long.")];
   const marks = names.map((name) => diagram.scene.named("components", name)).filter(Boolean).map((thing) => ({ ...thing, colour: COLOURS.orange }));

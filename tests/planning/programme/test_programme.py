@@ -1,0 +1,79 @@
+"""One line with one failure a year, whose every figure has a closed form."""
+
+import openpyxl
+import pandas as pd
+import pytest
+
+import gridworth as gw
+from gridworth.planning.programme.grouping import group_work
+
+
+def one_line(offer="bury", **settings):
+    """A failure costs 4 h x 100 kW x 5 = 2,000. Burying, the level and the action each halve the rate."""
+    line = {"id": ["L"], "kind": "line", "from": "a", "to": "b", "failure_rate": 1.0, "repair_hours": 4}
+    return gw.Study(
+        components=pd.DataFrame(line),
+        loads=pd.DataFrame({"id": ["town"], "node": "b", "customers": 10, "average_kw": 100, "cost_per_kwh": 5}),
+        sources=pd.DataFrame({"id": ["grid"], "node": "a"}),
+        types=pd.DataFrame({"type": ["buried"], "failure_rate": 0.5}),
+        investments=pd.DataFrame({"id": [offer], "applies_to": "L", "becomes": "buried", "cost": 4000}),
+        levels=pd.DataFrame({"id": ["patrol"], "applies_to": "L", "rate_factor": 0.5, "cost_per_year": 200}),
+        actions=pd.DataFrame({"id": ["refit"], "applies_to": "L", "rate_factor": 0.5, "cost": 100}),
+        settings={"horizon_months": 24} | settings,
+    )
+
+
+def programme_of(study, folder, **options):
+    return gw.run(study, folder, skip="simulation", **options).programme
+
+
+def test_no_saving_is_counted_twice(tmp_path):
+    programme = programme_of(one_line(), tmp_path)
+    assert programme.steps["outages"].tolist() == pytest.approx([-1000, -500, -250])
+    assert programme.steps["spending"].tolist() == pytest.approx([4000 / 40, 200, 100 / 2])
+    assert programme.steps["net_saving"].sum() == pytest.approx(2000 - 250 - 350)
+    assert programme.stages["stage"].tolist() == ["today", "investments", "policy", "nothing", "programme"]
+    assert programme.stages["saidi"].tolist() == pytest.approx([4, 2, 1, 4, 0.5])
+    assert programme.stages["interruption_cost"].tolist() == pytest.approx([2000, 1000, 500, 2000, 250])
+
+
+def test_placeholder_offers_shape_nothing(tmp_path):
+    programme = programme_of(one_line("bury (placeholder)"), tmp_path)
+    assert programme.placeholders
+    assert programme.steps.set_index("step")["outages"].to_dict() == pytest.approx({"policy": -1000, "schedule": -500})
+
+
+def test_uncertain_rates_give_each_step_its_chance(tmp_path):
+    # With an uncertainty of 1 the rate's factor is exponential, and a step pays where that exceeds cost over saving.
+    programme = programme_of(one_line(rate_uncertainty=1), tmp_path)
+    assert programme.steps["chance"].tolist() == pytest.approx([0.905, 0.670, 0.819], abs=0.005)
+    assert programme.work["sure"].tolist() == [0, 0, 0]
+
+
+def test_a_search_that_was_cut_short_is_named(tmp_path):
+    programme = programme_of(gw.read_study("example:rbts-bus2"), tmp_path, time_limit=0)
+    assert [note for note in programme.notes if "time limit ended" in note and "the schedule" in note]
+    assert "time_limit" in programme.steps["status"].tolist()
+
+
+def test_a_short_budget_is_not_blamed_on_the_actions(tmp_path):
+    report = gw.run(one_line(yearly_budget=50), tmp_path, skip="simulation")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "budget" in report.schedule.reason
+    assert "No action pays" not in page
+
+
+def test_totals_that_lack_spending_are_hidden_from_people(tmp_path):
+    programme_of(one_line(), tmp_path)
+    sheet = openpyxl.load_workbook(tmp_path / "results.xlsx")["Plans"]
+    hidden = {cell.value for cell in sheet[1] if sheet.column_dimensions[cell.column_letter].hidden}
+    assert "Maintenance cost (money/year)" in hidden
+    assert "Total cost, change from today (money/year)" in {cell.value for cell in sheet[1]} - hidden
+
+
+def test_like_work_is_grouped():
+    items = pd.DataFrame({"component": [f"T{n}" for n in range(15)], "feeder": ["North"] * 14 + ["South"]})
+    items = items.assign(step="schedule", work="overhaul", kind="transformer", month=1, year=1, cost=10.0)
+    work = group_work(items.reindex(columns=[*items, "cost_per_year", "saving", "payback_years", "chance", "sure"]))
+    assert work["where"].tolist() == ["14 transformers on feeder North", "transformer T14 on feeder South"]
+    assert work["cost"].tolist() == [140, 10]
