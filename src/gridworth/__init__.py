@@ -28,7 +28,7 @@ _EXPORTS = {
     "toolbox.bottlenecks": ("bottlenecks",),
     "study.changes": ("AddSwitch", "AddTie", "ChangeType", "MoveOpenPoint", "apply_changes"),
     "study.cells": ("read_cells",),
-    "report": ("run",),
+    "running": ("run",),
     "report.drawing": ("diagram",),
     "report.layers": ("layers",),
 }
@@ -37,38 +37,65 @@ _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in nam
 if TYPE_CHECKING:
     from gridworth.errors import GridworthError, InputError, Problem
     from gridworth.importance import cut_sets, load_causes, rank, rank_switches, security
-    from gridworth.importers import from_opendss, from_pandapower, import_study
+    from gridworth.importers import from_cim, from_gis, from_opendss, from_pandapower, import_study
+    from gridworth.planning.investments import invest
     from gridworth.planning.policy import optimize, policy_sensitivity
     from gridworth.planning.schedule import schedule, sweep
-    from gridworth.records import calibrate
-    from gridworth.reliability import assess
-    from gridworth.report import run
+    from gridworth.records import calibrate, history, lifetimes
+    from gridworth.reliability import assess, restore
+    from gridworth.report.drawing import diagram
+    from gridworth.report.layers import layers
+    from gridworth.running import run
     from gridworth.simulation import simulate
     from gridworth.study import Study, check, new, read_study, write_study
+    from gridworth.study.cells import read_cells
+    from gridworth.study.changes import AddSwitch, AddTie, ChangeType, MoveOpenPoint, apply_changes
+    from gridworth.toolbox.bottlenecks import bottlenecks
+    from gridworth.toolbox.loading import loading
+    from gridworth.toolbox.spares import spares
+    from gridworth.workbench import serve
 
 __all__ = [
+    "AddSwitch",
+    "AddTie",
+    "ChangeType",
     "GridworthError",
     "InputError",
+    "MoveOpenPoint",
     "Problem",
     "Study",
+    "apply_changes",
     "assess",
+    "bottlenecks",
     "calibrate",
     "check",
     "cut_sets",
+    "diagram",
+    "from_cim",
+    "from_gis",
     "from_opendss",
     "from_pandapower",
+    "history",
     "import_study",
+    "invest",
+    "layers",
+    "lifetimes",
     "load_causes",
+    "loading",
     "new",
     "optimize",
     "policy_sensitivity",
     "rank",
     "rank_switches",
+    "read_cells",
     "read_study",
+    "restore",
     "run",
     "schedule",
     "security",
+    "serve",
     "simulate",
+    "spares",
     "sweep",
     "write_study",
 ]

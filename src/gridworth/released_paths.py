@@ -11,7 +11,7 @@ _MOVED = {
     "gridworth.policy.optimizing": ("planning.policy", "optimize"),
     "gridworth.policy.results": ("planning.policy", "Optimization"),
     "gridworth.policy.sensitivity": ("planning.policy", "Sensitivity policy_sensitivity"),
-    "gridworth.report.writing": ("report", "run"),
+    "gridworth.report.writing": ("running", "run"),
     "gridworth.scheduling.calibration": ("records", "Calibration calibrate"),
     "gridworth.scheduling.planning": ("planning.schedule", "schedule sweep"),
     "gridworth.scheduling.results": ("planning.schedule", "Schedule Sweep"),
