@@ -70,7 +70,8 @@ def at_size(folder):
         gw.write_study(gw.Study(**meshed(side)), folder / f"mesh{side}")
         for order in (1, 2, 3):
             seconds, _, status = whole_command("assess", folder / f"mesh{side}", "--order", order)
-            print(f"Mesh {side} x {side}, order {order}: {'refused' if status else 'solved'} in {seconds:.1f} s")
+            assert status == 0
+            print(f"Mesh {side} x {side}, order {order}: {seconds:.1f} s")
 
 
 if __name__ == "__main__":

@@ -91,7 +91,15 @@ def test_text_stays_text(browser, tmp_path):
     with opened(browser, awkward_study(), tmp_path) as (page, _):
         find(page, MARKUP)
         expect(page.locator("#details h3")).to_contain_text(MARKUP)
-        for place in ("#work", "#assumptions", "#work-list", "#matrix", "#calendar", "#rates", "[data-table=Components]"):
+        for place in (
+            "#work",
+            "#assumptions",
+            "#work-list",
+            "#matrix",
+            "#calendar",
+            "#rates",
+            "[data-table=Components]",
+        ):
             expect(page.locator(place)).to_contain_text(MARKUP)
         assert page.locator("main img, main u, main script").count() == 0
         with page.expect_download() as download:

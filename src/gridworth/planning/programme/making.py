@@ -123,8 +123,9 @@ def _invest(
         if 0 < (added := whole - assess(study, 1).system["interruption_cost"]) < _SMALL_OVERLAPS * whole:
             order = 1
             notes.append(
-                f"Investments are chosen, and their gap holds, for single failures. Overlaps add {100 * added / whole:.2g} % "
-                "to today's interruption cost, and count in the programme's totals."
+                "Investments are chosen, and their gap holds, for single failures. "
+                f"Overlaps add {100 * added / whole:.2g} % to today's interruption cost, "
+                "and count in the programme's totals."
             )
     seconds = _TIME_SHARES["trial" if is_trial else INVESTMENTS] * deadline.left
     return invest(study, scale=1, order=order, time_limit=seconds, progress=progress), is_trial
