@@ -122,4 +122,6 @@ def test_a_change_of_the_clocks_within_a_row_is_warned_of():
         ["2023-03-25T01:30+01:00", "2023-03-26T01:30+01:00"],
         ["2023-03-25T03:30+01:00", "2023-03-26T03:30+02:00"],
     )
-    assert [(each.row, each.column) for each in read(start=start, end=end).finish()] == [(3, "end")]
+    sheet = read(start=start, end=end)
+    sheet.finish()
+    assert [(each.row, each.column) for each in sheet.warnings] == [(3, "end")]

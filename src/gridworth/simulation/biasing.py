@@ -134,4 +134,5 @@ class _Stakes:
             return np.zeros(0)
         bounds = np.column_stack([ranges >> 32, ranges & 2**32 - 1]).ravel()
         of_rate, of_hours, of_blinks = np.maximum.reduceat(self._per_unit, bounds, axis=1)[:, ::2][:, term]
-        return np.minimum(rate * np.where(hours > self._brief, np.maximum(of_rate, hours * of_hours), of_blinks), 1.0)
+        share = rate * np.where(hours > self._brief, np.maximum(of_rate, hours * of_hours), of_blinks)
+        return np.asarray(np.minimum(share, 1.0))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridworth.arrays import Floats, Ints
+from gridworth.arrays import Array, Floats, Ints
 from gridworth.simulation.chunks import Tally
 from gridworth.simulation.ledger import BIN_WIDTH
 
@@ -60,7 +60,7 @@ def as_shares(figures: Floats) -> Floats:
     return np.stack([mean, error, np.maximum(few, _is_scarce(1 - mean - 1e-9, error))], axis=-1)
 
 
-def _is_scarce(mean: Floats, error: Floats) -> Floats:
+def _is_scarce(mean: Floats, error: Floats) -> Array:
     """A sum of n equal events has an error of 1 / √n of itself, and one in which a few large ones dominate has more."""
     return np.asarray(~(error * math.sqrt(ENOUGH_EVENTS) < mean))
 

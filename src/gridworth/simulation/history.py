@@ -195,7 +195,7 @@ def _enter(book: Book, outage: Records, related: Ints, rows: Records, now: np.re
     for at in range(np.uint64(now.first_row), np.uint64(now.end_row)):
         row = rows[at]
         if now.related:
-            hours, momentary, account = row.hours, row.momentary != 0, np.int64(row.account)
+            hours, momentary, account = row.hours, row.momentary != 0, int(row.account)
         else:
             hours = row.hours * new.switching if row.hours < new.repair else new.hours
             momentary = min(row.hours, new.repair) <= now.momentary_hours

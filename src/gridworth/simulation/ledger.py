@@ -163,7 +163,7 @@ def close_year(histogram: Floats, counts: Floats, now: np.record) -> None:
     values, limits = (now.saifi, now.saidi, now.cost), (now.saifi_limit, now.saidi_limit, now.cost_limit)
     for figure in range(len(values) if now.batch > 0 else 0):
         value = values[figure]
-        leading = np.float64(value).view(np.int64) >> _DROPPED_BITS
+        leading = int(np.float64(value).view(np.int64) >> _DROPPED_BITS)
         place = np.uint64(min(max(leading - _FIRST_BIN, 0), BINS - 1))
         histogram[figure, place, 0] += value > 0
         histogram[figure, place, 1] += value

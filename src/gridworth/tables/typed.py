@@ -53,7 +53,8 @@ class ParsedTable:
                     np.nan_to_num(columns[column.name], nan=2).astype(int)
                 ]
         for name, kept in self.kept.items():
-            columns[name] = np.where(kept != "", kept, columns[name].astype(object))
+            is_kept = [not isinstance(cell, str) or cell != "" for cell in kept]  # a frame's cell can be anything
+            columns[name] = np.where(is_kept, kept, columns[name].astype(object))
         return columns
 
     def report(

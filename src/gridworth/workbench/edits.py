@@ -1,7 +1,7 @@
 """The changes that are made on the diagram. Each takes a study and a form's fields, and gives a new study."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -59,7 +59,8 @@ def bury(study: gw.Study, fields: Fields) -> Edit:
 def change_rate(study: gw.Study, fields: Fields) -> Edit:
     """The failure rate is the one that results, with length, age and health. A blank field stays as it is."""
     component = text(fields, "component")
-    row, cells, told = row_of(study, "components", component), {}, []
+    row, told = row_of(study, "components", component), []
+    cells: dict[str, Any] = {}
     if (rate := optional_number(fields, "failure_rate")) is not None and rate != (old := study.failure_rate[row]):
         cells |= _cells_for_rate(study, row, rate)
         told.append(f"failures a year from {old:.3g} to {rate:.3g}")

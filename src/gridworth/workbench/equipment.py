@@ -23,7 +23,7 @@ def equipment(study: gw.Study) -> dict[str, list[dict[str, Any]]]:
     own = {row["type"] for row in types}
     types += [{"type": name, **cells} for name, cells in _PLAIN_SWITCHES.items() if name not in own]
     prices = _prices(study)
-    listed = [
+    listed: list[dict[str, Any]] = [
         {name: row.get(name) for name in ("type", "kind", "failure_rate", "failure_rate_per_km")}
         | {"repair_hours": row.get("repair_hours"), "switching_hours": row.get("switching_hours")}
         | prices.get(row["type"], {})

@@ -46,7 +46,7 @@ class Version:
         """None if the study has errors, or if the engine refuses it, which is then one more of the problems."""
         began = time.monotonic()
         try:
-            return self.study and gw.assess(self.study)
+            return gw.assess(self.study) if self.study else None
         except gw.GridworthError as error:
             self.problems = (*problems_of(error), *self.problems)
             return None
@@ -64,7 +64,7 @@ class Version:
     @cached_property
     def diagram(self) -> "Diagram":
         before = self.parent if self.keeps_places and self.parent and self.parent.study else None
-        return gw.diagram(self.usable, before and before.diagram)
+        return gw.diagram(self.usable, before.diagram if before else None)
 
     @property
     def usable(self) -> gw.Study:

@@ -119,9 +119,11 @@ def switching(session: Session, fields: Fields) -> Json:
 
 def feeders(session: Session, fields: Fields) -> Json:
     """Each feeder now and at the baseline. One whose open point has moved has other customers."""
-    assessments = [version and version.assessment for version in (session.baseline, session.current)]
-    before, now = (finite(each.feeders.to_dict("records")) if each else [] for each in assessments)
-    return {"before": before, "now": now}
+    versions = {"before": session.baseline, "now": session.current}
+    return {
+        when: finite(version.assessment.feeders.to_dict("records")) if version and version.assessment else []
+        for when, version in versions.items()
+    }
 
 
 def table(session: Session, fields: Fields) -> Json:

@@ -51,7 +51,8 @@ def maintenance(study: gw.Study, question: dict[str, Any], folder: Path) -> Answ
         asked |= {"target_saifi": "today", "target_saidi": "today"}
     result = gw.optimize(study, time_limit=question["time_limit"], progress=_tell_progress, **asked)
     told = result.to_dict()
-    shown = _plan(told, result.work_list().to_dict("records")) | {"whole_spending": result.whole_spending}
+    shown = _plan(told, result.work_list().to_dict("records"))
+    shown["whole_spending"] = result.whole_spending
     yearly = shown["plan"]["maintenance_cost"] - shown["today"]["maintenance_cost"]
     return Answer(shown | {"cost": 0.0, "yearly_cost": yearly}, result.to_study())
 

@@ -97,7 +97,8 @@ def _ideas(relaxation: Relaxation, deadline: Deadline) -> tuple[list[Plan], list
     The truth lies between ties that carry everything and ties that carry nothing, so this draws on both, and on ties
     that carry what they have room for at the highest load.
     """
-    ideas, plans, study = [relaxation.alternatives(_IDEAS)], [], relaxation.offers.study
+    ideas, study = [relaxation.alternatives(_IDEAS)], relaxation.offers.study
+    plans: list[Plan] = []
     highest = float(max(study.column("periods", "load_factor"), default=1.0))
     for load_factor in (highest, math.inf) if _is_rated(study) else ():
         cautious = relaxation.with_ratings(load_factor, deadline.part(0.5 if not plans else 0.2))

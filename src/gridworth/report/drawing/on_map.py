@@ -48,7 +48,7 @@ def on_map(study: Study) -> Drawing | None:
 
 def _beside_neighbours(given: Floats, near: Ints, far: Ints) -> Floats:
     """A node with no place takes that of the nearest that has one."""
-    nodes = np.where(np.isnan(given).any(axis=1)[:, None], np.nan, given)
+    nodes = np.where(np.isnan(given).any(axis=1, keepdims=True), np.nan, given)
     while (reached := np.isnan(nodes[far, 0]) & ~np.isnan(nodes[near, 0])).any():
         nodes[far[reached]] = nodes[near[reached]]
     nodes[np.isnan(nodes[:, 0])] = np.nanmean(nodes, axis=0)

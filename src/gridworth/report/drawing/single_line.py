@@ -64,7 +64,7 @@ def _parents(study: Study, start: Ints, end: Ints) -> Ints:
     parts, leaders = np.unique(part, return_index=True)
     roots = np.union1d(study.topology.source_node, leaders[~np.isin(parts, part[study.topology.source_node])])
     found = dijkstra(graph, directed=False, indices=roots, return_predecessors=True, min_only=True)[1]
-    return np.maximum(found.astype(np.int64), -1)
+    return np.asarray(np.maximum(found, -1), np.int64)
 
 
 def _grow(parent: Ints) -> _Forest:

@@ -86,7 +86,7 @@ def at_leaf(step: Step) -> Labels:
         )
     rate = np.zeros((count, 1)) + (step.rate[0] if step.rates is None else step.rates)
     origin = Origin((step.choice.offers,), options) if step.choice and count > 1 else None
-    weight, loops = np.zeros((count, 1)) + step.weight[0], no_loops(*rate.shape, 1) if step.inner else None
+    weight, loops = np.zeros((count, 1)) + step.weight[0], no_loops(count, rate.shape[1], 1) if step.inner else None
     return Labels(figures, rate, weight, options[:, : len(step.keys)], origin, loops=loops)
 
 
@@ -147,10 +147,11 @@ def through_component(steps: Steps, step: Step, below: Labels) -> Labels:
     rate, weight, loss = below.rate[:, None], below.weight[:, None], np.zeros((count, 1)) + choice.value
     stays_fed, loops = step.context[MOST_WHOLE] < 0, None
     if below.loops:
-        is_safe = _usable(steps, step, below.key, sorted(step.ties.difference(step.inner))).any(axis=2)
+        is_safe = np.asarray(_usable(steps, step, below.key, sorted(step.ties.difference(step.inner))).any(axis=2))
         stays_fed = stays_fed & (is_safe[:, None] | ~step.may_loop)
         rows, option = np.divmod(np.arange(count * options), options)
-        opens, usable = channels.opens[choice.equipment].any(axis=1), _usable(steps, step, below.key, step.inner)
+        opens = np.asarray(channels.opens[choice.equipment].any(axis=1))
+        usable = _usable(steps, step, below.key, step.inner)
         loops = cut_off(below.loops.take(rows), opens[option], usable[rows], is_safe[rows], step.total)
     for equipment in places(choice):
         closes, own, alone = channels.closes[equipment], channels.rate[equipment], channels.alone[equipment]

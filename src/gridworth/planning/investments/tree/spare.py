@@ -44,4 +44,4 @@ class Spare:
             room = min((self._rating[node] - self._below[node] for node in way), default=math.inf)
             of_feeder.setdefault(state.feeder[far], []).append(min(rating, max(room, 0.0)))
         # Ties to one feeder share its room.
-        return sum(map(max, of_feeder.values())) >= self._below[top]
+        return bool(sum(map(max, of_feeder.values())) >= self._below[top])
