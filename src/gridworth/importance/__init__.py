@@ -1,4 +1,8 @@
-"""Which components matter most."""
+"""Which components matter most. In goes a study or its OutageModel; out come ranked tables.
+
+Read `components.py` first, for `rank`. `switches.py`, `outages.py` (security), `cuts.py` and `contributions.py` each
+give one other result.
+"""
 
 from gridworth.importance.classic import LoadRanking
 from gridworth.importance.components import Ranking, rank

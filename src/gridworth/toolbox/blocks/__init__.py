@@ -1,4 +1,7 @@
-"""Reliability block diagrams, solved exactly by the decision diagrams that `rank --load` uses."""
+"""Reliability block diagrams, solved exactly by the decision diagrams that `rank --load` uses.
+
+Read `analysis.py` first.
+"""
 
 from gridworth.toolbox.blocks.analysis import BlockAnalysis, analyse
 from gridworth.toolbox.blocks.block import Block, from_cuts, from_paths, k_out_of_n, of_load, parallel, series

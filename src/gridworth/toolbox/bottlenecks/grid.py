@@ -5,11 +5,12 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from gridworth.arrays import Floats, Ints
+from gridworth.network.restoration.ratings import planning_kw, stated_ratings
 from gridworth.structure.flows import Flow
 from gridworth.structure.searches import ROOT, Flags
 from gridworth.structure.supply_graph import Supply, conducting
 from gridworth.study import Study
-from gridworth.toolbox._ratings import apparent_rating, kvar_per_kw
+from gridworth.toolbox._ratings import kvar_per_kw
 
 
 class Grid:
@@ -20,14 +21,12 @@ class Grid:
         self.supply = supply = Supply(study, conducting(study, open_ties), study.topology.source_node)
         factors = study.column("periods", "load_factor").tolist()
         self.periods: dict[str, float] = dict(zip(study.column("periods", "id"), factors, strict=True)) or {"year": 1.0}
-        # A peak belongs to the period of the highest load factor.
-        peak = study.column("loads", "peak_kw") / (max(self.periods.values()) or 1.0)
-        kw = np.where(np.isnan(peak), study.column("loads", "average_kw"), peak)
+        kw = planning_kw(study, 1.0)
         self.demand: Floats = np.bincount(supply.of_load, kw, supply.size).astype(float)
         self.power_factor = float(np.cos(np.arctan2(kw @ kvar_per_kw(study), kw.sum())))
         rating, delivers = (
-            np.minimum(study.column(table, "capacity_kw"), apparent_rating(study, table) * self.power_factor)
-            for table in ("components", "sources")
+            np.minimum(active, apparent * self.power_factor)
+            for active, apparent in (stated_ratings(study, table) for table in ("components", "sources"))
         )
         self.carries = np.full(supply.size, np.inf)
         np.minimum.at(self.carries, supply.of_component, rating)

@@ -1,4 +1,4 @@
-"""Life-cycle cost: the present value of alternatives' cash flows."""
+"""Life-cycle cost: the present value of alternatives' cash flows. Read `valuation.py` first."""
 
 from gridworth.toolbox.lcc.valuation import LifeCycleCost, life_cycle_cost
 

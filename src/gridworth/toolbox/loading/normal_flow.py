@@ -6,8 +6,9 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from gridworth.arrays import Floats
+from gridworth.network.restoration.ratings import stated_ratings
 from gridworth.study import Study
-from gridworth.toolbox._ratings import apparent_rating, kvar_per_kw
+from gridworth.toolbox._ratings import kvar_per_kw
 
 _NEGLIGIBLE = 1e-5  # the impedance of a switch, against the smallest of any other component
 
@@ -26,7 +27,7 @@ def mean_loading(study: Study) -> tuple[Floats, list[str]]:
     unknown[topology.source_node] = False
     demand = np.column_stack([np.bincount(topology.load_node, part, nodes) for part in (kw, kw * kvar_per_kw(study))])
 
-    kw_rating, kva_rating = study.column("components", "capacity_kw"), apparent_rating(study, "components")
+    kw_rating, kva_rating = stated_ratings(study, "components")
     rating = np.minimum(kw_rating, kva_rating)
     is_meshed = np.count_nonzero(np.isin(piece[start], piece[topology.source_node])) > unknown.sum()
     impedance, rule = _impedances(study, rating)

@@ -1,4 +1,4 @@
-"""Markov chains with named states, in continuous time or in steps."""
+"""Markov chains with named states, in continuous time or in steps. Read `chain.py` first."""
 
 from gridworth.toolbox.markov.chain import Chain
 from gridworth.toolbox.markov.results import Absorption, SteadyState, Transient
