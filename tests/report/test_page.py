@@ -60,7 +60,7 @@ def test_a_manager_reads_and_clicks(browser, tmp_path):
         expect(page.locator("#named-plans")).to_contain_text("Total cost, change from today")
 
         find(page, "T-LP1")
-        expect(page.locator("#details")).to_contain_text("After the repair, 200 h")
+        expect(page.locator("#details")).to_contain_text("Until the repair, 200 h")
         find(page, "LP1")
         expect(page.locator("#details table").last.locator("td").first).to_have_text("T-LP1")
 

@@ -1,5 +1,7 @@
 """One line with one failure a year, whose every figure has a closed form."""
 
+import math
+
 import openpyxl
 import pandas as pd
 import pytest
@@ -44,10 +46,19 @@ def test_placeholder_offers_shape_nothing(tmp_path):
 
 
 def test_uncertain_rates_give_each_step_its_chance(tmp_path):
-    # With an uncertainty of 1 the rate's factor is exponential, and a step pays where that exceeds cost over saving.
+    # With an uncertainty of 1 a rate's factor is exponential, and a step pays where that exceeds cost over saving.
+    # The buried type errs by itself: 2000 X - 1000 Y > 100, which 2,000 cases give with a standard error of 0.011.
     programme = programme_of(one_line(rate_uncertainty=1), tmp_path)
-    assert programme.steps["chance"].tolist() == pytest.approx([0.905, 0.670, 0.819], abs=0.005)
+    assert programme.steps["chance"][0] == pytest.approx(2 / 3 * math.exp(-0.05), abs=2 * 0.011)
+    assert programme.steps["chance"][1:].tolist() == pytest.approx([0.670, 0.819], abs=0.005)
     assert programme.work["sure"].tolist() == [0, 0, 0]
+
+
+def test_an_investment_in_a_type_that_is_certain(tmp_path):
+    study = one_line(rate_uncertainty=1)
+    study = study.replace(types=study.tables["types"].assign(rate_uncertainty=0))
+    chance = programme_of(study, tmp_path).steps["chance"][0]
+    assert chance == pytest.approx(math.exp(-1100 / 2000), abs=0.005)
 
 
 def test_a_search_that_was_cut_short_is_named(tmp_path):
