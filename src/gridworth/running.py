@@ -85,6 +85,7 @@ def _analyse(
         plans.programme,
         plans.investment,
         history,
+        plans.policy,
         details,
     )
 

@@ -54,10 +54,13 @@ def test_a_manager_reads_and_clicks(browser, tmp_path):
     study = gw.read_study("example:rbts-bus2")
     with opened(browser, study, tmp_path) as (page, report):
         expect(page.locator(".card strong").last).to_contain_text(f"{report.assessment.system.interruption_cost:,.0f}")
-        expect(page.locator("#work")).to_contain_text("transformers on")
+        expect(page.locator("#work")).to_contain_text("transformers fed from")
         expect(page.locator(".js-plotly-plot")).to_have_count(10)
         expect(page.locator("#calendar td div").first).to_contain_text(report.schedule.actions["action"][0])
         expect(page.locator("#named-plans")).to_contain_text("Total cost, change from today")
+
+        expect(page.locator("#cheaper")).to_contain_text("raise SAIFI by 76 % and SAIDI by 49 %")
+        expect(page.locator("#plan-figures h3")).to_contain_text("holds SAIFI and SAIDI")
 
         find(page, "T-LP1")
         expect(page.locator("#details")).to_contain_text("Until the repair, 200 h")

@@ -43,4 +43,5 @@ class Report(Result):
     programme: "Programme | None" = None
     investment: "Investment | None" = None
     history: "History | None" = None
+    _policy: "Optimization | None" = field(default=None, repr=False)  # `optimization`, with the programme's plan
     _details: Details = field(default=Details([], None), repr=False)

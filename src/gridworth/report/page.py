@@ -17,7 +17,7 @@ from gridworth.planning.schedule.results import Schedule
 from gridworth.report.analyses import Report
 from gridworth.report.diagram import diagram_data
 from gridworth.report.headings import heading
-from gridworth.report.names import STEPS, stage_names, year_name
+from gridworth.report.names import STEPS, cheaper_levels, share_text, stage_names, year_name
 from gridworth.report.packing import columns_of, rounded
 from gridworth.report.policy_data import policy_data
 from gridworth.report.tables import TRIAL, Table, caveats
@@ -56,7 +56,7 @@ def render_page(study: Study, report: Report, tables: dict[str, Table]) -> str:
         "diagram": diagram_data(study, report),
         "work": columns_of(programme.work[["step", "work", "where", "components"]]),
         "outlook": columns_of(programme.years),
-        "policy": report.optimization and policy_data(study, report.optimization, tables["Plans"].frame),
+        "policy": report._policy and policy_data(study, report._policy, tables["Plans"].frame),
         "schedule": report.schedule and _schedule_data(study, report, report.schedule),
         "history": report.history and [plain([c.title, c.data, c.layout]) for c in report.history.charts()],
     }
@@ -67,7 +67,7 @@ def render_page(study: Study, report: Report, tables: dict[str, Table]) -> str:
         "number": _number,
         "money": lambda value: f"{_number(value)} {currency}".strip(),
         "signed": lambda value: "+" * bool(value > 0) + _number(value),
-        "percent": _percent,
+        "percent": share_text,
         "year": lambda year: year_name(study, year),
     }
     environment.tests["known"] = pd.notna
@@ -80,6 +80,7 @@ def render_page(study: Study, report: Report, tables: dict[str, Table]) -> str:
         stages=programme.stages.assign(name=stage_names(study, programme.stages)).to_dict("records"),
         groups=programme.work.reset_index(names="row").to_dict("records"),
         step_names=STEPS,
+        cheaper=cheaper_levels(programme, currency),
         tables=tables,
         trial=TRIAL,
         currency=currency,
@@ -107,13 +108,6 @@ def _number(value: float) -> str:
     if not np.isfinite(value):
         return "–"
     return (f"{value:,.0f}" if abs(value) >= 100 else f"{value + 0.0:.3g}").replace("-", "−", int(value < 0))
-
-
-def _percent(share: float) -> str:
-    """Never rounded to all or nothing."""
-    if 0 < share < 0.001 or 0.99 < share < 1:
-        return "under 0.1 %" if share < 0.5 else "over 99 %"
-    return f"{100 * share:.2g} %" if abs(share) < 0.1 else f"{100 * share:,.0f} %"
 
 
 def _table_data(table: Table, keys: str | None, currency: str) -> dict[str, Any]:

@@ -12,9 +12,11 @@ from gridworth.reliability.assessment import costliest_first
 from gridworth.report.analyses import Report
 from gridworth.report.headings import heading
 from gridworth.report.names import STEPS, plan_names, stage_names
+from gridworth.report.policy_data import spread_plans
 from gridworth.study import Study
 
 TRIAL = "Trial with made-up prices"
+_MOST_LEVELS, _FEWEST_PLANS = 15_000, 30  # in the sheet of levels by plan, which is slow to write
 
 
 class Table(NamedTuple):
@@ -54,8 +56,8 @@ def list_tables(study: Study, report: Report) -> dict[str, Table]:
         work = report.investment.work_list()
         work = work.assign(loads_gaining=[", ".join(loads) for loads in work["loads_gaining"]])
         tables[TRIAL if report.programme.placeholders else "Investments"] = Table(work)
-    if report.optimization:
-        tables |= _policy(study, report, report.optimization)
+    if report._policy:
+        tables |= _policy(study, report, report._policy)
     if simulation:
         tables["Simulated percentiles"] = Table(simulation.percentiles)
         tables["Simulated years"] = Table(simulation.distributions)
@@ -110,10 +112,12 @@ def plans_table(study: Study, report: Report, policy: Optimization) -> pd.DataFr
 
 def _policy(study: Study, report: Report, policy: Optimization) -> dict[str, Table]:
     hidden = () if policy.whole_spending else ("maintenance_cost", "total_cost", "objective", "bound")
+    matrix = policy.matrix()
+    shown = spread_plans(policy, max(_MOST_LEVELS // max(len(matrix), 1), _FEWEST_PLANS))
     return {
         "Plans": Table(plans_table(study, report, policy), hidden=hidden),
         f"Work list of plan {first_plan(policy)}": Table(policy.work_list(first_plan(policy))),
-        "Levels by plan": Table(policy.matrix()),
+        "Levels by plan": Table(matrix[["id", *map(str, shown)]]),
     }
 
 

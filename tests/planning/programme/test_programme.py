@@ -39,6 +39,40 @@ def test_no_saving_is_counted_twice(tmp_path):
     assert programme.stages["interruption_cost"].tolist() == pytest.approx([2000, 1000, 500, 2000, 250])
 
 
+def town_and_factory():
+    """Each line's failure lasts an hour, and costs 100 in the town and 10,000 in the factory."""
+    lines = {"id": ["T", "F"], "kind": "line", "from": ["a", "b"], "to": ["t", "f"], "failure_rate": 1.0}
+    breakers = {"id": ["BT", "BF"], "kind": "breaker", "from": "s", "to": ["a", "b"]}
+    loads = {"id": ["town", "factory"], "node": ["t", "f"], "customers": [99, 1], "average_kw": 100}
+    return gw.Study(
+        components=pd.concat([pd.DataFrame(breakers), pd.DataFrame(lines | {"repair_hours": 1})]),
+        loads=pd.DataFrame(loads | {"cost_per_kwh": [1, 100]}),
+        sources=pd.DataFrame({"id": ["grid"], "node": "s"}),
+        levels=pd.DataFrame(
+            {"id": ["less", "more"], "applies_to": "line", "rate_factor": [2, 0.5], "cost_per_year": [-300, 400]}
+        ),
+    )
+
+
+def test_the_levels_leave_supply_no_worse_than_today(tmp_path):
+    # Less on the town's line would save 300 - 100, and take SAIFI from 1 to 0.99 x 2 + 0.01 x 0.5.
+    report = gw.run(town_and_factory(), tmp_path, skip="simulation")
+    programme = report.programme
+    assert programme.work[["work", "where"]].values.tolist() == [["more", "line F fed from BF"]]
+    assert programme.steps["net_saving"].tolist() == pytest.approx([5000 - 400])
+    assert programme.stages["saifi"].tolist() == pytest.approx([1, 0.995])
+    assert dict(programme.cheaper) == pytest.approx({"saving": 200, "saifi": 0.985, "saidi": 0.985})
+    assert set(report.optimization.work_list("least_total_cost")["level"]) == {"less", "more"}
+    assert not [note for note in report.notes if "The plan" in note]
+
+
+def test_the_printed_programme_is_for_people(command, tmp_path):
+    gw.write_study(town_and_factory(), tmp_path / "study")
+    printed = command("run", tmp_path / "study", "-o", tmp_path / "out", "--skip", "simulation").out
+    assert "4,600 0 %" in " ".join(printed.split())
+    assert "would save 200 more a year, but raise SAIFI by 9" in printed
+
+
 def test_placeholder_offers_shape_nothing(tmp_path):
     programme = programme_of(one_line("bury (placeholder)"), tmp_path)
     assert programme.placeholders

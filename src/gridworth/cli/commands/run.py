@@ -11,6 +11,8 @@ from gridworth.cli.records import ColumnOption, MappingOption
 from gridworth.errors import GridworthError
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from gridworth.report import Report
     from gridworth.study import Study
 
@@ -21,7 +23,8 @@ SkipOption = Annotated[
 LogOption = Annotated[
     str | None, typer.Option("--log", metavar="LOG", help="An outage log, whose history the report then shows too.")
 ]
-_MOST_GROUPS = 20
+_MOST_GROUPS, _SMALL_MONEY = 20, 1000
+_MONEY = ["cost", "cost_per_year", "spending", "outages", "net_saving", "interruption_cost"]
 
 
 def run(
@@ -64,6 +67,7 @@ def run(
 
 
 def _print_programme(study: "Study", report: "Report") -> None:
+    from gridworth.report.names import cheaper_levels, share_text
     from gridworth.report.tables import programme_tables
 
     tables, system = programme_tables(study, report), report.assessment.system
@@ -71,12 +75,25 @@ def _print_programme(study: "Study", report: "Report") -> None:
         print_figures({name: system[name] for name in ("saifi", "saidi", "interruption_cost")}, "Today, a year")
         if tables:
             print("The programme is to change nothing.")
-        return
-    title = "What to do" + f" (the first {_MOST_GROUPS} of {len(work):,})" * (len(work) > _MOST_GROUPS)
-    print_table(work[["step", "work", "where", "cost", "cost_per_year"]].head(_MOST_GROUPS), title)
-    steps = tables["Programme"].frame.drop(columns=["items", "low", "high"], errors="ignore")
-    print_table(steps, "What it costs once, and what it changes a year")
-    print_table(tables["Programme indices"].frame, "What the customers see, a year")
+    else:
+        title = "What to do" + f" (the first {_MOST_GROUPS} of {len(work):,})" * (len(work) > _MOST_GROUPS)
+        print_table(_whole(work[["step", "work", "where", "cost", "cost_per_year"]].head(_MOST_GROUPS)), title)
+        steps = _whole(tables["Programme"].frame.drop(columns=["items", "low", "high", "status"], errors="ignore"))
+        steps["gap"] = steps["gap"].map(share_text) if "gap" in steps else "-"
+        if "chance" in steps:
+            steps["chance"] = steps.pop("chance").clip(upper=0.999).map(share_text)
+        print_table(steps, "What it costs once, and what it changes a year")
+        print_table(_whole(tables["Programme indices"].frame), "What the customers see, a year")
+    if report.programme and (cheaper := cheaper_levels(report.programme, study.settings["currency"])):
+        print(cheaper, "The report compares them.\n")
+
+
+def _whole(table: "pd.DataFrame") -> "pd.DataFrame":
+    """Money in whole units, unless the amounts are small."""
+    money = table.columns.intersection(_MONEY)
+    if table[money].abs().max().max() < _SMALL_MONEY or not (table[money].abs() < 1e15).all(axis=None):
+        return table.copy()
+    return table.round(dict.fromkeys(money, 0)).astype(dict.fromkeys(money, "int64"))
 
 
 def register(app: typer.Typer) -> None:

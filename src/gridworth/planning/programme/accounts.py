@@ -11,11 +11,13 @@ from gridworth.network.outages.model import OutageModel
 from gridworth.planning.chances import Chances, investment_chances, policy_chances, schedule_chances
 from gridworth.planning.policy.results import Optimization
 from gridworth.planning.programme.grouping import group_work
-from gridworth.planning.programme.results import INVESTMENTS, POLICY, RECOMMENDED, SCHEDULE, Programme
+from gridworth.planning.programme.levels import CHEAPEST, labelled, recommended
+from gridworth.planning.programme.results import INVESTMENTS, POLICY, SCHEDULE, Programme
 from gridworth.planning.schedule.results import Schedule
 from gridworth.planning.schedule.scheduling import schedule_model
 from gridworth.reliability.assessment import Assessment, assess_model
 from gridworth.reliability.uncertainty import is_uncertain
+from gridworth.results import Figures
 
 if TYPE_CHECKING:
     from gridworth.planning.investments import Investment
@@ -36,6 +38,8 @@ class Accounts:
         self._items: list[pd.DataFrame] = []
         self._stages: list[dict[str, Any]] = []
         self._years, self._policy_chances = pd.DataFrame(), dict[int, float]()
+        self._first = assessment
+        self._cheaper: Figures[float] | None = None
         self._add_stage("today")
 
     def add_investments(self, investment: "Investment", model: OutageModel) -> None:
@@ -50,8 +54,11 @@ class Accounts:
         self._add(INVESTMENTS, items, plan["investment_cost"], plan["yearly_cost"], outages, plan, chances)
 
     def add_policy(self, policy: Optimization, model: OutageModel) -> None:
-        plan = policy.plans[[RECOMMENDED in labels for labels in policy.plans["labels"]]].iloc[0]
-        work, found = policy.work_list(RECOMMENDED), policy_chances(policy) if self._is_uncertain else {}
+        plan, cheapest = labelled(policy, recommended(policy)), labelled(policy, CHEAPEST)
+        if plan["id"] != cheapest["id"]:
+            rises = {name: self._rise(name, cheapest[name]) for name in ("saifi", "saidi")}
+            self._cheaper = Figures({"saving": float(plan["total_cost"] - cheapest["total_cost"]), **rises})
+        work, found = policy.work_list(plan["id"]), policy_chances(policy) if self._is_uncertain else {}
         self._policy_chances = {int(number): chances.chance for number, chances in found.items() if len(chances.items)}
         self._move_to(model, POLICY)
         spending = work["level_cost"].sum()
@@ -91,9 +98,16 @@ class Accounts:
         filled = [items for items in self._items if len(items)]
         items = (pd.concat(filled, ignore_index=True) if filled else pd.DataFrame()).reindex(columns=_ITEM + _RETURNS)
         steps, stages = pd.DataFrame(self._steps, columns=_STEP), pd.DataFrame(self._stages)
+        study = self._today.study
+        heads = {*study.column("components", "id"), *study.column("sources", "id")}
+        work = group_work(items, heads - set(study.column("components", "feeder")))
         return Programme(
-            steps, stages, self._years, items, group_work(items), self._policy_chances, is_trial, tuple(notes)
+            steps, stages, self._years, items, work, self._policy_chances, is_trial, self._cheaper, tuple(notes)
         )
+
+    def _rise(self, index: str, value: float) -> float:
+        today = self._first.system[index] + (self._first.planned[index] if self._first.planned else 0.0)
+        return float(value / today - 1) if today else np.nan
 
     def _move_to(self, model: OutageModel, stage: str) -> None:
         if model is not self._model:

@@ -11,9 +11,11 @@ from gridworth.network.outages.build import build_model
 from gridworth.network.outages.model import OutageModel
 from gridworth.planning.deadline import RAN_OUT, Deadline
 from gridworth.planning.policy.optimizing import front_of_model
+from gridworth.planning.policy.remarks import MORE_PLANS, side_effects
 from gridworth.planning.policy.results import Optimization
 from gridworth.planning.programme.accounts import Accounts
-from gridworth.planning.programme.results import INVESTMENTS, POLICY, RECOMMENDED, SCHEDULE, Programme
+from gridworth.planning.programme.levels import recommended, with_safe_plan
+from gridworth.planning.programme.results import INVESTMENTS, POLICY, SCHEDULE, Programme
 from gridworth.planning.schedule.results import Schedule, Sweep
 from gridworth.planning.schedule.scheduling import schedule_model, sweep_model
 from gridworth.reliability.assessment import Assessment, assess
@@ -37,6 +39,7 @@ class Plans(NamedTuple):
     programme: Programme
     investment: "Investment | None"
     optimization: Optimization | None
+    policy: Optimization | None  # that front, and the programme's plan if it lies off it
     schedule: Schedule | None
     sweep: Sweep | None
 
@@ -45,7 +48,7 @@ def make_programme(
     model: OutageModel, assessment: Assessment, skip: Collection[str], deadline: Deadline, progress: Progress
 ) -> Plans:
     today, accounts = model, Accounts(model, assessment)
-    investment = optimization = schedule = sweep = None
+    investment = optimization = policy = schedule = sweep = None
     notes: list[str] = []
     late, is_trial = [], False
 
@@ -66,18 +69,20 @@ def make_programme(
     if POLICY not in skip:
         part = deadline.part(_TIME_SHARES[POLICY])
         front = front_of_model(model, lambda share: progress(0.3 + 0.2 * share), part)
-        notes += front.notes
+        of_other_plans = {MORE_PLANS, *side_effects(front.plans, dict(front.today))}
+        notes += [note for note in front.notes if note not in of_other_plans]
         if len(model.study.column("levels", "id")):
-            optimization = front
-            if len(front.work_list(RECOMMENDED)):
-                model = build_model(front.to_study(RECOMMENDED), model.order)
-            accounts.add_policy(front, model)
-            late += ["maintenance levels"] * part.ran_out
+            rest = deadline.part(_TIME_SHARES[POLICY])
+            optimization, policy = front, with_safe_plan(front, model.study, assessment, rest)
+            if len(policy.work_list(recommended(policy))):
+                model = build_model(policy.to_study(recommended(policy)), model.order)
+            accounts.add_policy(policy, model)
+            late += ["maintenance levels"] * (part.ran_out or rest.ran_out)
 
     if SCHEDULE not in skip and len(model.study.column("actions", "id")):
         part = deadline.part(_TIME_SHARES[SCHEDULE])
         schedule = schedule_model(model, deadline=part, today=today, progress=lambda share: progress(0.5 + 0.2 * share))
-        schedule = replace(schedule, plan=RECOMMENDED if optimization else None)
+        schedule = replace(schedule, plan=recommended(policy) if policy else None)
         accounts.add_schedule(schedule)
         rest = deadline.part(1.0)
         sweep = sweep_model(
@@ -96,7 +101,7 @@ def make_programme(
             f"The time limit ended the search for {' and '.join(late)}. These are the best plans found by then; "
             f"a --time-limit above {deadline.seconds:g} seconds may find better ones."
         )
-    return Plans(accounts.programme(is_trial, notes), investment, optimization, schedule, sweep)
+    return Plans(accounts.programme(is_trial, notes), investment, optimization, policy, schedule, sweep)
 
 
 def _invest(

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from gridworth.results import Result
+from gridworth.results import Figures, Result
 
 INVESTMENTS, POLICY, SCHEDULE = "investments", "policy", "schedule"
-RECOMMENDED = "least_total_cost"  # the policy plan that asks what the other two steps ask
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +20,8 @@ class Programme(Result):
     `stages`: stage, year, saifi, saidi and interruption_cost, for faults. The stages are today, after investments and
     policy, and the schedule's last year as `nothing` and as `programme`. `years` has those two for every year.
     `items` has each piece of work, and `work` has them in groups. `policy_chances` is by the id of a labelled plan.
+    Where the levels of the least total cost would make supply worse than today, and so are not taken, `cheaper` has
+    what more they would save a year (`saving`), and the shares by which they would raise `saifi` and `saidi`.
     """
 
     steps: pd.DataFrame
@@ -30,4 +31,5 @@ class Programme(Result):
     work: pd.DataFrame
     policy_chances: Mapping[int, float]
     placeholders: bool  # whether the investments were only a trial with made-up prices, and so are no step
+    cheaper: Figures[float] | None
     notes: tuple[str, ...]

@@ -6,7 +6,8 @@ import { saveCsv, showTable, smallTable } from "./tables.js";
 
 export const policy = data.policy;
 const plans = policy?.plans;
-const offered = Object.keys(policy?.work ?? {}).map(Number); // the plans whose work lists the page holds
+const offered = Object.keys(policy?.work ?? {}).map(Number).sort((a, b) => plans[policy.keys[0]][a] - plans[policy.keys[0]][b]); // the plans whose work lists the page holds
+const isOnFront = (plan) => plan > 0 && plan !== policy.off_front;
 let chosenPlan = policy?.first;
 
 function levelColours() {
@@ -45,9 +46,10 @@ function frontChart() {
   });
   const silent = { hoverinfo: "skip", hovertemplate: null };
   return chart("front", [
-    points(range(plans.plan.length).slice(1), "", {}, { mode: "lines", line: { color: COLOURS.sky, width: 1.5, shape: "hv" }, showlegend: false, ...silent }),
-    points(offered.filter((row) => !plans.beats_today[row]), "Best plans", { size: 8, color: COLOURS.sky }),
-    points(offered.filter((row) => plans.beats_today[row]), "Better than today on both counts", { size: 8, color: COLOURS.blue }),
+    points(range(plans.plan.length).filter(isOnFront), "", {}, { mode: "lines", line: { color: COLOURS.sky, width: 1.5, shape: "hv" }, showlegend: false, ...silent }),
+    points(offered.filter((row) => isOnFront(row) && !plans.beats_today[row]), "Best plans", { size: 8, color: COLOURS.sky }),
+    points(offered.filter((row) => isOnFront(row) && plans.beats_today[row]), "Better than today on both counts", { size: 8, color: COLOURS.blue }),
+    points([policy.first], "The programme", { size: 12, color: COLOURS.green, symbol: "star" }),
     points([0], "Today", { size: 14, color: COLOURS.red, symbol: "diamond" }),
     points([chosenPlan], "Chosen", { size: 18, color: COLOURS.ink, symbol: "circle-open", line: { width: 2 } }, silent),
   ], withUnit(policy.headings[spent]), withUnit(policy.headings.interruption_cost), { height: 430, uirevision: "kept" });
@@ -73,7 +75,7 @@ function matrixChart() {
 }
 
 function proofOf(plan) {
-  if (plans.gap[plan] === 0) return "No plan is better for this budget.";
+  if (plans.gap[plan] === 0) return isOnFront(plan) ? "No plan is better for this budget." : "No plan that holds the indices costs less in all.";
   const late = plans.status[plan] === "time_limit" ? "Time ran out. " : "";
   return late + (plans.gap[plan] === null ? "It is not proven to be the best." : `It may miss at most ${format(100 * plans.gap[plan], 2)} % of the possible saving.`);
 }
