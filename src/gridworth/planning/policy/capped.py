@@ -33,14 +33,15 @@ def best_capped(tradeoff: Tradeoff, goal: Goal, free: Proposal) -> Proposal:
     fitting = [plan for plan in seen if all(cap.holds(plan) for cap in limits)]
     best, moves = min(fitting, key=objective.value, default=None), moves_from(base, tradeoff.offered)
     nearest = np.argsort(least[moves], kind="stable")
+    gap = 0.0 if len(nearest) <= _SIZES[0] else CLOSE_ENOUGH
     for size in _SIZES:
         value = np.inf if best is None else objective.value(best)
-        if bound == np.inf or (len(nearest) > FEW_MOVES and value - bound <= CLOSE_ENOUGH * abs(baseline - bound)):
+        if bound == np.inf or (gap and value - bound <= gap * abs(baseline - bound)):
             break
         # A plan with a move that is left out cannot cost less than `outside`.
         outside = level + float(least[moves][nearest[size]]) if size < len(nearest) else np.inf
         near = Constrained(tradeoff, base, moves.take(np.sort(nearest[:size])))
-        best, inside = near.solve(goal, best, abs(baseline - bound))
+        best, inside = near.solve(goal, best, abs(baseline - bound), gap)
         bound = max(bound, min(inside, outside))
         if outside == np.inf or (best is not None and inside < outside):
             break

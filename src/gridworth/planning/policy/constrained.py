@@ -39,7 +39,7 @@ class Constrained:
     def solve(self, goal: Goal, best: Plan | None, gain: float, gap: float = CLOSE_ENOUGH) -> tuple[Plan | None, float]:
         """A plan no worse than `best`, and a bound, which is infinite if no plan keeps the limits.
 
-        A large search stops once it is within `gap` of the possible `gain`.
+        A large search stops once it is within `gap` of the possible `gain`. For a gap of 0 it may work much longer.
         """
         tradeoff, base, moves = self._tradeoff, self._base, self._moves
         objective, own = goal.objective(tradeoff), [self._expanded(cap) for cap in goal.limits(tradeoff)]
@@ -60,7 +60,7 @@ class Constrained:
             at_base = np.array([cap.figure.value(base) for cap, _ in rows])
             room = np.array([cap.ceiling for cap, _ in rows]) - at_base
             margin = np.append(margin, np.zeros(len(rows) - len(margin)))
-            program = IntegerProgram(moves.component, expansion, [row for _, row in rows], tie_break)
+            program = IntegerProgram(moves.component, expansion, [row for _, row in rows], tie_break, thorough=not gap)
             start = None if best is None else best[moves.component] == moves.option
             outcome = program.solve(room - margin, tradeoff.deadline.part(1 / 3), start, gap * gain)
             if not margin.any():

@@ -19,7 +19,7 @@ FEW_MOVES = 60  # up to here the search goes on to the optimum
 # HiGHS's tolerances are absolute, so the largest coefficients are brought to these sizes.
 _OBJECTIVE_SIZE, _ROW_SIZE, _TIE_BREAK_SIZE = 1e6, 1e2, 1e-3
 _FEASIBILITY = 1e-8
-_MOST_NODES = 300  # of a large search; a limit on nodes, not time, so that every machine finds the same plan
+_MOST_NODES, _MOST_IF_THOROUGH = 300, 5000  # of a large search; limits on work, so that speed does not change a plan
 
 
 class Outcome(NamedTuple):
@@ -33,14 +33,22 @@ class IntegerProgram:
     """Each product of moves gets a variable. Where there are too many, the smallest give way to linear lower limits.
 
     The program is then a relaxation (not `faithful`): its bounds hold, but its solutions must be checked. In a
-    small program, `tie_break`, of size 1 at most, decides between equal solutions.
+    small program, `tie_break`, of size 1 at most, decides between equal solutions. A `thorough` one is treated as
+    small, but for a limit on its work.
     """
 
     def __init__(
-        self, component: Ints, objective: Expansion, limited: Sequence[Expansion] = (), tie_break: Floats | None = None
+        self,
+        component: Ints,
+        objective: Expansion,
+        limited: Sequence[Expansion] = (),
+        tie_break: Floats | None = None,
+        thorough: bool = False,
     ) -> None:
         self._size = size = len(component)
-        self._tie_break = _TIE_BREAK_SIZE * tie_break if tie_break is not None and size <= FEW_MOVES else np.zeros(size)
+        self._to_the_end = thorough or size <= FEW_MOVES
+        self._nodes = highspy.kHighsIInf if size <= FEW_MOVES else _MOST_IF_THOROUGH if thorough else _MOST_NODES
+        self._tie_break = _TIE_BREAK_SIZE * tie_break if tie_break is not None and self._to_the_end else np.zeros(size)
         expansions = [objective, *limited]
         parts = [_products(expansion, component) for expansion in expansions]
         row = np.repeat(np.arange(len(parts)), [len(value) for _, value in parts])
@@ -83,11 +91,11 @@ class IntegerProgram:
         program.a_matrix_.start_, program.a_matrix_.index_ = matrix.indptr, matrix.indices
         program.a_matrix_.value_ = matrix.data
 
-        to_the_end = self._size <= FEW_MOVES
+        to_the_end = self._to_the_end
         solver = new_solver(
             mip_rel_gap=0.0 if to_the_end or close else CLOSE_ENOUGH,
             mip_abs_gap=0.0 if to_the_end else float(close / self._unit[0]),
-            mip_max_nodes=highspy.kHighsIInf if to_the_end else _MOST_NODES,
+            mip_max_nodes=self._nodes,
             mip_feasibility_tolerance=_FEASIBILITY,
             small_matrix_value=1e-12,
             presolve="off",  # it gains little here, can outlast the time limit, and rounds small interactions away
