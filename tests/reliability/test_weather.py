@@ -71,6 +71,13 @@ def test_the_simulation_matches_the_chain_at_high_rates(rare):
         assert abs(estimate.mean - exact) < 4 * estimate.standard_error < 0.2 * exact
 
 
+def test_rare_failures_where_storms_slow_repairs_thirtyfold():
+    lines, periods = [(0.3, 10, 1)] * 3, [("calm", 0.99, 0.5, 1, 1, None), ("storm", 0.01, 50.5, 30, 1, 24)]
+    simulated = gw.simulate(in_parallel(lines, periods), 30_000, 1, rare=True).system.saidi
+    exact = markov(lines, periods)[1]
+    assert abs(simulated.mean - exact) < 4 * simulated.standard_error < 0.5 * exact
+
+
 @pytest.mark.parametrize("exposure", [0, 0.4, 1])
 def test_storms_interrupt_seasons_and_what_wears(exposure):
     periods = [("summer", 0.6, 0.5, 1, 1, None), ("winter", 0.35, 1, 2, 2, None), ("storm", 0.05, 7, 3, 4, 8)]

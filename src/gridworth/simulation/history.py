@@ -148,6 +148,7 @@ def _go_on(
         new.end, new.switching = time + new.hours, spread(random, switching[0], switching[1], switching[2])
         new.seed, now.load_factor = int(random.random() * 2.0**53) if chancy else 0, period.load_factor
         if trials is not None:
+            new.pace = 1.0 if item.planned else 1 / max(period.repair_factor, 1.0)
             weighted = weigh(trials[0].tables, trials[0].entries, outage, now, trials[0].natural[now.period, pick])
             if is_trial and not is_open(table, weighted):
                 now.pick = -1

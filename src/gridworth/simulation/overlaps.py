@@ -19,7 +19,8 @@ from gridworth.network.restoration.profiles import NOT_INTERRUPTED, hours_at
 from gridworth.simulation.ledger import FAULTS, PLANNED_WORK
 
 # `repair` and `hours` are the mean and the drawn repair time. `switching` multiplies the waits for switches.
-OUTAGE = record(whole="event blame network region planned seed", real="repair hours end switching weight")
+# See `trials.py` for `weight` and `pace`.
+OUTAGE = record(whole="event blame network region planned seed", real="repair hours end switching weight pace")
 # A load that the failure touches. `hours` is when switching restores it, and `sooner` when it would with one repair
 # less to wait for. Its `cut` has a bit for each outage whose repair would help; `speed` sums their 1 / repair.
 TOUCHED = record(whole="load cut members planned lost open", real="hours sooner speed wait")

@@ -3,6 +3,9 @@
 Beside its natural rate λ, an item is tried at the rate ν that `biasing.py` has chosen. A trial lasts until that outage
 ends, and may hold further trials. While an outage lasts, whether natural or tried, all that happens counts with
 λ / (λ + ν). So means are unbiased, and no weight is ever above 1.
+
+An outage's `pace` multiplies its ν. It is below 1 where the weather slows the repair, since trials within trials would
+else grow with a power of the repair factor.
 """
 
 from typing import NamedTuple
@@ -43,9 +46,10 @@ def next_trial(
     """Its time, its table and its item."""
     time, chosen = np.inf, 0
     for index in range(-1, now.active):
-        table, end = (outage[index].event, outage[index].end) if index >= 0 else (-1, np.inf)
+        out = outage[index]
+        table, end, pace = (out.event, out.end, out.pace) if index >= 0 else (-1, np.inf, 1.0)
         if tables[table].rate > 0:
-            own = now.time + random.standard_exponential() / tables[table].rate
+            own = now.time + random.standard_exponential() / (tables[table].rate * pace)
             if own < min(time, end):
                 time, chosen = own, table
     if time == np.inf:
@@ -81,10 +85,10 @@ def weigh(tables: Records, entries: Records, outage: Records, now: np.record, na
         now.weight *= outage[index].weight
         weighted += outage[index].weight < 1
     for index in range(-1, now.active):
-        table = outage[index].event if index >= 0 else -1
+        table, pace = (outage[index].event, outage[index].pace) if index >= 0 else (-1, 1.0)
         if tables[table].rate > 0 and is_open(table, weighted):
             entry = _entry_at(tables[table], entries, 0.0, now.pick)
-            tried += entry.rate if entry.pick == now.pick else 0.0
+            tried += entry.rate * pace if entry.pick == now.pick else 0.0
     outage[now.active].weight = natural / (natural + tried) if tried > 0 else 1.0
     now.weight *= outage[now.active].weight
     return weighted
