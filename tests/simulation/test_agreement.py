@@ -20,10 +20,18 @@ def assert_near(estimate, value, share=0.0):
     assert abs(estimate.mean - value) <= 4 * estimate.standard_error + (share + 1e-12) * abs(value), (estimate, value)
 
 
-def assert_loads_near(simulated, exact, columns, share):
+def assert_loads_near(simulated, exact, columns, share, years=None):
+    """Given the `years`, a rate with no event at all, and so with no error, is judged by Poisson's law instead.
+
+    It must plead too few events, and seeing none must be as likely as four errors are.
+    """
     for name in columns:
         allowed = 4.5 * simulated[name + "_error"] + share * exact[name].abs() + 1e-12
-        assert ((simulated[name] - exact[name]).abs() <= allowed).all(), (name, simulated[name], exact[name])
+        near = (simulated[name] - exact[name]).abs() <= allowed
+        if years and name.endswith("_rate"):
+            unseen = (simulated[name] == 0) & simulated["few_events"].str.contains(name)
+            near |= unseen & (stats.poisson.pmf(0, exact[name] * years) > 2 * stats.norm.sf(4))
+        assert near.all(), (name, simulated[name], exact[name])
 
 
 def test_reference_case(case):  # noqa: F811
@@ -49,7 +57,8 @@ def test_every_feature_agrees_with_the_analysis(seed, features):
         tables["periods"]["duration_hours"] = [None, 876]
     study = gw.Study(**tables)
     exact, simulated = gw.assess(study).loads, gw.simulate(study, years=100_000, seed=seed)
-    assert_loads_near(simulated.loads, exact, [name for name in exact if name + "_error" in simulated.loads], 0.01)
+    columns = [name for name in exact if name + "_error" in simulated.loads]
+    assert_loads_near(simulated.loads, exact, columns, 0.01, simulated.years)
     assert simulated.components["caused_cost"].sum() == pytest.approx(simulated.system.interruption_cost.mean)
 
 

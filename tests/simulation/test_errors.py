@@ -42,14 +42,19 @@ def coverage(study, truth, years, seeds, **options):
 
 @pytest.mark.parametrize("rare", [False, True])
 def test_coverage_on_random_networks(rare):
-    """The truth is a long run without biasing, whose means other tests hold to the analysis and to closed forms."""
+    """The truth is a long run without biasing, whose means other tests hold to the analysis and to closed forms.
+
+    The figures of one run mostly hit or miss together, and one network alone has planned work. So that one gets
+    enough runs for its table to be judged: of 8, two or more would miss one time in 17.
+    """
     parts = []
     for seed, features in enumerate(["", "temporary reclose common damage", "planned periods", "saving temporary"]):
         tables = random_tables(seed + 20, loops=4, features=features.split())
         for name in {"failure_rate", "temporary_rate", "planned_rate"} & set(tables["components"]):
             tables["components"][name] /= 20
         study = gw.Study(**tables)
-        parts.append(coverage(study, gw.simulate(study, 400_000, 99), 4000, range(8), rare=rare))
+        runs = 48 if "planned" in features else 8
+        parts.append(coverage(study, gw.simulate(study, 400_000, 99), 4000, range(runs), rare=rare))
     found = pd.concat(parts)
     assert len(found) > 2000
     assert 0.92 <= found["covered"].mean() <= 0.98
