@@ -116,10 +116,48 @@ def test_a_dense_log_shows_where_it_stops(chain):
     assert (result.first_date, result.last_date, result.years) == ("2024-01-01", "2024-01-31", 31 / 365.25)
 
 
-def test_a_duplicate_counts_once(chain):
-    result = gw.calibrate(chain, table("component,date,duration_hours\n" + "L1,2023-03-01 08:15,10\n" * 2))
-    assert result.types["observed"][0] == 1
-    assert any(note.startswith("Row 3: a duplicate") for note in result.notes)
+def test_a_plain_log_keeps_each_row_and_its_whole_years(chain):
+    days = pd.date_range("2023-03-01", periods=20).repeat(2)
+    log = pd.DataFrame({"component": "L1", "date": days, "duration_hours": 2, "event": "the storm"})
+    result = gw.calibrate(chain, log)
+    assert result.types["factor"].tolist() == [43 / 5, 3 / 4]
+    assert result.to_study().components["repair_hours"].tolist() == [10] * 3
+    assert any(note.startswith("Rows 3, 5") and "duplicate" in note for note in result.notes)
+    assert any("only part" in note for note in result.notes)
+    again = gw.calibrate(result.to_study(), log)
+    assert again.types["factor"][0] == pytest.approx(43 / (3 + 2 * 43 / 5))
+
+
+def test_a_stated_uncertainty_is_the_prior(chain):
+    study = chain.replace(components=chain.tables["components"].assign(rate_uncertainty=[0.2, 0.2, None]))
+    log = table("component,date,duration_hours\nL1,2023-03-01,10")
+    types = gw.calibrate(study, log).types
+    assert types["factor"].tolist() == pytest.approx([26 / 27, 3 / 4])
+    assert types["rate_uncertainty"][0] == pytest.approx(26**-0.5)
+    assert gw.calibrate(study, log, prior_failures=2).types["factor"][0] == 3 / 4
+
+
+def test_two_logs_in_turn_give_the_rates_of_both_at_once(study):
+    log = naming(draw_log(6, 6, TRUE), "type")
+    first = gw.calibrate(study, log, first_year=2001, last_year=2003).to_study()
+    second = gw.calibrate(first, log, first_year=2004, last_year=2006).to_study()
+    at_once = gw.calibrate(study, log, first_year=2001, last_year=2006).to_study()
+    assert second.failure_rate == pytest.approx(at_once.failure_rate, rel=1e-3)
+    assert second.tables["components"]["rate_uncertainty"].isna().tolist() == (study.failure_rate == 0).tolist()
+
+
+def test_a_repair_time_that_is_far_too_long_gives_way(chain):
+    log = pd.DataFrame({"component": "L1", "start": pd.date_range("2001", "2020", periods=30), "minutes": 12})
+    times = gw.calibrate(chain, log).times.iloc[0]
+    assert times[["hours", "observed_hours", "updated_hours"]].tolist() == pytest.approx(
+        [10, 0.2, 6 / gamma(30).ppf(0.05)]
+    )
+
+
+def test_a_rate_that_is_held_back_is_named(chain):
+    study = chain.replace(components=chain.tables["components"].assign(failure_rate=[0.1, 0.1, 1]))
+    log = pd.DataFrame({"component": "L1", "date": pd.date_range("2023-01-05", "2023-12-20", periods=12), "hours": 10})
+    assert any(note.startswith("Today's rates of 'line' are") for note in gw.calibrate(study, log).notes)
 
 
 def test_major_events_planned_work_and_blinks_are_left_out(study):

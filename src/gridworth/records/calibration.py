@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from numbers import Real
 
+import numpy as np
 import pandas as pd
 
 from gridworth.errors import GridworthError
@@ -11,7 +12,7 @@ from gridworth.records import comparison
 from gridworth.records.effects import single_effects
 from gridworth.records.evidence import gather, major_days, unplanned_rows
 from gridworth.records.failures import Places
-from gridworth.records.fitting import Fitted, fit, updated_study
+from gridworth.records.fitting import USUAL_PRIOR, Fitted, Prior, fit, is_calibrated, stated_prior, updated_study
 from gridworth.records.log import read_log
 from gridworth.records.span import Date, Span, find_span
 from gridworth.reliability import Assessment, assess
@@ -29,6 +30,7 @@ _INDICES = ("saifi", "saidi")
 class Calibration(Result):
     """`types` has each type's expected and observed failures, and the `factor` on its rates with a 90 % interval.
 
+    Its `prior_failures` says how many observed failures today's rate was worth.
     `indices` has SAIFI and SAIDI as predicted, observed, and predicted after the update; `feeders` has the same by
     feeder, with its failures and its own `factor`. `times` has the repair and switching times that the log told of.
     `back_test` has the last twelve months: as the study `predicted` them, as `fitted` to the years before, and as
@@ -59,7 +61,7 @@ def calibrate(
     *,
     first_year: int | None = None,
     last_year: int | None = None,
-    prior_failures: float = 3.0,
+    prior_failures: float = USUAL_PRIOR,
     order: int = 2,
     first_date: Date | None = None,
     last_date: Date | None = None,
@@ -72,16 +74,16 @@ def calibrate(
     """A type's factor is (prior_failures + observed) / (prior_failures + expected). Without a type, the kind counts.
 
     The log may name the component, type, kind or feeder, or none. It must hold every failure of its days.
+    With `prior_failures` left at 3, a type that has a `rate_uncertainty` takes the number which that stands for.
     Unless `keep_times` says, times are fitted too, except to a log of just components, dates and hours.
     """
     if not (isinstance(prior_failures, Real) and 0 < prior_failures < math.inf):
         raise GridworthError(f"prior_failures must be a number above 0, not {prior_failures!r}.")
     rows = read_log(log, mapping, columns)
-    span, notes = find_span(rows.day, first_year, last_year, first_date, last_date)
+    span, notes = find_span(rows.day, first_year, last_year, first_date, last_date, whole_years=rows.is_plain)
     notes.insert(0, f"The log is taken to hold every failure from {span}, so a type with none gets a lower rate.")
     if keep_times is None:
-        # Such a log has always changed the rates alone, and programs rely on that.
-        keep_times = "component" in rows.given and not rows.given & {"customers", "end", "duration_minutes"}
+        keep_times = rows.is_plain
         notes += ["Repair times are left alone. --update-times fits them to the log's durations too."] * keep_times
     skipped = major_days(rows, study.settings["momentary_minutes"]) if without_major_events else rows.day[:0]
     skipped = skipped[span.holds(skipped)]
@@ -90,6 +92,9 @@ def calibrate(
     places = Places(ids, error_groups(study), kinds, effects.feeders.of_component)
     evidence, events, left_out = gather(study, unplanned_rows(rows, span, skipped), places, effects, min_customers)
     groups = places.names["type"]
+    # A plain log gives the same rates whether or not an earlier one has filled in the uncertainty.
+    as_stated = prior_failures == USUAL_PRIOR and not (rows.is_plain and is_calibrated(study))
+    prior = Prior(stated_prior(study, evidence) if as_stated else np.full(len(groups), prior_failures), prior_failures)
 
     def years_of(part: Span) -> float:
         return part.years * (1 - part.holds(skipped).sum() / part.days)
@@ -98,7 +103,7 @@ def calibrate(
         return table[part.holds(table["day"].to_numpy("datetime64[D]"))]
 
     def fit_to(part: Span) -> tuple[Fitted, Study]:
-        fitted = fit(evidence, within(evidence.failures, part), years_of(part), prior_failures, not keep_times)
+        fitted = fit(evidence, within(evidence.failures, part), years_of(part), prior, not keep_times)
         return fitted, updated_study(study, evidence, fitted, groups)
 
     years, (fitted, updated) = years_of(span), fit_to(span)
@@ -118,13 +123,14 @@ def calibrate(
         back_test = pd.concat([back_test, pd.DataFrame(others | {"observed": seen})], ignore_index=True)
     said = f"Failure rates{'' if keep_times else ' and times'} are fitted to the log of {span}"
     feeders = comparison.feeders(evidence, fitted, places, years, before, after, by_feeder / years)
-    times = comparison.times(evidence, fitted, groups)
+    types, times = comparison.types(groups, fitted, prior), comparison.times(evidence, fitted, groups)
+    notes += [*left_out, *comparison.slips(study, feeders, times), *comparison.held_back(types)]
     return Calibration(
-        comparison.types(groups, fitted),
+        types,
         indices,
         int(str(span.first)[:4]),
         int(str(span.last)[:4]),
-        (*notes, *left_out, *comparison.slips(study, feeders, times), *comparison.doubts(evidence, fitted, indices)),
+        (*notes, *comparison.doubts(evidence, fitted, indices)),
         with_assumption(updated, "Calibration", f"{said}{', without major events' * without_major_events}."),
         str(span.first),
         str(span.last),

@@ -2,12 +2,12 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import betainc
+from scipy.special import betainc, gammainc, gammaincc
 
 from gridworth.arrays import Array, Floats, Ints, positions_in, ratio
 from gridworth.records.effects import replay
 from gridworth.records.failures import Places
-from gridworth.records.fitting import Evidence, Fitted
+from gridworth.records.fitting import Evidence, Fitted, Prior, is_calibrated
 from gridworth.records.remarks import listed
 from gridworth.reliability import Assessment
 from gridworth.study import Study
@@ -15,14 +15,16 @@ from gridworth.study import Study
 _FAR_APART, _MANY_FAILURES = 1.5, 30
 _SELDOM_NONE = 7  # expected failures; chance leaves none once in a thousand times
 _ODD_FACTOR = 5
+_SELDOM = 0.01
 
 
-def types(ids: Array, fitted: Fitted) -> pd.DataFrame:
+def types(ids: Array, fitted: Fitted, prior: Prior) -> pd.DataFrame:
     mean, low, high, uncertainty, observed = (values[: len(ids)] for values in fitted.factors[:5])
     if (observed % 1 == 0).all():
         observed = observed.astype(np.int64)
     table = pd.DataFrame({"id": ids, "expected": fitted.expected, "observed": observed, "factor": mean})
-    return table.assign(low=low, high=high, rate_uncertainty=uncertainty)[fitted.expected > 0].reset_index(drop=True)
+    table = table.assign(low=low, high=high, rate_uncertainty=uncertainty, prior_failures=prior.rates)
+    return table[fitted.expected > 0].reset_index(drop=True)
 
 
 def _feeder_of(events: pd.DataFrame, evidence: Evidence) -> Ints:
@@ -89,16 +91,12 @@ def times(evidence: Evidence, fitted: Fitted, ids: Array) -> pd.DataFrame:
     rate, effects = evidence.rate, evidence.effects
     repair = ratio(np.bincount(evidence.group, rate * effects.repair_hours), np.bincount(evidence.group, rate))
     switching = rate @ effects.switched_hours / (rate @ (effects.interrupted - effects.waiting) or np.nan)
-    table = pd.DataFrame(
-        {
-            "id": [*ids, "all switches"],
-            "time": ["repair"] * len(ids) + ["switching"],
-            "events": np.append(fitted.repairs_seen, fitted.switchings_seen),
-            "hours": np.append(repair, switching),
-            "factor": np.append(fitted.repair_factor, fitted.switching_factor),
-        }
+    hours, (factor, observed, events) = np.append(repair, switching), np.hstack([fitted.repair, fitted.switching])
+    table = pd.DataFrame({"id": [*ids, "all switches"], "time": ["repair"] * len(ids) + ["switching"]})
+    table = table.assign(
+        events=events, hours=hours, observed_hours=hours * observed, factor=factor, updated_hours=hours * factor
     )
-    return table.assign(updated_hours=table["hours"] * table["factor"])[table["events"] > 0].reset_index(drop=True)
+    return table[events > 0].reset_index(drop=True)
 
 
 def failures_ahead(
@@ -120,7 +118,7 @@ def failures_ahead(
 def slips(study: Study, feeders: pd.DataFrame, times: pd.DataFrame) -> list[str]:
     """Signs that the log and the study do not belong together as they stand."""
     notes = []
-    if (study.column("components", "calibration_factor") != 1).any():
+    if is_calibrated(study):
         notes.append("The study is calibrated already. If that was on this log, it now counts twice: use the original.")
     silent = feeders[feeders["observed"] == 0]
     expected, elsewhere = silent["expected"].sum(), feeders["expected"][feeders["observed"] > 0].sum()
@@ -135,6 +133,18 @@ def slips(study: Study, feeders: pd.DataFrame, times: pd.DataFrame) -> list[str]
             "durations, and its longest rows; --keep-times leaves the times alone."
         )
     return notes
+
+
+def held_back(types: pd.DataFrame) -> list[str]:
+    """The types whose new rate would seldom give as many failures as the log has, or as few."""
+    observed, fitted = types["observed"], types["expected"] * types["factor"]
+    chance = np.minimum(np.where(observed > 0, gammainc(observed, fitted), 1), gammaincc(observed + 1, fitted))
+    if not len(far := types["id"][chance < _SELDOM]):
+        return []
+    return [
+        f"Today's rates of {listed(far.tolist())} are so far from the log that they hold the factors back. If they are "
+        "guesses, give --prior-failures 0.5."
+    ]
 
 
 def doubts(evidence: Evidence, fitted: Fitted, indices: pd.DataFrame) -> list[str]:

@@ -31,7 +31,7 @@ def major_days(log: Log, momentary_minutes: float) -> Array:
 
 
 def unplanned_rows(log: Log, span: Span, skipped_days: Array) -> Log:
-    """The rows of failures within the span, each once."""
+    """The rows of failures within the span."""
     reasons = {
         "lie outside those days": ~span.holds(log.day),
         "are planned work": log["planned"],
@@ -43,9 +43,6 @@ def unplanned_rows(log: Log, span: Span, skipped_days: Array) -> Log:
             notes.append(f"{count:,} rows of the log {reason}, and are not used.")
         kept &= ~where
     log = log.only(kept, *notes)
-    # One component does not fail twice at once, whereas two of a feeder may fail alike on one day.
-    copies = log["repeated"] & (log.codes("component")[0] >= 0) & ("customers" not in log.given)
-    log = log.without(copies, "a duplicate, which repeats an earlier row.")
     counted = "as another step of its event" if "customers" in log.given and has_times(log["start"]) else "again"
     log = log.noting(log["repeated"], f"repeats an earlier row. Counted {counted}; remove it if it is a duplicate.")
     return note_overlaps(log.noting(np.isnan(log["hours"]), "the duration is missing. It counts for the rates alone."))

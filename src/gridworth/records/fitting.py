@@ -7,16 +7,17 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from gridworth.arrays import Array, Floats, Ints
+from gridworth.arrays import Array, Floats, Ints, ratio
 from gridworth.records.effects import Effects
 from gridworth.records.posterior import Factors, differ_beyond_chance, fit_factors, shrunk_factors
-from gridworth.records.times import fit_repairs, fit_switching
+from gridworth.records.times import Times, fit_repairs, fit_switching
 from gridworth.study import Study
 from gridworth.study.schema import SETTINGS
 
 # Temporary faults that blow a fuse stand in a log among the failures. They are one more group, whose factor is all but
 # fixed at 1 by a prior of this many failures.
 _CERTAIN = 1e4
+USUAL_PRIOR = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,20 +47,37 @@ class Evidence:
         return sparse.csr_array((values, (np.arange(len(values)), self.group)), shape=(len(values), self.groups))
 
 
+class Prior(NamedTuple):
+    """How many observed failures today's figures are worth."""
+
+    rates: Floats  # of each group
+    times: float
+
+
 class Fitted(NamedTuple):
     expected: Floats  # failures of each group
     factors: Factors  # with the temporary faults as a last group, if they count
     feeder_factor: Floats
-    repair_factor: Floats  # of each group
-    repairs_seen: Floats
-    switching_factor: float
-    switchings_seen: float
+    repair: Times  # of each group
+    switching: Times  # one for all switches
     rate_factor: Floats  # of each component
 
 
-def fit(evidence: Evidence, failures: pd.DataFrame, years: float, prior: float, with_times: bool) -> Fitted:
+def is_calibrated(study: Study) -> bool:
+    return bool((study.column("components", "calibration_factor") != 1).any())
+
+
+def stated_prior(study: Study, evidence: Evidence) -> Floats:
+    """For each group. A rate with the uncertainty u is as well known as one counted from 1 / u² failures."""
+    spread = study.column("components", "rate_uncertainty")
+    weight = evidence.rate * (spread > 0)
+    stated = ratio(np.bincount(evidence.group, weight), np.bincount(evidence.group, weight * spread)) ** 2
+    return np.where(np.isnan(stated), USUAL_PRIOR, stated)
+
+
+def fit(evidence: Evidence, failures: pd.DataFrame, years: float, prior: Prior, with_times: bool) -> Fitted:
     groups, feeder = evidence.groups, evidence.feeder
-    rates, priors = evidence.by_group(evidence.rate * years), np.full(groups, float(prior))
+    rates, priors = evidence.by_group(evidence.rate * years), prior.rates
     if evidence.temporary_rate.any():
         rates = sparse.hstack([rates, sparse.csr_array(evidence.temporary_rate[:, None] * years)], format="csr")
         priors = np.append(priors, _CERTAIN * (1 + len(failures) / 100))
@@ -82,9 +100,9 @@ def fit(evidence: Evidence, failures: pd.DataFrame, years: float, prior: float, 
 
     timed = failures[failures["hours"].notna() & with_times]
     rate = evidence.rate * rate_factor
-    switching, switchings = fit_switching(evidence, timed, rate, prior)
-    repair, repairs = fit_repairs(evidence, timed, rate, switching, prior)
-    return Fitted(expected[:groups], factors, feeder_factor, repair, repairs, switching, switchings, rate_factor)
+    switching = fit_switching(evidence, timed, rate, prior.times)
+    repair = fit_repairs(evidence, timed, rate, switching.factor[0], prior.times)
+    return Fitted(expected[:groups], factors, feeder_factor, repair, switching, rate_factor)
 
 
 def _factors(
@@ -103,23 +121,22 @@ def updated_study(study: Study, evidence: Evidence, fitted: Fitted, ids: Array) 
     components, types, settings = study.tables["components"], study.tables.get("types"), {}
     components["calibration_factor"] = study.column("components", "calibration_factor") * fitted.rate_factor
     spread = np.round(np.minimum(fitted.factors.uncertainty, most), 4)[group]
-    components["rate_uncertainty"] = np.where(
-        fitted.expected[group] > 0, spread, study.column("components", "rate_uncertainty")
-    )
-    momentary = study.settings["momentary_minutes"] / 60 * (1 + 1e-9)
+    own_spread = components.get("rate_uncertainty", np.nan)
+    components["rate_uncertainty"] = np.where(fitted.expected[group] > 0, spread, own_spread)
+    momentary, switching = study.settings["momentary_minutes"] / 60 * (1 + 1e-9), fitted.switching.factor[0]
 
     def switched(hours: Floats) -> Floats:
         """Automatic switching is too quick for the sustained steps to tell of it."""
-        return np.where(hours > momentary, hours * fitted.switching_factor, hours)
+        return np.where(hours > momentary, hours * switching, hours)
 
     for table in (components, types):
         if table is None:
             continue
         if "repair_hours" in table:
             own = group if table is components else pd.Index(ids).get_indexer(table["type"])
-            table["repair_hours"] = table["repair_hours"] * np.append(fitted.repair_factor, 1.0)[own]
+            table["repair_hours"] = table["repair_hours"] * np.append(fitted.repair.factor, 1.0)[own]
         for name in {"switching_hours", "isolation_hours"} & set(table):
             table[name] = switched(table[name].to_numpy())
-    if fitted.switching_factor != 1:
+    if switching != 1:
         settings["switching_hours"] = float(switched(np.array(study.settings["switching_hours"])))
     return study.replace(components=components, types=types, **({"settings": settings} if settings else {}))

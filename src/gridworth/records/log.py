@@ -75,6 +75,12 @@ class Log:
     def day(self) -> Array:
         return self["day"].astype("datetime64[D]")
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is just components, dates and hours. Programs rely on what such a log gives: each row is a
+        failure, its years are whole, and it changes the rates alone."""
+        return "component" in self.given and not self.given & {"customers", "end", "duration_minutes"}
+
     def codes(self, column: str) -> tuple[Ints, Array]:
         """A code for each row's text, which is -1 for a blank, and the texts."""
         values = self.steps[column].array
@@ -130,7 +136,8 @@ def read_log(source: Source, mapping: MappingSource | None = None, columns: Pair
     if len(log) and not timed and np.isnan(stated).all() and (log["hours"] % 24 == 0).all():
         join = "If the times are in columns of their own, join them: --column start=DATE+TIME, and so for end."
         raise refusal(LOG.name, f"Start and end have no time of day, so the durations are not known. {join}")
-    event, began = _events(log.codes("event")[0], log["start"], log["hours"])
+    names = np.full(len(log), -1) if log.is_plain else log.codes("event")[0]
+    event, began = _events(names, log["start"], log["hours"])
     repeated = log.steps.drop(columns="row").duplicated()
     return replace(log, steps=log.steps.assign(event=event, day=began.astype("datetime64[D]"), repeated=repeated))
 

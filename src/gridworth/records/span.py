@@ -47,9 +47,17 @@ class Span(NamedTuple):
 
 
 def find_span(
-    day: Array, first_year: int | None, last_year: int | None, first_date: Date | None, last_date: Date | None
+    day: Array,
+    first_year: int | None = None,
+    last_year: int | None = None,
+    first_date: Date | None = None,
+    last_date: Date | None = None,
+    whole_years: bool = False,
 ) -> tuple[Span, list[str]]:
-    """What is not given is the end of a calendar year, unless the rows are so dense that they show where they stop."""
+    """What is not given is the end of a calendar year, unless the rows are so dense that they show where they stop.
+
+    With `whole_years`, such rows only get the note.
+    """
     first, last = _given("first", first_year, first_date, "01-01"), _given("last", last_year, last_date, "12-31")
     if not len(day) and (first is None or last is None):
         raise GridworthError("The log has no rows. If nothing failed, give first_year and last_year.")
@@ -66,7 +74,8 @@ def find_span(
         # Where one end is cut, the other's quiet is judged against what is left.
         cut |= (1 - np.where(cut, 0, quiet) / (span.days - quiet[cut].sum())) ** len(days) < _UNLIKELY
         cut &= len(days) >= _FEWEST_DAYS
-        span = Span(days[0] if cut[0] else span.first, days[-1] if cut[1] else span.last)
+        if not whole_years:
+            span = Span(days[0] if cut[0] else span.first, days[-1] if cut[1] else span.last)
         if cut.any() or (quiet > max(_LONG_QUIET_DAYS, _NOTABLE_SHARE * span.days)).any():
             length = f"{span.years:.3g} years" if span.years > 1 else f"{span.days:.0f} days"
             notes.append(

@@ -1,9 +1,10 @@
 """Factors on repair and switching times, from how long a log's events lasted."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.special import gammaincinv
 
 from gridworth.arrays import Array, Floats, Ints, ratio
 
@@ -13,6 +14,26 @@ if TYPE_CHECKING:
 # An event's length tells two types apart only if one takes this many times as long to repair.
 _FAR_LONGER = 6
 _ROUNDS = 25
+_ENOUGH_EVENTS = 5
+
+
+class Times(NamedTuple):
+    """`factor` goes on today's times. `observed` is the log's own mean over them, from `events` events."""
+
+    factor: Floats
+    observed: Floats
+    events: Floats
+
+
+def _blend(lengths: Floats, events: Floats, prior: float) -> Times:
+    """`lengths` sums each event's time over today's.
+
+    A mean is ruled by its largest parts, so a time that is far too long today would outweigh any log. The factor
+    therefore stays within the 90 % interval that the events alone give, as exponential times.
+    """
+    enough = (events >= _ENOUGH_EVENTS) & (lengths > 0)
+    most = np.where(enough, lengths / gammaincinv(np.maximum(events, 1), 0.05), np.inf)
+    return Times(np.minimum((prior + lengths) / (prior + events), most), ratio(lengths, events), events)
 
 
 def _waits(evidence: "Evidence") -> Array:
@@ -20,10 +41,10 @@ def _waits(evidence: "Evidence") -> Array:
     return np.asarray((evidence.effects.waiting > 1e-12) | (not evidence.of_interruptions))
 
 
-def fit_switching(evidence: "Evidence", failures: pd.DataFrame, rate: Floats, prior: float) -> tuple[float, float]:
+def fit_switching(evidence: "Evidence", failures: pd.DataFrame, rate: Floats, prior: float) -> Times:
     """The factor on switching times, from the steps before an event's last and from events that no repair ends."""
     if not evidence.of_interruptions:
-        return 1.0, 0.0
+        return _blend(np.zeros(1), np.zeros(1), prior)
     effects, candidates, place = evidence.effects, evidence.candidates, failures["place"].to_numpy()
     switched = np.maximum(effects.interrupted - effects.waiting, 0)
     modelled = ratio(candidates @ (rate * effects.switched_hours), candidates @ (rate * switched * (switched > 1e-12)))
@@ -34,13 +55,11 @@ def fit_switching(evidence: "Evidence", failures: pd.DataFrame, rate: Floats, pr
     )
     ratios = ratio(ratio(hours, customers), modelled[place])
     ratios = ratios[np.isfinite(ratios)]
-    return float((prior + ratios.sum()) / (prior + len(ratios))), float(len(ratios))
+    return _blend(np.array([ratios.sum()]), np.array([len(ratios)], float), prior)
 
 
-def fit_repairs(
-    evidence: "Evidence", failures: pd.DataFrame, rate: Floats, switching: float, prior: float
-) -> tuple[Floats, Floats]:
-    """Each group's factor on its repair times, and how many repairs that rests on.
+def fit_repairs(evidence: "Evidence", failures: pd.DataFrame, rate: Floats, switching: float, prior: float) -> Times:
+    """Each group's factor on its repair times.
 
     Where the component is not named, the events that switching or a new fuse would have ended are taken off by their
     expected number and length; and a place where those are the most tells nothing of repairs.
@@ -67,7 +86,7 @@ def fit_repairs(
     of_groups, own = (candidates @ evidence.by_group(rate * waits)).T, (np.arange(evidence.groups), band)
     seen = (of_groups @ (used * np.nan_to_num(ratio(count, whole))))[own]
     lengths = (of_groups @ (used * np.nan_to_num(ratio(hours, repair_hours))))[own]
-    return (prior + lengths) / (prior + seen), seen
+    return _blend(lengths, seen, prior)
 
 
 def _bands(evidence: "Evidence", rate: Floats) -> Ints:

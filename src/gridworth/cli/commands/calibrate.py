@@ -32,11 +32,17 @@ def calibrate(
         bool | None,
         typer.Option(
             "--keep-times/--update-times",
-            help="Whether to leave repair and switching times alone. By default, only for a log of just components, "
-            "dates and hours.",
+            help="Leave repair and switching times alone, or fit them too. They are fitted by default, except to a "
+            "log of just components, dates and hours.",
         ),
     ] = None,
-    prior_failures: Annotated[float, typer.Option(help="How many observed failures today's rates are worth.")] = 3.0,
+    prior_failures: Annotated[
+        float,
+        typer.Option(
+            help="How many observed failures today's rates are worth. Left at 3, it gives way to a type's "
+            "rate_uncertainty."
+        ),
+    ] = 3.0,
     column: ColumnOption = None,
     mapping: MappingOption = None,
     write_study: WriteStudyOption = None,
@@ -75,7 +81,9 @@ def calibrate(
         return
     whole_years = result.first_date.endswith("01-01") and result.last_date.endswith("12-31")
     first, last = (result.first_year, result.last_year) if whole_years else (result.first_date, result.last_date)
-    print_table(result.types.drop(columns="rate_uncertainty"), f"Failures from {first} to {last}", top)
+    usual = (result.types["prior_failures"] == prior_failures).all()
+    types = result.types.drop(columns=["rate_uncertainty", *["prior_failures"] * bool(usual)])
+    print_table(types, f"Failures from {first} to {last}", top)
     print_table(result.indices, "A year")
     if len(result.times):
         print_table(result.times, "Times", top)
