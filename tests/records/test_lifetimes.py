@@ -77,6 +77,22 @@ def test_the_curve_goes_into_a_study(command, tmp_path):
 
 
 @pytest.mark.parametrize(
+    "types",
+    [
+        "type,failure_rate_per_km,repair_hours\npaper,0.1,10",
+        "type,weibull_shape,weibull_scale_years,weibull_length_km,repair_hours\npaper,3,60,1,10",
+    ],
+)
+@pytest.mark.parametrize(("register_km", "sections"), [(0.25, [4, 12]), (None, [0.5, 1.5])])
+def test_a_cables_curve_holds_for_the_length_of_the_registers_assets(types, register_km, sections):
+    cables = "id,kind,from,to,type,installed,length_km\nA,cable,grid,a,paper,1980,1\nB,cable,a,load,paper,1980,3"
+    study = study_of(cables, types=types, settings={"start_year": 2020})
+    result = gw.lifetimes(register(3, 200)[0].assign(length_km=register_km), type="paper")
+    curve = weibull_min(result.types["weibull_shape"][0], scale=result.types["weibull_scale_years"][0])
+    assert result.to_study(study).failure_rate == pytest.approx(np.array(sections) * curve.pdf(40) / curve.sf(40))
+
+
+@pytest.mark.parametrize(
     ("name", "published"),
     [("power_transformer", [3.46597, 81.4432, 0.184, 1.56]), ("circuit_breaker", [3.72675, 81.1473, 0.295, 3.40])],
 )

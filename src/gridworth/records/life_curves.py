@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from gridworth.arrays import Array
 from gridworth.errors import GridworthError, did_you_mean
 from gridworth.records import charts
 from gridworth.records.register import read_register
@@ -72,17 +73,24 @@ class Lifetimes(Result):
             start = self._last_year + 1
         type_of, installed = (study.column("components", name) for name in ("type", "installed"))
         left = {name: reason for name in self._lives if (reason := self._why_not(name, study))}
-        unwritten = "".join(f" {quoted(name)} got none: {reason}." for name, reason in left.items())
+        remarks = "".join(f" {quoted(name)} got none: {reason}." for name, reason in left.items())
         if not (written := [name for name in self._lives if name not in left]):
-            raise GridworthError(f"No curve can be written into the study.{unwritten}")
+            raise GridworthError(f"No curve can be written into the study.{remarks}")
         types, components = study.tables["types"].set_index("type"), study.tables["components"]
         most = SETTINGS["rate_uncertainty"].maximum or math.inf
         for name in written:
             fit, aged = self._fits[name], (type_of == name) & ~np.isnan(installed)
             spread = fit.rate_uncertainty(np.maximum(start - installed[aged], YOUNGEST_YEARS))
             cells = dict(zip(_PARAMETERS, fit[:2], strict=True)) | {"rate_uncertainty": round(min(spread, most), 3)}
-            if study.column("components", "failure_rate_per_km")[aged].any() and self._length_km[name] > 0:
-                cells["weibull_length_km"] = self._length_km[name]
+            if _goes_by_length(study, aged):
+                length = self._length_km[name]
+                if not length > 0:
+                    length = float(np.nanmean(study.column("components", "length_km")[aged]))
+                    remarks += (
+                        f" The register has no length_km for {quoted(name)}, so its assets are taken to be "
+                        f"{length:.3g} km long, as the study's are on average."
+                    )
+                cells["weibull_length_km"] = length
             for column, value in cells.items():
                 types.loc[name, column] = value
                 if column in components:
@@ -91,7 +99,7 @@ class Lifetimes(Result):
                 components.loc[aged, "calibration_factor"] = 1.0
         updated = study.replace(types=types.reset_index(), components=components, settings={"start_year": start})
         text = f"The failure rates of {listed(written)} come from Weibull curves fitted to a register, at the ages of "
-        return with_assumption(updated, "Lifetimes", f"{text}{start}.{unwritten}")
+        return with_assumption(updated, "Lifetimes", f"{text}{start}.{remarks}")
 
     def _why_not(self, name: str, study: Study) -> str:
         members = study.column("components", "type") == name
@@ -105,6 +113,13 @@ class Lifetimes(Result):
         if np.isnan(study.column("components", "repair_hours")[aged]).any():
             return "its components need repair_hours"
         return ""
+
+
+def _goes_by_length(study: Study, members: Array) -> bool:
+    per_km, curve_km, length = (
+        study.column("components", name)[members] for name in ("failure_rate_per_km", "weibull_length_km", "length_km")
+    )
+    return bool(((per_km > 0) | (curve_km > 0)).any() and (length > 0).all())
 
 
 def lifetimes(
