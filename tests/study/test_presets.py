@@ -43,6 +43,13 @@ def test_the_norwegian_curves_are_the_published_ones(sector, hours, published):
     assert (study.settings["currency"], study.loads["cost_per_kwh"][0]) == ("NOK", 0)
 
 
+def test_a_factory_is_not_priced_as_a_household():
+    loads = "id,node,customers,average_kw,sector\nfactory,a,1,9,\nB,b,1,9,Industrial\nC,c,1,9,\nfarm,load,1,9,public"
+    study = study_of(COMPONENTS, loads, damage="sector,hours,cost_per_kw\nIndustrial,1,1\npublic,1,1")
+    priced = apply_presets(study, ["norway-costs"])
+    assert priced.loads["sector"].tolist() == ["industry", "industry", "household", "public"]
+
+
 def test_costs_per_customer_replace_those_per_kw():
     study = apply_presets(study_of(COMPONENTS, LOADS), ["gb-costs"])
     assert cost_of_one_more_hour(study, load_factor=3) == pytest.approx([10 * 60 * 0.45])

@@ -36,6 +36,14 @@ _NORWAY_COSTS = {
     "commercial": (0.49, 18.0, [(0, 31.5, 189.2), (1, 220.3, 102.4), (4, 527.2, 158.8), (8, 1162.2, 115.1)]),
     "public": (0.38, 7.9, [(0, 67.4, 127.2), (1, 194.5, 31.4), (4, 288.9, 58.2), (8, 521.5, 19.8)]),
 }
+_OTHER_WORDS = {
+    "household": "households residential residence domestic homes housing",
+    "agriculture": "agricultural farm farms farming",
+    "industry": "industrial factory manufacturing",
+    "commercial": "commerce business retail trade services shop shops office offices",
+    "public": "government governmental institutional municipal school hospital",
+}
+_GROUP_OF_WORD = {word: group for group, words in _OTHER_WORDS.items() for word in (group, *words.split())}
 
 
 class Preset(NamedTuple):
@@ -138,8 +146,9 @@ def _norway_costs(study: Study) -> tuple[Study, str]:
         points = [(0.0, brief), (0.0166, brief), (0.0167, first + rise * _MINUTE)]
         points += [*((hour, cost) for hour, cost, _ in pieces[1:]), (2 * last_hour, last + slope * last_hour)]
         rows += [(group, hours, round(cost * correction * ratio, 4)) for hours, cost in points]
-    sector = np.array([name.casefold() for name in study.column("loads", "sector")], object)
-    others = ~np.isin(sector, list(_NORWAY_COSTS))
+    named = zip(study.column("loads", "sector"), study.column("loads", "id"), strict=True)
+    sector = np.array([_GROUP_OF_WORD.get((own or load).casefold(), "") for own, load in named], object)
+    others = sector == ""
     study = _without_prices(study)
     updated = study.replace(
         loads=study.tables["loads"].assign(sector=np.where(others, "household", sector)),
@@ -152,7 +161,7 @@ def _norway_costs(study: Study) -> tuple[Study, str]:
     )
     return updated, (
         f"Interruptions are priced by Norway's curves for {', '.join(_NORWAY_COSTS)}, at the mean time of year. "
-        f"{others.sum():,} loads named none of these in sector, and count as household. {reference}"
+        f"Loads that name none of these in sector count as household: {others.sum():,} of {len(others):,}. {reference}"
     )
 
 
