@@ -82,6 +82,27 @@ def test_words_for_planned_work_and_feeders_in_either_case():
     assert result.feeders[["id", "planned_saifi", "unplanned_saifi"]].to_numpy().tolist() == [["F1", 0.1, 0.3]]
 
 
+def test_labels_that_differ_by_a_slip_are_one():
+    feeders = ["North 1", "north  1.", "\uff2e\uff4f\uff52\uff54\uff48 1", "North 11", "North 1.1"]
+    log = pd.DataFrame({"start": "2023-01-01", "hours": 1, "customers": [1, 1, 1, 2, 1], "feeder": feeders})
+    assert gw.history(log, 10).feeders["saifi"].tolist() == pytest.approx([0.3, 0.2, 0.1])
+
+
+@pytest.mark.parametrize(("last", "a_year", "unit"), [("2023-06-30", 365, "year"), ("2022-07-31", 31, "hours")])
+def test_a_mean_year_is_of_the_days_covered(last, a_year, unit):
+    log = pd.DataFrame({"start": pd.date_range("2022-07-01", last), "hours": 1, "customers": 1, "feeder": "F"})
+    result = gw.history(log, 1)
+    assert result.feeders["saifi"][0] == a_year
+    assert result.charts()[-1].layout["xaxis"]["title"]["text"].endswith(unit)
+
+
+@pytest.mark.parametrize("blank", ["1900-01-01", "1970-01-01"])
+def test_a_blank_date_does_not_stretch_the_log(blank):
+    result = gw.history(table(f"start,hours,customers,feeder\n{blank},1,5,F\n2023-04-01,1,2,F"), 10)
+    assert (result.years["year"].tolist(), result.feeders["saifi"][0]) == ([2023], 0.2)
+    assert says(result, "Row 2: its date")
+
+
 def test_placeholder_years_in_a_register():
     assets = register(0, 1500)[1]
     clean = gw.lifetimes(assets[100:], **YEARS)

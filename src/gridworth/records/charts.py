@@ -13,7 +13,8 @@ from gridworth.files import whole_file
 from gridworth.results import plain
 
 _BLUE, _GREY, _ORANGE = "#2563a8", "#9aa5b1", "#d9730d"
-_MOST_BARS, _LONGEST_LABEL = 15, 60
+_MOST_BARS = 15
+_HEAD, _TAIL = 10, 24  # the letters that are kept of a long label
 _SAIDI = "SAIDI, hours"
 
 
@@ -45,14 +46,19 @@ def _bars(name: str, x: Iterable[Any], y: Iterable[Any], colour: str, **more: An
 
 
 def of_history(
-    years: pd.DataFrame, months: pd.DataFrame, days: pd.DataFrame, feeders: pd.DataFrame, causes: pd.DataFrame
+    years: pd.DataFrame, months: pd.DataFrame, days: pd.DataFrame, groups: Mapping[str, pd.DataFrame], yearly: bool
 ) -> list[Chart]:
-    found = []
+    """`groups` are tables of what feeders or causes add to SAIDI, by title; `yearly` says that it is a year's."""
+    found, judged = [], years["major_event_threshold"].notna()
     for index, axis in (("saidi", _SAIDI), ("saifi", "SAIFI, interruptions")):
         ordinary = years[f"{index}_without_major_events"]
-        bars = _bars("ordinary days", years["year"], ordinary, _BLUE)
-        major = _bars("major event days", years["year"], years[index] - ordinary, _ORANGE)
-        found.append(_chart(f"{index.upper()} by year", {"type": "category"}, _axis(axis), bars, major))
+        stack = (
+            ("all days: no threshold yet", ordinary, ~judged, _GREY),
+            ("ordinary days", ordinary, judged, _BLUE),
+            ("major event days", years[index] - ordinary, judged, _ORANGE),
+        )
+        stacked = (_bars(name, years["year"], y * at, colour) for name, y, at, colour in stack if at.any())
+        found.append(_chart(f"{index.upper()} by year", {"type": "category"}, _axis(axis), *stacked))
     parts = (("unplanned", _BLUE), ("planned", _GREY))
     by_month = (_bars(part, months["month"], months[f"{part}_saidi"], colour) for part, colour in parts)
     found.append(_chart("SAIDI by month", {"type": "category", "nticks": 12}, _axis(_SAIDI), *by_month))
@@ -65,14 +71,20 @@ def of_history(
     }
     limit = {"name": "major event threshold", "mode": "lines", "x": days["date"], "y": days["threshold"]}
     limit["line"] = {"color": _ORANGE, "shape": "vh"}
-    found.append(_chart("SAIDI by day", {"type": "date"}, _axis(_SAIDI, type="log"), dots, limit))
-    for title, table in (("The worst feeders", feeders), ("The worst causes", causes)):
+    scale = _axis(_SAIDI, type="log", dtick=1, exponentformat="none")
+    found.append(_chart("SAIDI by day", {"type": "date"}, scale, dots, *[limit] * bool(judged.any())))
+    for title, table in groups.items():
         if len(worst := table.head(_MOST_BARS)):
             # Bars stand at their rank, since two long names may be cut to the same label.
-            labels = [name if len(name) <= _LONGEST_LABEL else f"…{name[-_LONGEST_LABEL:]}" for name in worst["id"]]
+            labels = [name if len(name) <= _HEAD + _TAIL else f"{name[:_HEAD]}…{name[-_TAIL:]}" for name in worst["id"]]
             ticks = {"tickvals": list(range(len(worst))), "ticktext": [html.escape(each, False) for each in labels]}
             bars = _bars(_SAIDI, worst["saidi"], range(len(worst)), _BLUE, orientation="h")
-            found.append(_chart(title, _axis("Adds to SAIDI, hours a year"), ticks | {"autorange": "reversed"}, bars))
+            bars |= {"hovertext": [html.escape(name, False) for name in worst["id"]], "hoverinfo": "x+text"}
+            found.append(
+                _chart(
+                    title, _axis(f"Adds to SAIDI, hours{' a year' * yearly}"), ticks | {"autorange": "reversed"}, bars
+                )
+            )
     return found
 
 

@@ -15,13 +15,15 @@ from gridworth.records import charts
 from gridworth.records.log import DURATIONS, LOG, NAME_THE_DURATION, Log, note_overlaps, read_log
 from gridworth.records.major_events import earlier, sum_by_day, threshold, year_of
 from gridworth.records.remarks import as_first_spelt
+from gridworth.records.span import find_span
 from gridworth.results import Result
 from gridworth.tables.findings import refusal
 from gridworth.tables.mapping.file import MappingSource, Pairs
 from gridworth.tables.reading import Source
 
 NOT_NAMED = "(not named)"
-_FEW_DAYS = 30
+_FEW_DAYS, _MOST_LISTED = 30, 100
+_NEARLY_WHOLE = 0.05  # of a year
 _WEEK_HOURS, _WEIGHTY = 168, 0.1
 
 
@@ -29,8 +31,9 @@ _WEEK_HOURS, _WEIGHTY = 168, 0.1
 class History(Result):
     """SAIDI and CAIDI are in hours. The indices count planned work too; `planned_` and `unplanned_` part them.
 
-    `years` and `months` have the system's indices. `feeders` and `causes` have what each adds to them in a mean year,
-    the worst first; `feeders` also has `own_saifi` and `own_saidi`, where the log gives `feeder_customers`.
+    `years` and `months` have the system's indices. `feeders` and `causes` have what each adds to them, the worst first:
+    in a mean year of the `years_covered`, or in all where those are under one. `feeders` also has `own_saifi` and
+    `own_saidi`, where the log gives `feeder_customers`.
     """
 
     years: pd.DataFrame
@@ -40,17 +43,22 @@ class History(Result):
     major_event_days: pd.DataFrame
     first_date: str
     last_date: str
+    years_covered: float
     momentary_minutes: float
     notes: tuple[str, ...]
     _days: pd.DataFrame
 
     def charts(self) -> list[charts.Chart]:
         """The charts of the page, as Plotly takes them."""
-        return charts.of_history(self.years, self.months, self._days, self.feeders, self.causes)
+        worst = {"The worst feeders": self.feeders, "The worst causes": self.causes}
+        return charts.of_history(self.years, self.months, self._days, worst, self.years_covered >= 1)
 
     def write_page(self, path: str | os.PathLike[str]) -> None:
         """Write the charts and the yearly figures as one HTML file, which needs no network."""
         tables = {"By year": self.years, "Major event days": self.major_event_days}
+        for name, table in (("Feeders", self.feeders), ("Causes", self.causes)):
+            heading = f"{name}: what each adds {'in a mean year' if self.years_covered >= 1 else 'in all'}"
+            tables[heading] = table.filter(regex="^(?!unplanned|maifi_|caidi_)").head(_MOST_LISTED)
         title = f"Interruptions from {self.first_date} to {self.last_date}"
         charts.write_page(path, title, self.charts(), tables, self.notes)
 
@@ -89,6 +97,9 @@ def history(
     major = daily > limit
     sums = _Sums(share, steps["hours"], sustained, steps["planned"], np.isin(day, days[major]))
 
+    covered = find_span(day)[0].years
+    # A dense log of a whole year may still lack a row on its first or last days.
+    covered = round(covered) if covered > 0.5 and abs(covered - round(covered)) < _NEARLY_WHOLE else covered
     month = day.astype("datetime64[M]")
     months = np.arange(month.min(), month.max() + 1)
     by_year = {"year": years, **sums.by(year - years[0], len(years)), "major_event_threshold": limits}
@@ -97,11 +108,12 @@ def history(
     return History(
         pd.DataFrame(by_year),
         pd.DataFrame(by_month),
-        _by_name(steps, "feeder", sums, len(years)),
-        _by_name(steps, "cause", sums, len(years)),
+        _by_name(steps, "feeder", sums, max(covered, 1)),
+        _by_name(steps, "cause", sums, max(covered, 1)),
         by_day.loc[major, ["date", "saidi"]].reset_index(drop=True),
         str(day.min()),
         str(day.max()),
+        float(covered),
         float(momentary_minutes),
         (*steps.notes, *_limits_of_the_log(day, days, years, limits)),
         by_day,
@@ -148,7 +160,7 @@ class _Sums:
     planned: Array
     major: Array
 
-    def by(self, group: Ints, count: int, years: int = 1) -> dict[str, Array]:
+    def by(self, group: Ints, count: int, years: float = 1) -> dict[str, Array]:
         # One pass for each index sorts the rows into: not planned or planned, on an ordinary day or a major one.
         cell = 4 * group + 2 * self.planned + self.major
         saifi, saidi, maifi = (
@@ -165,7 +177,7 @@ class _Sums:
         return columns
 
 
-def _by_name(log: Log, column: str, sums: _Sums, years: int) -> pd.DataFrame:
+def _by_name(log: Log, column: str, sums: _Sums, years: float) -> pd.DataFrame:
     codes, names = log.codes(column)
     merged, names = pd.factorize(as_first_spelt(names))
     codes, count = np.append(merged, -1)[codes] + 1, len(names) + 1

@@ -14,8 +14,9 @@ from gridworth.tables.reading import Source
 from gridworth.tables.schema import Column, Table
 
 _PLANNED = yes_and_no(
-    "planned, scheduled, prearranged, pre-arranged, programada, geplant, planerat, planlagt",
-    "unplanned, not planned, unscheduled, forced, fault, não programada, no programada, ungeplant, oplanerat",
+    "planned, p, scheduled, prearranged, pre-arranged, programada, geplant, planerat, planlagt",
+    "unplanned, u, not planned, unscheduled, forced, emergency, fault, "
+    "não programada, no programada, ungeplant, oplanerat",
 )
 LOG = Table(
     "outages",
@@ -51,6 +52,7 @@ _HOUR = np.timedelta64(3600, "s")
 # Clocks and durations are rounded apart.
 _SAME_HOURS = 2 / 60
 _LONGEST_HOURS = 366 * 24
+_FIRST_DAYS, _FAR_OFF = np.array(["1900-01-01", "1970-01-01"], "datetime64[D]"), np.timedelta64(3653, "D")
 # Some systems number their events anew each year or month, so a step that starts this long after all earlier ones have
 # ended is another event.
 _LONGEST_PAUSE_SECONDS = 24 * 3600
@@ -133,6 +135,8 @@ def read_log(source: Source, mapping: MappingSource | None = None, columns: Pair
         (log["hours"] > _LONGEST_HOURS) & ("customers" in log.given),
         "it lasts for more than a year, as if the end were a placeholder.",
     )
+    if not log.is_plain:
+        log = log.without(_blank_dates(log["start"]), "its date is what a program makes of a blank one.")
     if len(log) and not timed and np.isnan(stated).all() and (log["hours"] % 24 == 0).all():
         join = "If the times are in columns of their own, join them: --column start=DATE+TIME, and so for end."
         raise refusal(LOG.name, f"Start and end have no time of day, so the durations are not known. {join}")
@@ -140,6 +144,15 @@ def read_log(source: Source, mapping: MappingSource | None = None, columns: Pair
     event, began = _events(names, log["start"], log["hours"])
     repeated = log.steps.drop(columns="row").duplicated()
     return replace(log, steps=log.steps.assign(event=event, day=began.astype("datetime64[D]"), repeated=repeated))
+
+
+def _blank_dates(start: Array) -> Array:
+    """Rows on the first day of a program's calendar, where the log has others and none within years of it."""
+    day, blank = start.astype("datetime64[D]"), np.zeros(len(start), bool)
+    for first in _FIRST_DAYS:
+        if (on_it := day == first).any() and not on_it.all() and (abs(day[~on_it] - first) > _FAR_OFF).all():
+            blank |= on_it
+    return blank
 
 
 def _share_a_date(start: tuple[str, ...], end: tuple[str, ...]) -> bool:

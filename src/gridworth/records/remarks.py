@@ -1,5 +1,6 @@
 """Saying what is odd in a large table, with one line for each cause, and evening out its labels."""
 
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -18,10 +19,14 @@ def about_rows(rows: Array, what: str) -> list[str]:
 
 
 def as_first_spelt(texts: Array) -> Array:
-    """Labels that differ in case alone are one label."""
+    """Labels that differ only in case, in the width of their letters and spaces, or by a last full stop, are one."""
     codes, names = factorize(texts)
     first: dict[str, str] = {}
-    return np.asarray(objects([first.setdefault(name.casefold(), name) for name in names])[codes])
+    return np.asarray(objects([first.setdefault(_evened(name), name) for name in names])[codes])
+
+
+def _evened(label: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", label).casefold().split()).removesuffix(".") or label
 
 
 def yes_and_no(yes: str, no: str) -> tuple[tuple[str, str], ...]:

@@ -38,7 +38,10 @@ def history(
         return
     years = result.years
     planned = ["planned_saifi", "planned_saidi"] if years["planned_saifi"].any() else []
-    print_table(years[["year", *_INDICES, *planned]].astype({"year": str}), "By year, with planned work (in hours)")
+    print_table(
+        years[["year", *_INDICES, *planned]].astype({"year": str}),
+        f"By year{', planned work included' * bool(planned)} (SAIDI and CAIDI in hours)",
+    )
     if years["major_event_threshold"].notna().any():
         without = years[["year", *(f"{name}_without_major_events" for name in _INDICES), "major_event_threshold"]]
         without = without.rename(columns=lambda name: name.removesuffix("_without_major_events"))
@@ -47,7 +50,8 @@ def history(
         print_table(result.major_event_days, "Major event days", top)
     if len(result.months) > 1:
         print_table(result.months[["month", *_INDICES]][::-1], "By month, the latest first", top)
-    when = "in a mean year" if len(years) > 1 else f"from {result.first_date} to {result.last_date}"
+    covered = result.years_covered
+    when = f"a year, over {covered:.3g} years" if covered > 1 else f"from {result.first_date} to {result.last_date}"
     for name, table in (("feeders", result.feeders), ("causes", result.causes)):
         if len(table):
             shown = table.filter(["id", "share_of_saidi", *_INDICES, "own_saifi", "own_saidi"])
