@@ -71,7 +71,8 @@ def of_history(
     }
     limit = {"name": "major event threshold", "mode": "lines", "x": days["date"], "y": days["threshold"]}
     limit["line"] = {"color": _ORANGE, "shape": "vh"}
-    scale = _axis(_SAIDI, type="log", dtick=1, exponentformat="none")
+    is_wide = days["saidi"].max() > 100 * days["saidi"].min()
+    scale = _axis(_SAIDI, type="log", dtick=1 if is_wide else "D2", tickformat=".1r")
     found.append(_chart("SAIDI by day", {"type": "date"}, scale, dots, *[limit] * bool(judged.any())))
     for title, table in groups.items():
         if len(worst := table.head(_MOST_BARS)):
