@@ -31,7 +31,7 @@ Progress = Callable[[float], None]
 
 PAGE, WORKBOOK = "report.html", "results.xlsx"
 OPTIONAL = ("investments", "policy", "schedule", "simulation")
-_SIMULATED_FAILURES, _FEWEST_YEARS, _MOST_YEARS = 2e6, 200, 10**6
+_SIMULATED_FAILURES, _FEWEST_YEARS, _MOST_YEARS = 5e5, 200, 10**6
 _MOST_SWITCHING_PLANS = 1500
 
 

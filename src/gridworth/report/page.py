@@ -26,6 +26,7 @@ from gridworth.study import Study
 
 _MOST_ROWS, _RATE_CURVES = 3000, 7
 _INVESTMENTS = "investment component at cost saving saving_alone payback_years net_present_value customers_gaining"
+_IF_ANY = ("place", "few_events", "work_outage_cost")
 _COLUMNS = {
     "System": None,
     "Feeders": "id customers saifi saidi maifi caidi eens_kwh interruption_cost",
@@ -39,7 +40,7 @@ _COLUMNS = {
     "Simulated percentiles": None,
     "Schedule": "year month component action cost outage_hours",
     "Schedule by year": "year actions action_cost corrective_cost interruption_cost work_outage_cost saifi saidi",
-    "Cost curves": "weight action_cost outage_cost total_cost actions saifi saidi gap",
+    "Cost curves": "weight action_cost outage_cost residual_value total_cost actions saifi saidi gap",
     "Monitoring": None,
     "History by year": "year saifi saidi caidi maifi planned_saidi saidi_without_major_events",
 }
@@ -80,6 +81,7 @@ def render_page(study: Study, report: Report, tables: dict[str, Table]) -> str:
         stages=programme.stages.assign(name=stage_names(study, programme.stages)).to_dict("records"),
         groups=programme.work.reset_index(names="row").to_dict("records"),
         step_names=STEPS,
+        has_budget=np.isfinite(study.settings["yearly_budget"]),
         cheaper=cheaper_levels(programme, currency),
         tables=tables,
         trial=TRIAL,
@@ -112,8 +114,7 @@ def _number(value: float) -> str:
 
 def _table_data(table: Table, keys: str | None, currency: str) -> dict[str, Any]:
     frame = table.frame[[key for key in keys.split() if key in table.frame]] if keys else table.frame
-    if "place" in frame and not frame["place"].any():
-        frame = frame.drop(columns="place")
+    frame = frame.drop(columns=[key for key in _IF_ANY if key in frame and not frame[key].any()])
     return {
         "headings": {key: heading(key, currency, yearly=table.yearly) for key in frame},
         "columns": columns_of(frame.head(_MOST_ROWS)),
@@ -138,5 +139,5 @@ def _schedule_data(study: Study, report: Report, schedule: Schedule) -> dict[str
         "months": int(study.settings["horizon_months"]),
         "is_dated": bool(pd.notna(study.settings["start_year"])),
         "rates": [[name, rounded(rates.loc[name], 4)] for name in (shown if len(shown) else ranked)[:_RATE_CURVES]],
-        "total_cost": schedule.action_cost + schedule.outage_cost,
+        "total_cost": schedule.action_cost + schedule.outage_cost - schedule.residual_value,
     }

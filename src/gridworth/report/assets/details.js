@@ -28,10 +28,11 @@ function overview(diagram) {
 
 function aboutPart(diagram, { index, id }) {
   const { kind, normally_open: isOpen } = diagram.scene.components;
+  const hasMore = parts.potential[index] > 1.01 * parts.failure_rate[index] * parts.hazard[index];
   const figures = parts.hazard[index] === null ? element("p", {}, "It has no failures in this study.") : smallTable(null, [
     ["Failures a year", parts.failure_rate[index]],
     [`One failure (${data.currency})`, parts.hazard[index]],
-    [`A year (${data.currency})`, parts.potential[index]],
+    [`A year${hasMore ? ", with its other outages" : ""} (${data.currency})`, parts.potential[index]],
   ]);
   const work = range(data.work.work.length).filter((row) => data.work.components[row].includes(id)).map((row) => data.work.work[row]);
   const plan = plans[planOf[index]];

@@ -11,13 +11,16 @@ function calendar(years) {
   const cells = range(12 * years.year.length).map((month) => element("td", month < months ? {} : { class: "beyond" }));
   for (const [month, action, count, names] of entries) {
     const title = names.join(", ") + (count > names.length ? ` and ${format(count - names.length)} more` : "");
-    const entry = element("div", { title }, element("b", {}, action), " ", count > 2 ? `× ${format(count)}` : title);
+    const entry = element("div", { title }, element("b", {}, action), ...(count > 2 ? [`× ${format(count)}`] : names).flatMap((text) => [" ", element("span", {}, text)]));
     const colour = category(actions.indexOf(action));
     Object.assign(entry.style, { borderColor: colour, background: `${colour}22` });
     cells[month - 1].append(entry);
   }
-  const rows = years.year.map((year, at) => element("tr", {}, element("th", {}, isDated ? String(year) : `Year ${year}`),
+  const named = (year) => (isDated ? String(year) : `Year ${year}`);
+  const busy = 1 + years.action_cost.findLastIndex((cost, at) => cost || years.actions[at]);
+  const rows = years.year.slice(0, busy).map((year, at) => element("tr", {}, element("th", {}, named(year)),
     ...cells.slice(12 * at, 12 * at + 12), element("td", { class: "number" }, format(years.action_cost[at]))));
+  if (busy < years.year.length) rows.push(element("tr", {}, element("th", {}, "Later"), element("td", { colspan: 13 }, `No work up to the end of ${named(years.year.at(-1)).toLowerCase()}.`)));
   const head = element("tr", {}, element("th"), ...MONTHS.map((name) => element("th", {}, name)), element("th", { class: "number" }, data.currency));
   byId("calendar").append(element("table", { class: "calendar" }, head, ...rows));
 }
@@ -36,9 +39,12 @@ export function showSchedule() {
   const [years, curves] = ["Schedule by year", "Cost curves"].map((name) => data.tables[name].columns);
   if (byId("calendar")) calendar(years);
   rateChart(years);
-  const costs = [["action_cost", "Actions", "dot"], ["outage_cost", "Outages", "dash"], ["total_cost", "Total", "solid"]];
+  // The search counts what the actions save after the horizon. Without that, the total would not be least at 0.5.
+  const net = (key) => curves[key].map((cost, at) => cost - curves.residual_value[at]);
+  const outages = curves.residual_value.some(Boolean) ? "Outages, less later savings" : "Outages";
+  const costs = [[curves.action_cost, "Actions", "dot"], [net("outage_cost"), outages, "dash"], [net("total_cost"), "Total", "solid"]];
   chart("curves", [
-    ...costs.map(([key, name, dash]) => ({ name, x: curves.weight, y: curves[key], mode: "lines", line: { dash } })),
+    ...costs.map(([y, name, dash]) => ({ name, x: curves.weight, y, mode: "lines", line: { dash } })),
     { name: "The programme", x: [0.5], y: [data.schedule.total_cost], mode: "markers", marker: { size: 11, color: COLOURS.ink, symbol: "diamond" } },
   ], "Weight of action cost", `Discounted cost (${money})`);
   const parts = [["interruption_cost", "Interruptions", COLOURS.orange], ["corrective_cost", "Repairs", COLOURS.green], ["action_cost", "Actions", COLOURS.blue]];

@@ -10,6 +10,8 @@ function cellText(table, key, row) {
   if (typeof value !== "number") return format(value);
   if (key === "year" || key === "id") return String(value);
   if (key === "chance" && value > 0.99) return "over 99";
+  if (key === "payback_years") return format(value, 2);
+  if (key === "gap" && value > 0 && value < 0.001) return "under 0.1";
   if (table.headings[key][1] === "%") return `${format(100 * value, 3)}`;
   if (key.endsWith("_error")) return format(Number(value.toPrecision(2)));
   const error = table.columns[`${key}_error`]?.[row];
