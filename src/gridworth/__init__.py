@@ -21,6 +21,7 @@ _EXPORTS = {
     "planning.policy": ("optimize", "policy_sensitivity"),
     "planning.schedule": ("schedule", "sweep"),
     "planning.investments": ("invest",),
+    "planning.chances": ("chances",),
     "records": ("calibrate", "history", "lifetimes"),
     "workbench": ("serve",),
     "toolbox.spares": ("spares",),
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
     from gridworth.errors import GridworthError, InputError, Problem
     from gridworth.importance import cut_sets, load_causes, rank, rank_switches, security
     from gridworth.importers import from_cim, from_gis, from_opendss, from_pandapower, import_study
+    from gridworth.planning.chances import chances
     from gridworth.planning.investments import invest
     from gridworth.planning.policy import optimize, policy_sensitivity
     from gridworth.planning.schedule import schedule, sweep
@@ -68,6 +70,7 @@ __all__ = [
     "assess",
     "bottlenecks",
     "calibrate",
+    "chances",
     "check",
     "cut_sets",
     "diagram",

@@ -5,7 +5,6 @@ from scipy.stats import gamma
 
 import gridworth as gw
 from gridworth.network.outages.build import build_model
-from gridworth.planning.chances import investment_chances, policy_chances, schedule_chances
 from gridworth.reliability.evaluation import Evaluator
 from gridworth.reliability.uncertainty import Cases, index_intervals, respond
 from tests.networks import random_study, study_of
@@ -56,7 +55,7 @@ def test_each_case_equals_an_assessment_with_its_rates(seed):
 def test_a_policys_chance_is_that_of_the_rate_at_which_it_breaks_even():
     # A failure costs 200, so halving the rates saves 100 on A and 300 on B.
     levels = "id,applies_to,rate_factor,cost_per_year\nhalf,A,0.5,90\nhalf,B,0.5,60"
-    (found,) = policy_chances(gw.optimize(study_of(CHAIN, LOADS, levels=levels, settings=UNCERTAIN), scale=1)).values()
+    found = gw.chances(gw.optimize(study_of(CHAIN, LOADS, levels=levels, settings=UNCERTAIN), scale=1))
     assert (found.saving, found.chance) == pytest.approx((250, FACTOR.sf(150 / 400)), abs=1e-3)
     assert [found.low, found.high] == pytest.approx(400 * FACTOR.ppf([0.05, 0.95]) - 150, abs=2)
     items = found.items.set_index("component").loc[["A", "B"]]
@@ -68,7 +67,7 @@ def test_an_item_in_a_mesh_depends_on_its_partner():
     levels = pd.DataFrame({"id": ["quick"], "applies_to": "A", "repair_factor": 0.5, "cost_per_year": 2})
     study = study_of(PAIR, LOADS, levels=levels, settings=UNCERTAIN)
     gain = gw.assess(study).system.interruption_cost / 2
-    (found,) = policy_chances(gw.optimize(study, scale=1)).values()
+    found = gw.chances(gw.optimize(study, scale=1))
     assert [found.chance, found.items["chance"][0]] == pytest.approx([FACTOR.sf(np.sqrt(2 / gain))] * 2, abs=2e-3)
 
 
@@ -76,7 +75,7 @@ def test_a_schedules_chance():
     # Over two years, halving the rates saves 200 on A and 600 on B.
     actions = "id,applies_to,rate_factor,cost\nhalf,A,0.5,180\nhalf,B,0.5,120"
     study = study_of(CHAIN, LOADS, actions=actions, settings=UNCERTAIN | {"horizon_months": 24})
-    found = schedule_chances(gw.schedule(study))
+    found = gw.chances(gw.schedule(study))
     assert (found.saving, found.chance) == pytest.approx((500, FACTOR.sf(300 / 800)), abs=1e-3)
     assert found.items.sort_values("component")["chance"].tolist() == pytest.approx(FACTOR.sf([0.9, 0.2]), abs=1e-3)
 
@@ -90,6 +89,6 @@ def test_an_investments_chance():
         investments="id,applies_to,becomes,cost,life_years\nbury,B,buried,3000,10",
         settings=UNCERTAIN,
     )
-    found = investment_chances(gw.invest(study))
+    found = gw.chances(gw.invest(study))
     expected = FACTOR.sf(500 / 600)
     assert [found.saving, found.chance, found.items["chance"][0]] == pytest.approx([100, expected, expected], abs=1e-3)

@@ -12,6 +12,7 @@ import pandas as pd
 from scipy import sparse
 
 from gridworth.arrays import Floats, Ints, positions_in, ratio
+from gridworth.errors import GridworthError
 from gridworth.network.outages.build import build_model
 from gridworth.network.outages.causes import CauseKind
 from gridworth.network.outages.model import OutageModel
@@ -50,12 +51,18 @@ class Chances(Result):
 
 
 def chances(result: "Planned", plan: int | str | None = None) -> Chances:
-    """For a schedule, or for a plan of `optimize` or `invest`: by default the one of the least total cost."""
+    """How likely a plan is to beat today, given the study's `rate_uncertainty`.
+
+    For a schedule, or for a plan of `optimize` or `invest`: by default the one of the least total cost.
+    """
     from gridworth.planning.investments.results import Investment
+    from gridworth.planning.policy.results import Optimization
     from gridworth.planning.schedule.results import Schedule
 
     if isinstance(result, Schedule):
         return schedule_chances(result)
+    if not isinstance(result, Optimization | Investment):
+        raise GridworthError(f"chances takes a result of optimize, schedule or invest, not {type(result).__name__}.")
     plans = result.plans
     if plan is None:
         plan = int(plans["id"].iloc[plans["total_cost"].argmin()])
