@@ -92,6 +92,23 @@ def test_spending_that_does_not_pay_is_told():
     assert "1 of them, by 30 a year" in notes[-1]
 
 
+def test_a_budget_without_todays_spending_is_told_as_a_change():
+    study = lines_in_series((10, 2, -30), (10, 2, -20))
+    assert "The budget of -25 is 25 a year less than today" in " ".join(gw.optimize(study, budget=-25).notes)
+    assert "The budget of" not in " ".join(gw.optimize(study, budget="today").notes)
+    assert "The budget of" not in " ".join(gw.optimize(lines_in_series((10, 2, -30), spending=40), budget=20).notes)
+    with pytest.raises(gw.GridworthError, match=r"reached is 50 a year less than today \(--budget -50.00\)"):
+        gw.optimize(study, budget=-60)
+
+
+def test_a_target_that_makes_outages_dearer_is_told():
+    """Doubling 100 of outages saves 30."""
+    study = lines_in_series((10, 2, -30))
+    notes = " ".join(gw.optimize(study, target_saidi=20).notes)
+    assert "raises the interruption cost by 100 %, and the total cost by 70 a year" in notes
+    assert "total cost by" not in " ".join(gw.optimize(study, target_saidi=20, scale=1).notes)
+
+
 def test_a_rise_in_saidi_is_told():
     notes = gw.optimize(gw.read_study("example:rbts-bus2")).notes
     assert any(re.search(r"same_reliability raises SAIFI by \d+ % and SAIDI by 76 %", note) for note in notes)

@@ -167,7 +167,9 @@ def _print_front(result: "Optimization", top: int, chosen: str | None) -> None:
     print_table(table[shown], f"Today, and {shown.sum() - 1:,} of {count:,} plans, a year")
     if not result.whole_spending:
         print(_ONLY_CHANGES)
-    print(f"{len(result.unanimous):,} components have the same level in every plan. --plan ID prints a work list.")
+    if result.unanimous:
+        print(f"Components with the same level in every plan: {len(result.unanimous):,}.")
+    print("--plan ID prints a work list.")
 
 
 def _print_work(work_list: "pd.DataFrame", by_load: "pd.DataFrame", top: int) -> None:

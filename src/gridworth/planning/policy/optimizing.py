@@ -15,7 +15,14 @@ from gridworth.planning.policy.heuristics import propose
 from gridworth.planning.policy.limited import OutOfReachError
 from gridworth.planning.policy.oracles import Analysis, Simulated
 from gridworth.planning.policy.problem import Problem, mix_of
-from gridworth.planning.policy.remarks import MORE_PLANS, NO_LEVELS, out_of_reach, overspending, trifles_left_out
+from gridworth.planning.policy.remarks import (
+    MORE_PLANS,
+    NO_LEVELS,
+    budget_in_words,
+    out_of_reach,
+    overspending,
+    trifles_left_out,
+)
 from gridworth.planning.policy.results import Optimization
 from gridworth.planning.policy.tabulating import tabulate
 from gridworth.planning.policy.trifles import Trifles
@@ -86,12 +93,13 @@ def optimize(
 
     problem, report = Problem(build_model(study, order), measure.mix, Deadline(time_limit)), progress or _no_progress
     goal = pose(question, measure, problem)
+    notes = budget_in_words(problem, goal) if goal else []
     try:
         if method != "exact":
             oracle = Simulated(problem, simulated_years, seed) if simulated_years else Analysis(problem)
             from_agebom = start == "agebom" if start else bool(simulated_years)
             proposals = propose(oracle, method, goal.main if goal else None, seed, from_agebom, report)
-            return tabulate(problem, method, goal, proposals)
+            return tabulate(problem, method, goal, proposals, notes)
         if goal is None:
             return _front(problem, report, min_saving, no_load_worse, max_plans)
         answers = FairAnswers(problem, problem.tradeoff) if no_load_worse else Answers(problem.tradeoff)
@@ -99,7 +107,7 @@ def optimize(
     except OutOfReachError as error:
         assert goal is not None
         raise out_of_reach(problem, measure, goal, error, no_load_worse) from None
-    notes = [] if no_load_worse else overspending(problem, goal, proposal.plan)
+    notes += [] if no_load_worse else overspending(problem, goal, proposal.plan)
     return tabulate(problem, method, goal, [proposal], notes + trifles_left_out(left_out, of_front=False))
 
 

@@ -57,6 +57,30 @@ def overspending(problem: Problem, goal: Goal, plan: Plan) -> list[str]:
     ]
 
 
+def budget_in_words(problem: Problem, goal: Goal) -> list[str]:
+    """Without today's spending the tables show only changes, and a budget of 0 is easily taken for no change."""
+    main = goal.main
+    if problem.choices.has_spending or not isinstance(main, Limit) or not main.on_cost:
+        return []
+    if abs(main.most - problem.choices.corrective_today) <= problem.tradeoff.cost_tolerance:
+        return []
+    return [f"The budget of {main.most:,.10g} is {_from_today(problem, main.most)}. {_counting(problem)}"]
+
+
+def dearer_outages(plans: pd.DataFrame, today: dict[str, float], goal: Goal | None) -> list[str]:
+    """A plan that is good for SAIFI or SAIDI may move outages to where few customers have much load."""
+    plan, cost = plans.iloc[0], today["interruption_cost"]
+    if goal is None or not plan["interruption_cost"] > cost * (1 + _NOTABLE_RISE) > 0:
+        return []
+    if today["measure"] == cost or plan["total_cost"] <= today["total_cost"]:
+        return []
+    return [
+        f"The plan raises the interruption cost by {100 * (plan['interruption_cost'] / cost - 1):.0f} %, and the total "
+        f"cost by {plan['total_cost'] - today['total_cost']:,.0f} a year. For the least total cost within a SAIFI or "
+        "SAIDI, give optimize --scale 1 and that target, with no weights."
+    ]
+
+
 def side_effects(plans: pd.DataFrame, today: dict[str, float]) -> list[str]:
     """A plan that is good in money may move outages to where many customers with little load are."""
     notes = []
@@ -81,11 +105,11 @@ def out_of_reach(problem: Problem, measure: Measure, goal: Goal, error: OutOfRea
     if main.on_cost:
         return GridworthError(
             f"{_no_plan(error, fair)} keeps to a budget of {main.most:,.10g}. The least maintenance cost that {found} "
-            f"is {nearest.cost:,.10g}. The budget covers corrective maintenance too{_counting(problem)}."
+            f"is {_cost(problem, nearest.cost)}. {_counting(problem)}"
         )
     return GridworthError(
         f"{_no_plan(error, fair)} meets the target of {main.most:,.10g} for {measure.name}. The best that {found} is "
-        f"{nearest.measure:,.10g}, at a maintenance cost of {nearest.cost:,.10g}."
+        f"{nearest.measure:,.10g}, at a maintenance cost of {_cost(problem, nearest.cost)}."
     )
 
 
@@ -95,8 +119,23 @@ def _no_plan(error: OutOfReachError, fair: bool) -> str:
 
 def _counting(problem: Problem) -> str:
     if problem.choices.has_spending:
-        return ", and all of today's preventive_cost"
-    return ", and of preventive maintenance only the change from today"
+        return "The budget covers corrective maintenance too, and all of today's preventive_cost."
+    return (
+        "The study has no preventive_cost, so a budget covers corrective maintenance and only the change in "
+        f"preventive. Counted so, today's is {problem.choices.corrective_today:,.0f}."
+    )
+
+
+def _from_today(problem: Problem, cost: float) -> str:
+    change = cost - problem.choices.corrective_today - problem.choices.preventive_today
+    return f"{abs(change):,.0f} a year {'more' if change > 0 else 'less'} than today"
+
+
+def _cost(problem: Problem, cost: float) -> str:
+    """A maintenance cost. One that lacks today's spending is only a number for --budget, so its change is told."""
+    if cost < 0:
+        return f"{_from_today(problem, cost)} (--budget {np.ceil(cost * 100) / 100:.2f})"
+    return f"{cost:,.10g}" + ("" if problem.choices.has_spending else f", which is {_from_today(problem, cost)}")
 
 
 def _caps_out_of_reach(problem: Problem, measure: Measure, goal: Goal, error: OutOfReachError, fair: bool) -> str:
@@ -118,5 +157,6 @@ def _caps_out_of_reach(problem: Problem, measure: Measure, goal: Goal, error: Ou
             cheapest = Answers(whole).best(Goal(0.0, goal.caps)).plan
         except OutOfReachError as other:
             return text + (" No budget is enough." if other.proven else "")
-        text += f" A budget of {np.ceil(whole.cost.value(cheapest) * 100) / 100:,.2f} is enough."
+        enough = np.ceil(whole.cost.value(cheapest) * 100) / 100
+        text += f" A budget of {enough:,.2f} is enough: {_from_today(problem, enough)}."
     return text

@@ -8,7 +8,7 @@ import pandas as pd
 from gridworth.planning.policy.front import undominated
 from gridworth.planning.policy.goal import Goal
 from gridworth.planning.policy.problem import Problem, Proposal
-from gridworth.planning.policy.remarks import general_notes, side_effects
+from gridworth.planning.policy.remarks import dearer_outages, general_notes, side_effects
 from gridworth.planning.policy.results import Optimization, component_ids, level_names
 from gridworth.planning.policy.tradeoff import ROUNDING
 from gridworth.planning.proof import prove
@@ -45,6 +45,7 @@ def tabulate(
     plans["labels"] = _labels(plans, no_worse, no_dearer, total_cost) if goal is None else [()] * len(plans)
     plans["levels"] = [dict(zip(ids[p > 0], level_names(problem, p)[p > 0], strict=True)) for p in options]
     same = (np.array(options) == options[0]).all(axis=0) & (len(options) > 1)
+    effects = side_effects(plans, today) + dearer_outages(plans, today, goal)
     return Optimization(
         today=Figures(today),
         plans=plans,
@@ -53,7 +54,7 @@ def tabulate(
         method=method,
         evaluations=problem.evaluations + len(proposals) + 1,
         order=problem.model.order,
-        notes=(*problem.model.notes, *general_notes(problem, today), *notes, *side_effects(plans, today)),
+        notes=(*problem.model.notes, *general_notes(problem, today), *notes, *effects),
         _problem=problem,
         _options=options,
         whole_spending=bool(problem.choices.has_spending and (plans["maintenance_cost"] >= -cost_slack).all()),
