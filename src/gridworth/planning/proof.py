@@ -42,8 +42,3 @@ def per_cent(share: float) -> str:
 
 def amount(value: float) -> str:
     return f"{math.ceil(value):,}" if value >= 10 else f"{value:.2g}"
-
-
-def is_within(gap: float, objective: float, bound: float, baseline: float) -> bool:
-    """Whether a search that may stop at `gap` can stop."""
-    return prove(objective, bound, baseline).gap <= gap

@@ -1,13 +1,12 @@
 """What a reader is told where right sums could still mislead."""
 
 import json
-from dataclasses import replace
+import re
 
 import pytest
 
 import gridworth as gw
 from gridworth.planning.proof import per_cent
-from gridworth.planning.schedule.advice import note_on_gap
 from tests.planning.schedule.studies import chain, network, table, two_feeders
 from tests.planning.schedule.test_work import action
 
@@ -60,11 +59,46 @@ def test_a_refusal_names_only_the_limits_that_are_set():
         gw.schedule(two_feeders(1, 1, yearly_budget=5), target_saidi=0.01)
 
 
+def test_work_that_passes_the_target_in_an_earlier_year_is_told():
+    """Halving all three lines gives 15 h, and their work 3 × 20 h."""
+    study = chain().replace(actions=action(rate_factor=0.5, cost=100, outage_hours=20))
+    assert "take SAIDI to 75 in year 1," in said(gw.schedule(study, target_saidi=15.01, order=1))
+
+
+def test_a_season_beyond_the_horizon_is_named():
+    study = chain(horizon_months=4).replace(actions=action(rate_factor=0.5, from_month=6, to_month=8))
+    assert "from_month and to_month allow, within 4 months" in gw.schedule(study).reason
+
+
+def test_work_with_a_season_is_listed_with_its_month_of_the_year(tmp_path, command):
+    study = chain(window_capacity=1).replace(actions=action(rate_factor=0.5, cost=1, from_month=6, to_month=6))
+    gw.write_study(study, tmp_path / "study")
+    assert re.findall(r"(\d+) +Jun +(\d)", command("schedule", tmp_path / "study").out) == [("6", "1"), ("18", "2")]
+
+
+def test_of_equal_months_the_first_is_taken():
+    lines = {"failure_rate": [0.5, 0.3, 0.7], "repair_hours": [4.1, 6.3, 5.7]}
+    study = chain(columns=lines, horizon_months=120).replace(actions=action(rate_factor=0.3, cost=1, lasts_years=3))
+    assert gw.schedule(study).actions["month"].tolist() == [1, 1, 1]
+
+
+def test_the_gap_of_a_target_that_costs_what_it_saves():
+    """A fix saves 1,200 and costs 1,201. The target needs one and a half, so the first bound is 0.5 below the plan."""
+    plan = gw.schedule(chain(("fix", "*", 0.5, 1201, 1)), target_saidi=22.5, gap=0.01, order=1)
+    assert (plan.objective, plan.action_cost, plan.status) == (pytest.approx(3601), 2402, "bounded")
+    assert plan.gap == pytest.approx((plan.objective - plan.bound) / 1201)
+    assert "The gap" not in said(plan)
+
+
 def test_a_wide_gap_is_told_in_money():
-    plan = gw.schedule(chain(("fix", "*", 0.5, 1e6, 1)))
-    assert (plan.objective, note_on_gap(plan)) == (pytest.approx(3600), [])
-    (note,) = note_on_gap(replace(plan, bound=plan.objective - 17.9, gap=1.77))
-    assert note.endswith("No schedule saves more than a further 36, or 0.5 % of the total cost.")
+    """A fix costs 12,000, and the target needs one and a half: the first bound lacks half of 10,800."""
+    plan = gw.schedule(chain(("fix", "*", 0.5, 12_000, 1)), target_saidi=22.5, gap=0.5, order=1)
+    assert (plan.action_cost, plan.outage_cost) == (24_000, pytest.approx(4800))
+    assert plan.gap == pytest.approx((plan.objective - plan.bound) / 12_000)
+    further = re.search(
+        r"is a share of what the actions cost. No schedule saves more than a further ([\d,]+)", said(plan)
+    )
+    assert int(further[1].replace(",", "")) == pytest.approx(2 * (plan.objective - plan.bound), abs=1)
     assert [per_cent(share) for share in (0, 3e-7, 1, float("nan"))] == ["0 %", "0.00003 %", "100 %", "-"]
 
 

@@ -121,3 +121,10 @@ def test_monitoring_follows_the_closed_form():
     assert found["net_saving_per_year"].to_numpy() == pytest.approx(net, rel=1e-5)
     assert plan.actions["component"].tolist() == ["L1", "L2"]
     assert plan.baseline.outage_cost - plan.outage_cost - plan.action_cost == pytest.approx(2 * net[:2].sum(), rel=1e-5)
+
+
+def test_a_renewal_of_a_component_of_unknown_age_is_warned_of():
+    renewal = {"actions": action(age_factor=0)}
+    (warning,) = chain(ageing_per_year=0.1).replace(**renewal).warnings
+    assert "counts as new in month 1" in warning.message
+    assert not chain(columns={"installed": 2000}, ageing_per_year=0.1, start_year=2026).replace(**renewal).warnings

@@ -1,5 +1,6 @@
 """`gridworth schedule`."""
 
+from calendar import month_abbr
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from gridworth.planning.schedule import Schedule
+    from gridworth.study import Study
 
 _YEAR_COLUMNS = ["year", "actions", "action_cost"] + [
     prefix + name for name in ("outage_cost", "saifi", "saidi") for prefix in ("", "baseline_")
@@ -123,7 +125,7 @@ def schedule(
     if as_json:
         print_json(with_chances(result, chances))
     else:
-        _print_schedule(result, opened.settings["currency"], top)
+        _print_schedule(result, opened, top)
         print_chances(chances, top)
 
 
@@ -137,12 +139,13 @@ def _print_sweep(points: "pd.DataFrame") -> None:
     print("above_bound is the most by which the objective may miss the best; gap, that as a share of the gain.")
 
 
-def _print_schedule(result: "Schedule", currency: str, top: int) -> None:
+def _print_schedule(result: "Schedule", study: "Study", top: int) -> None:
     import pandas as pd
 
     from gridworth.planning.proof import per_cent
     from gridworth.planning.schedule.advice import proven
 
+    currency = study.settings["currency"]
     figures = {
         "action_cost": result.action_cost,
         "outage_cost": result.outage_cost,
@@ -169,4 +172,6 @@ def _print_schedule(result: "Schedule", currency: str, top: int) -> None:
     if len(result.actions):
         more = [name for name in ("cost_per_year", "outage_hours") if result.actions[name].any()]
         work = result.actions[["month", "year", "component", "action", "cost", *more, "pinned"]]
+        if (study.column("actions", "to_month") - study.column("actions", "from_month") != 11).any():
+            work.insert(1, "in", [month_abbr[(month - 1) % 12 + 1] for month in work["month"]])
         print_table(work.astype({"year": str}), "Work list", top)

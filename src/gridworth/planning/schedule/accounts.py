@@ -9,7 +9,6 @@ import pandas as pd
 
 from gridworth.arrays import Array, Floats, Ints
 from gridworth.planning.deadline import Deadline
-from gridworth.planning.proof import prove
 from gridworth.planning.schedule.objective import Objective
 from gridworth.planning.schedule.results import Schedule
 from gridworth.planning.schedule.search import Solution
@@ -152,7 +151,7 @@ def to_schedule(
     objective: Objective, solution: Solution, deadline: Deadline, notes: list[str], reason: str | None
 ) -> Schedule:
     account, nothing = Account(objective, solution.best.schedule), Account(objective, objective.choices.nothing)
-    proof = prove(solution.best.value(solution.weight), solution.bound, solution.baseline, deadline)
+    proof = solution.proof(deadline)
     figures: dict[str, Any] = account.outage_costs() | account.last_year()
     return Schedule(
         objective=proof.objective,
@@ -182,10 +181,7 @@ def to_schedule(
 
 def sweep_point(objective: Objective, solution: Solution, deadline: Deadline) -> dict[str, object]:
     account = Account(objective, solution.best.schedule)
-    proof, costs = (
-        prove(solution.best.value(solution.weight), solution.bound, solution.baseline, deadline),
-        account.outage_costs(),
-    )
+    proof, costs = solution.proof(deadline), account.outage_costs()
     return {
         "weight": solution.weight,
         "objective": proof.objective,

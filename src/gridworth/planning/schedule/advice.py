@@ -119,20 +119,28 @@ def notes_on_targets(years: pd.DataFrame, caps: dict[str, float]) -> list[str]:
                 f"The target holds for the last year. {name.upper()} is above it in {above} of the years before, and "
                 f"reaches {years[name].max():.5g} in year {years['year'][years[name].idxmax()]}."
             )
-        whole = years[name].iloc[-1] + years[f"work_{name}"].iloc[-1] * 12 / years["months"].iloc[-1]
-        if whole > cap * (1 + _NOTABLE):
+        whole = years[name] + years[f"work_{name}"] * 12 / years["months"]
+        if whole.iloc[-1] > cap * (1 + _NOTABLE):
             notes.append(
                 f"The target counts failures. With the outages for the work itself, the last year's {name.upper()} is "
-                f"{whole:.5g}. To prevent that, forbid such work in that year in decisions."
+                f"{whole.iloc[-1]:.5g}. To prevent that, forbid such work in that year in decisions."
+            )
+        if whole.iloc[:-1].max() > max(years[name].max(), cap) * (1 + _NOTABLE):
+            worst = whole.iloc[:-1].idxmax()
+            notes.append(
+                f"The outages for the work itself take {name.upper()} to {whole[worst]:.5g} in year "
+                f"{years['year'][worst]}, which the target does not limit."
             )
     return notes
 
 
-def note_on_gap(result: Schedule) -> list[str]:
-    """Where a target or a duty costs about what it saves, a small amount is a large share of the gain."""
+def note_on_gap(result: Schedule, solution: Solution) -> list[str]:
+    """A gap is not a share of the total cost, and so can be wide for a small amount."""
     if result.gap is None or result.gap <= _GAP:
         return []
-    return [f"The gap, {per_cent(result.gap)}, is a share of the difference from doing nothing. {proven(result)}"]
+    of_actions = solution.room > abs(solution.baseline - solution.bound)
+    whole = "what the actions cost" if of_actions else "the difference from doing nothing"
+    return [f"The gap, {per_cent(result.gap)}, is a share of {whole}. {proven(result)}"]
 
 
 def proven(result: Schedule) -> str:
@@ -160,7 +168,10 @@ def why_nothing(objective: Objective, planner: Planner, solution: Solution, dead
     if not choices.most:
         return "max_actions is 0, which leaves room for no action."
     if not len(choices.components):
-        return "No action lowers a failure rate, an age or a repair time in a month that decisions allow."
+        return (
+            "No action lowers a failure rate, an age or a repair time in a month that decisions, from_month and "
+            f"to_month allow, within {choices.months} months."
+        )
     cost = objective.counted_cost
     slopes = cost.at(solution.best.schedule, objective.timeline.untouched)[1]
     steps = planner.steps(planner.linear((1 - weight) * slopes), cost.in_steps)

@@ -112,7 +112,7 @@ def schedule_model(
     if reason and len(model.study.column("actions", "id")):
         notes.append(f"Change nothing. {reason}")
     result = to_schedule(objective, solution, deadline, notes, reason)
-    result = replace(result, notes=(*notes_on_targets(result.years, caps), *note_on_gap(result), *result.notes))
+    result = replace(result, notes=(*notes_on_targets(result.years, caps), *note_on_gap(result, solution), *notes))
     if progress:
         progress(1.0)
     return result if given is None else replace(result, today=Figures(given))

@@ -5,14 +5,14 @@ stop. So a tighter gap never gives a worse plan.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from gridworth.arrays import Ints
 from gridworth.planning.deadline import Deadline
-from gridworth.planning.proof import is_within
+from gridworth.planning.proof import Proof, prove
 from gridworth.planning.schedule.closing import Closing, Effort
 from gridworth.planning.schedule.component_plans import Planner
 from gridworth.planning.schedule.improvement import Improver
@@ -48,6 +48,18 @@ class Solution:
     bound: float  # -inf where there is none
     baseline: float  # the objective of doing nothing
     rounds: int  # how often a plan was made from prices
+    is_forced: bool = False  # whether doing nothing misses a target
+
+    @property
+    def room(self) -> float:
+        """What the gap is a share of: the possible gain over doing nothing.
+
+        A target may cost just about what it saves, which leaves no gain. So then it is at least what the actions cost.
+        """
+        return max(abs(self.baseline - self.bound), self.is_forced * self.weight * self.best.action_cost)
+
+    def proof(self, deadline: Deadline | None = None) -> Proof:
+        return prove(self.best.value(self.weight), self.bound, self.bound + self.room, deadline)
 
 
 class Search:
@@ -82,13 +94,16 @@ class Search:
         for step, _ in enumerate(self._steps(gap), start=1):
             if progress:
                 progress(1 - 0.7**step)
-            is_done = self._value <= enough or is_within(gap, self._value, self._bound, self._baseline)
-            if is_done or self._deadline.is_up():
+            if self._value <= enough or self._so_far.proof().gap <= gap or self._deadline.is_up():
                 break
         ceiling = self._bound + gap * abs(self._baseline - self._bound) if np.isfinite(self._bound) else -np.inf
         self.best = self._improver.tidy(self._goal, self.best, ceiling)
-        bound = min(self._bound, self._value) if self._searched_all else -np.inf
-        return Solution(weight, self.best, bound, self._baseline, self._rounds)
+        return replace(self._so_far, bound=min(self._bound, self._value) if self._searched_all else -np.inf)
+
+    @property
+    def _so_far(self) -> Solution:
+        is_forced = not self.nothing.meets(self._goal)
+        return Solution(self._goal.weight, self.best, self._bound, self._baseline, self._rounds, is_forced)
 
     @property
     def _value(self) -> float:
@@ -123,7 +138,7 @@ class Search:
                 self._buy_whole_actions()
                 yield
             for effort in efforts if count <= _MOST_TO_CLOSE else ():
-                if is_within(effort.aim, self._value, self._bound, self._baseline):
+                if self._so_far.proof().gap <= effort.aim:
                     continue
                 closing = Closing(relaxation, self._goal, self.best, effort, self._deadline)
                 allowance = 0.8 * effort.aim * abs(self._baseline - relaxation.bound)

@@ -5,6 +5,8 @@ import numpy as np
 from gridworth.arrays import Floats, Ints
 from gridworth.planning.schedule.histories import Family
 
+_ROUNDING = 1e-13  # of a component's cost
+
 
 class Walk:
     """A family's steps at some prices, with the least that the rest of a plan adds from each stop on."""
@@ -69,7 +71,7 @@ class Walk:
                 if varied:
                     put_off = (values[:, 1:] >= values[:, :-1]) & (month[1:] > month[:-1])
                     values[:, 1:][put_off] = np.inf
-                row, way = _smallest(values, most + (most > 1))
+                row, way = _smallest(values, most + (most > 1), _ROUNDING * np.abs(self._table[member, :1]))
                 new, acts = own[row], following[way] >= 0
                 goes_on = np.array([bool(other.steps) for other in family.stops] + [False])[following[way]]
                 new[:, 1], new[:, 2] = np.where(goes_on, following[way], -1), month[way]
@@ -86,10 +88,10 @@ class Walk:
         return parts[:, 0], parts[:, 3:], excess, left_out if most > 1 and not varied else np.zeros(len(left_out))
 
 
-def _smallest(values: Floats, count: int) -> tuple[Ints, Ints]:
+def _smallest(values: Floats, count: int, rounding: Floats) -> tuple[Ints, Ints]:
     """The rows and columns of the `count` smallest finite values of each row; for 1, the first of equals."""
     if count == 1:
-        column = values.argmin(axis=1)[:, None]
+        column = (values <= values.min(axis=1, keepdims=True) + rounding).argmax(axis=1)[:, None]
     elif count < values.shape[1]:
         column = np.sort(np.argpartition(values, count - 1, axis=1)[:, :count], axis=1)
     else:

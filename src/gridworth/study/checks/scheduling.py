@@ -131,10 +131,17 @@ def _check_actions(draft: Draft) -> None:
     renews = age_factor < 1
     if renews.any():
         ages = on_curve | (draft.column("components", "ageing_per_year") != 0)
+        no_age = np.isnan(draft.column("components", "installed") + draft.settings["start_year"])
         warn(
             renews & (factor == 1) & on_any(~ages),
             "age_factor",
             "This does nothing for a component with neither a Weibull curve nor ageing_per_year. Give a rate_factor.",
+        )
+        warn(
+            renews & (factor == 1) & on_any(ages & ~on_curve & no_age),
+            "age_factor",
+            "With no installed and start_year, a component counts as new in month 1, so renewing it gains only the "
+            "ageing from then on. Give both.",
         )
         warn(
             (age_factor == 0) & (factor == 1) & on_any(~np.isnan(draft.column("components", "health_index"))),
