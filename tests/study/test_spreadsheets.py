@@ -231,3 +231,37 @@ def test_a_unit_after_a_stroke(tmp_path):
     loads = "id,node,customers,Average load / MW\nA,a,1,0.2\n"
     study = read_study(save(tmp_path, **RING | {"components": components, "loads": loads}))
     assert (study.failure_rate[0], study.loads["average_kw"][0]) == pytest.approx((0.05, 200))
+
+
+@pytest.mark.parametrize("way", ["heading", "row", "mapping"])
+@pytest.mark.parametrize(("length", "km", "time", "hours"), [("yd", 0.9144, "h", 1000), ("mm", 0.001, "ms", 1 / 3600)])
+def test_a_unit_that_looks_like_the_pattern_of_a_date_is_converted(tmp_path, way, length, km, time, hours):
+    head = {
+        "heading": f"Line length ({length}),Repair ({time})",
+        "row": f"length_km,repair_hours\n,,,,,{length},{time}",
+        "mapping": "length_km,repair_hours",
+    }[way]
+    text = f"id,kind,from,to,failure_rate,{head}\nL,line,s,a,1,1000,1000\nM,line,a,b,1,1000,1000\n"
+    mapping = {"components": {"units": {"length_km": length, "repair_hours": time}}} if way == "mapping" else None
+    study = read_study(save(tmp_path, **RING | {"components": text}), mapping=mapping)
+    assert study.components.loc[0, ["length_km", "repair_hours"]].tolist() == pytest.approx([km, hours])
+
+
+def test_minutes_and_seconds_are_not_read_as_hours_and_minutes(tmp_path):
+    clock = ["repair_hours", "Repair (hh:mm)", "x,1,10", "x,1,1:30"]
+    assert read_study(ring(tmp_path, *clock)).components["repair_hours"][1] == 1.5
+    problems = check(ring(tmp_path, *clock[2:]), mapping={"components": {"units": {"repair_hours": "mm:ss"}}})
+    assert "'mm:ss' is not known" in problems[0].message
+
+
+@pytest.mark.parametrize("heading", ["MTBF (years)", "λ (f/yr)", "Energy (MWh)"])
+def test_a_unit_alone_makes_no_heading_like_another(tmp_path, heading):
+    text = f"id,kind,from,to,failure_rate,repair_hours,{heading}\nL,line,s,a,1,1,5\nM,line,a,b,1,1,5\n"
+    (problem,) = check(save(tmp_path, **RING | {"components": text}))
+    assert problem.message == "Unknown column, which is kept but not used."
+
+
+@pytest.mark.parametrize(("end", "is_slip"), [("N1243", True), ("N124", True), ("N12345", True), ("N2349", False)])
+def test_a_tie_is_pointed_only_to_a_node_that_is_one_slip_away(tmp_path, end, is_slip):
+    (problem,) = check(ring(tmp_path, "q,y,", "q,N1234,", ",y,b", ",N1234,b", "a,b,,,yes", f"a,{end},,,yes"))
+    assert ("Did you mean 'N1234'" in problem.message) == is_slip

@@ -20,8 +20,12 @@ _POINT_IN_TIME = re.compile("year|yr|month|week|day", re.IGNORECASE)
 # `Length/m` is the SI's way. Not so with a time, for `Repair/h` may well be a rate.
 _BY_STROKE = re.compile(r"/\s*(k?m|k?ft|mi|[km]?w|[km]?va|k?v)", re.IGNORECASE)
 _BRACKETED = re.compile(r"(.*?)\s*[(\[{](.+)[)\]}]\s*", re.DOTALL)
-# What stands in the place of a unit where there is none.
-_NO_UNIT = re.compile(r"[-–—1#]?|text|id|name|yes/no|y/n|true/false|1/0|0/1|date|[ymdhs]{2,4}([-/.: ][ymdhs]{2,4})*")
+# What stands in the place of a unit where there is none. `yd`, `ms` and `mm` are units, and `mm:ss` is not hours.
+_PATTERN = r"(?:yy|yyyy|mmm?|dd|hh|ss)"
+_NO_UNIT = re.compile(
+    rf"[-–—1#]?|text|id|name|yes/no|y/n|true/false|1/0|0/1|date|yy|yyyy|(?!mm[:.]ss){_PATTERN}(?:[-/.: ]{_PATTERN})+"
+)
+_CLOCK = re.compile(r"hh?:mm(:ss)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -120,6 +124,8 @@ class Headings:
         stem, note = bracketed(heading)
         if note and says_no_unit(note) and folded(stem) in self._aliases:
             return Match(self._aliases[folded(stem)])
+        if _CLOCK.fullmatch(note):
+            return _best([each for each in self._stems.get(folded(stem), ()) if each.name.endswith("_hours")], "h")
         for stem, unit in splits(heading):
             columns = [each for each in self._stems.get(folded(stem), ()) if _may_follow(unit, each)]
             if match := _best(columns, unit) or (_BY_STROKE.fullmatch(unit) and _best(columns, unit[1:])):
@@ -157,10 +163,16 @@ class Headings:
                     return f" If it is {column.name}, add its unit to the heading, as in {quoted(f'{stem} ({words})')}."
         if not unit or not (parse_unit(unit) or bracketed(heading)[1]):
             return did_you_mean(heading[:50], absent)
-        fitting = [self.table[name] for name in absent if _best([self.table[name]], unit)]
+        numeric = [self.table[name] for name in absent if self.table[name].holds in NUMERIC]
+        fitting = [column for column in numeric if _best([column], unit) and _resembles(stem, column)]
         same = [column.name for column in fitting if scale_for(unit, column) == 1]
         others = [f"{split_name(column.name)[0]} ({unit.strip('()[]')})" for column in fitting]
         return did_you_mean(heading[:50], same) or did_you_mean(heading[:50], filter(str.isprintable, others))
+
+
+def _resembles(words: str, column: Column) -> bool:
+    """Without the unit, which would make any two short headings alike."""
+    return bool(did_you_mean(folded(words)[:50], [folded(split_name(column.name)[0] or column.name)]))
 
 
 def _may_follow(unit: str, column: Column) -> bool:

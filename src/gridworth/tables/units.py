@@ -33,13 +33,15 @@ _WORDS: dict[str, dict[str, str | int | Fraction]] = {
     "length": {
         "km kilometre kilometres kilometer kilometers": 1,
         "m metre metres meter meters": "0.001",
+        "cm": "0.00001",
+        "mm": "0.000001",
         "mi mile miles": "1.609344",
         "ft foot feet": "0.0003048",
         "kft": "0.3048",
         "yd yard yards": "0.0009144",
     },
     "time": {
-        "h hr hrs hour hours tim timmar timer std stunden horas heures": 1,
+        "h hh hr hrs hour hours tim timmar timer std stunden horas heures": 1,
         "min mins minute minutes minuter minutter minuten minutos": "1/60",
         "s sec secs second seconds": "1/3600",
         "ms": "1/3600000",

@@ -1,6 +1,7 @@
 """A table as it arrives, before its cells mean anything."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -46,7 +47,7 @@ class Unreadable:
 @lru_cache(maxsize=8192)
 def folded(name: str) -> str:
     """What is left of a name without case, spaces and punctuation. A percent sign changes the meaning, so it stays."""
-    return re.sub(r"[^\w%]|_", "", name.casefold())
+    return re.sub(r"[^\w%]|_", "", unicodedata.normalize("NFC", name).casefold())
 
 
 def is_blank(cell: object) -> bool:

@@ -101,7 +101,7 @@ def report_idle_ties(draft: Draft, is_tie: Array, island: Array, twins: dict[int
     def report(column: str, end: Array) -> None:
         def message(at: int) -> str:
             name, own = names[end[at]], {names[topology.from_node[at]], names[topology.to_node[at]]}
-            slips = [other for other in names[~is_idle] if abs(len(other) - len(name)) <= 1 and other not in own]
+            slips = [other for other in names[~is_idle] if _is_one_slip(name, other) and other not in own]
             hint = Suggester(slips)(name) or " Look for a missing component or a misspelt node."
             return f"The tie {quoted(ids[at])} leads nowhere: there is no source or load beyond {quoted(name)}.{hint}"
 
@@ -109,6 +109,16 @@ def report_idle_ties(draft: Draft, is_tie: Array, island: Array, twins: dict[int
 
     report("from", topology.from_node)
     report("to", topology.to_node)
+
+
+def _is_one_slip(name: str, other: str) -> bool:
+    """Whether a letter is wrong, missing or extra, or two are swapped. Numbered nodes all look alike by less."""
+    if abs(len(name) - len(other)) > 1:
+        return False
+    name, other = name.casefold(), other.casefold()
+    at = next((at for at, (one, two) in enumerate(zip(name, other, strict=False)) if one != two), len(name))
+    name, other = name[at:], other[at:]
+    return name[1:] in (other, other[1:]) or other[1:] == name or name[1::-1] + name[2:] == other
 
 
 def loose_ends(study: Resolved) -> tuple[Problem, ...]:

@@ -32,6 +32,7 @@ SYNONYMS = {
 ALIASES = {
     ("components", "from"): ("from node", "from bus", "start node", "node 1", "bus 1"),
     ("components", "to"): ("to node", "to bus", "end node", "node 2", "bus 2"),
+    ("components", "length_km"): ("line length", "section length", "segment length", "len"),
     ("components", "repair_hours"): ("mttr", "mean repair time"),
     ("sources", "node"): ("bus",),
     ("loads", "node"): ("bus",),
