@@ -230,3 +230,14 @@ def test_ratings_and_power_factors(imported):
 
 def test_a_stray_byte_changes_no_name():
     assert prerequisites.decoded("Ängen ! 20 ".encode() + b"\xb0C") == ("Ängen ! 20 °C", True)
+
+
+@pytest.mark.parametrize(("power", "average", "peak"), [("kwh=7200 cfactor=4", 10, 40), ("kwh=7200 kw=25", 25, 25)])
+def test_billed_energy_gives_the_average_load(imported, power, average, peak):
+    loads = imported(f"{LINE}new load.a bus1=a kv=11 {power}").loads
+    assert (loads["average_kw"][0], loads["peak_kw"][0]) == pytest.approx((average, peak))
+
+
+def test_loads_in_watts_get_a_warning(imported):
+    # 100 MW / (sqrt(3) * 11 kV)
+    assert "Line.a (5,249 A)" in warned(imported(f"{LINE}new load.a bus1=a kv=11 kw=100000"))

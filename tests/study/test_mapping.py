@@ -134,3 +134,16 @@ def test_a_mapped_frame_keeps_its_index():
     frame = pd.DataFrame({"P": [1.0, 2.0, None], "use": ["no", "yes", "yes"]}, index=[7, 8, 9])
     keys = {"columns": {"cost": "P"}, "units": {"cost": "k€"}, "values": {"cost": 5}, "where_not": {"use": "no"}}
     assert mapped_frame(frame, FLOWS, table_mapping(FLOWS, keys), Findings()).to_dict() == {"cost": {8: 2000, 9: 5}}
+
+
+def test_meters_are_no_unit_in_a_count():
+    log = Table("log", "Outages.", (Column("customers", "number", "How many."),))
+    mapping = table_mapping(log, {"columns": {"customers": "Meters"}})
+    assert mapped_frame(pd.DataFrame({"Meters": [40]}), log, mapping, Findings())["customers"].tolist() == [40]
+
+
+@pytest.mark.parametrize(("form", "cell"), [("mm:ss", "90:00"), ("dd:hh:mm", "00:01:30"), ("hh.mm", "1.30")])
+def test_a_duration_in_another_form_is_not_read_as_hours(form, cell):
+    log = Table("log", "Outages.", (Column("duration_hours", "number", "How long."),))
+    with pytest.raises(InputError, match=f"The unit '{form}'"):
+        Sheet(pd.DataFrame({f"Out ({form})": [cell]}), log, columns=[f"duration_hours=Out ({form})"])

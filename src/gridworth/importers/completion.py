@@ -92,6 +92,10 @@ def _component_rows(network: Network) -> list[dict[str, Any]]:
 def _load_rows(network: Network) -> list[dict[str, Any]]:
     if uncounted := [load.id for load in network.loads if load.customers is None]:
         text = "A load with no customer count is one customer, so SAIFI and SAIDI weigh such loads alike."
+        if counted := sum(load.customers or 0 for load in network.loads):
+            text += (
+                f" The file counts {counted:,} customers on its other loads, which makes {counted + len(uncounted):,}."
+            )
         network.tell("loads", text, *uncounted)
     costs = {"cost_per_kw": typical.COST_PER_KW, "cost_per_kwh": typical.COST_PER_KWH}
     rows = []

@@ -17,6 +17,7 @@ _SHORTEST_MEDIAN_KM = 0.0001
 _MOST_PER_KM = 3
 _NOTICEABLE_RATE = 0.02
 _MOST_SAIFI = 50
+_MOST_AMPERES, _BUSWORK_KM = 2000, 0.2
 
 
 def warn_of_the_implausible(exposure: Exposure) -> None:
@@ -40,6 +41,7 @@ def warn_of_the_implausible(exposure: Exposure) -> None:
             "Check the lengths, the failure rates and the protection."
         )
         network.tell(WARNING, text)
+    _check_currents(exposure)
     _check_ratings(exposure)
 
 
@@ -49,6 +51,21 @@ def _check_length(exposure: Exposure, line: Component) -> None:
     if (km := exposure.number(line, "length_km")) > longest:
         text = f"A line of over {longest:,} km is implausible at its voltage: check the unit of length."
         exposure.network.tell(WARNING, text, f"{line.id} ({km:,.0f} km)")
+
+
+def _check_currents(exposure: Exposure) -> None:
+    """Loads in the wrong unit show where no line has a rating too."""
+    network = exposure.network
+    amperes = {
+        line: kw / (3**0.5 * kv)
+        for line, kw in exposure.behind(lambda load: load.average_kw).items()
+        if (kv := exposure.number(line, "voltage_kv")) and exposure.number(line, "length_km") > _BUSWORK_KM
+    }
+    if high := [line for line in amperes if amperes[line] > _MOST_AMPERES]:
+        shared = meshes(network, [item for item in network.components if not item.normally_open])
+        text = f"A line would carry over {_MOST_AMPERES:,} A, which is implausible: check the unit of the loads."
+        for line in (line for line in high if line not in shared):
+            network.tell(WARNING, text, f"{line.id} ({amperes[line]:,.0f} A)")
 
 
 def _check_ratings(exposure: Exposure) -> None:

@@ -20,12 +20,13 @@ _POINT_IN_TIME = re.compile("year|yr|month|week|day", re.IGNORECASE)
 # `Length/m` is the SI's way. Not so with a time, for `Repair/h` may well be a rate.
 _BY_STROKE = re.compile(r"/\s*(k?m|k?ft|mi|[km]?w|[km]?va|k?v)", re.IGNORECASE)
 _BRACKETED = re.compile(r"(.*?)\s*[(\[{](.+)[)\]}]\s*", re.DOTALL)
-# What stands in the place of a unit where there is none. `yd`, `ms` and `mm` are units, and `mm:ss` is not hours.
+# What stands in the place of a unit where there is none. `yd`, `ms` and `mm` are units.
 _PATTERN = r"(?:yy|yyyy|mmm?|dd|hh|ss)"
 _NO_UNIT = re.compile(
-    rf"[-–—1#]?|text|id|name|yes/no|y/n|true/false|1/0|0/1|date|yy|yyyy|(?!mm[:.]ss){_PATTERN}(?:[-/.: ]{_PATTERN})+"
+    rf"[-–—1#]?|text|id|name|yes/no|y/n|true/false|1/0|0/1|date|yy|yyyy|{_PATTERN}([-/.: ]{_PATTERN})+"
 )
 _CLOCK = re.compile(r"hh?:mm(:ss)?", re.IGNORECASE)
+_OTHER_CLOCK = re.compile(r"mm[:.]ss|hh[.,]mm(\.ss)?|dd[:. ]hh(:mm)?(:ss)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,12 @@ class Match:
 
 
 def says_no_unit(text: str) -> bool:
-    return bool(_NO_UNIT.fullmatch(text.strip(" ()[]").casefold()))
+    return bool(_NO_UNIT.fullmatch(text.strip(" ()[]").casefold())) and not is_other_clock(text)
+
+
+def is_other_clock(text: str) -> bool:
+    """Such as `mm:ss`, whose cells would be misread as hours and minutes."""
+    return bool(_OTHER_CLOCK.fullmatch(text.strip(" ()[]")))
 
 
 def bracketed(heading: str) -> tuple[str, str]:
@@ -122,10 +128,11 @@ class Headings:
         if not word.startswith(self._starts):
             return None
         stem, note = bracketed(heading)
+        hours = [each for each in self._stems.get(folded(stem), ()) if each.name.endswith("_hours")]
+        if hours and _CLOCK.fullmatch(note):
+            return Match(hours[0])
         if note and says_no_unit(note) and folded(stem) in self._aliases:
             return Match(self._aliases[folded(stem)])
-        if _CLOCK.fullmatch(note):
-            return _best([each for each in self._stems.get(folded(stem), ()) if each.name.endswith("_hours")], "h")
         for stem, unit in splits(heading):
             columns = [each for each in self._stems.get(folded(stem), ()) if _may_follow(unit, each)]
             if match := _best(columns, unit) or (_BY_STROKE.fullmatch(unit) and _best(columns, unit[1:])):

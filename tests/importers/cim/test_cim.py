@@ -210,6 +210,12 @@ def test_published_models(reference_data, name, counts, km, kw, ties):
     assert (study.loads["average_kw"].sum(), parts["normally_open"].sum()) == (pytest.approx(kw), ties)
 
 
+def test_loads_with_no_count_are_one_customer_each(reference_data):
+    study = gw.from_cim(reference_data / "data/cim/gmdm")
+    assert sorted(study.loads["customers"]) == [1, 1, 1, 1, 3, 3, 4]
+    assert study.assumptions["text"].str.contains("counts 10 customers on its other loads, which makes 14").any()
+
+
 def test_a_length_of_zero_is_not_known_unless_the_line_is_a_jumper(tmp_path):
     jumper = equipment("ACLineSegment", "J", "a", "b", length=0, x=0.001)
     line = equipment("ACLineSegment", "L", "b", "c", length=0, r=0.5, x=0.7)

@@ -7,6 +7,7 @@ import shapely
 
 from gridworth.arrays import objects
 from gridworth.importers.elements import add_load
+from gridworth.importers.gis.carried_loads import carried_loads, settle
 from gridworth.importers.gis.columns import LOAD, SOURCE
 from gridworth.importers.gis.devices import Placer
 from gridworth.importers.gis.features import Feature
@@ -20,7 +21,8 @@ from gridworth.study.schema import TABLES
 _ORDER = {"fuse": 1, "transformer": 2, SOURCE: 3, LOAD: 4}  # in which points cut their lines; switches come first
 
 
-def connect(features: Sequence[Feature], wiring: Wiring, snap: float, *, by_place: bool) -> None:
+def connect(features: Sequence[Feature], wiring: Wiring, snap: float, *, by_place: bool) -> list[Feature]:
+    """Returns the loads that transformers carry, which are no features of the file."""
     review = wiring.review
     wired = [each for each in features if not each.is_span and all(each.ends)]
     points = [each for each in features if not each.is_span and not all(each.ends)]
@@ -52,13 +54,18 @@ def connect(features: Sequence[Feature], wiring: Wiring, snap: float, *, by_plac
         wiring.network.sources.append(Source(source.id, source_nodes.get(node, node), None, cells))
     loads = {point: node for point, node in nodes.items() if point.kind == LOAD}
     nodes |= {load: load_nodes.get(node, node) for load, node in loads.items() if load in places}
-    nodes |= _load_sides(wiring, fed_by)
+    carried = carried_loads(features, wiring.network)
+    nodes |= _load_sides(wiring, fed_by | carried)
+    added = settle(list(carried), nodes, wiring.network)
+    for load in filter(nodes.__contains__, added):
+        _add_load(wiring, load, nodes[load])
     for point in points:
         if point not in nodes:
             nearest = snapper.tree.query_nearest(objects([point.geometry]), return_distance=True)[1]
             review.add(Finding.UNCONNECTED, point.id, point.geometry, nearest[0] if len(nearest) else None)
         elif point.kind == LOAD:
             _add_load(wiring, point, nodes[point])
+    return added
 
 
 def _transformers_of_loads(features: Sequence[Feature], wiring: Wiring, snap: float | None) -> dict[Feature, Feature]:

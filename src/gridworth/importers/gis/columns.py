@@ -32,6 +32,7 @@ TYPES = Table(
     "Values that many features share.",
     (
         TABLES["types"]["type"],
+        FEATURES["kind"],
         *(column for column in TABLES["components"].columns if column.name not in ("id", "kind", "from", "to", "type")),
     ),
 )

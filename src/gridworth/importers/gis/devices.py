@@ -5,9 +5,10 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import combinations, count, cycle
 
-from gridworth.importers.elements import Terminal
+from gridworth.importers.elements import LOW_VOLTAGE_KV, Terminal
+from gridworth.importers.gis.carried_loads import carries_load
 from gridworth.importers.gis.columns import REGULATOR
-from gridworth.importers.gis.features import Feature
+from gridworth.importers.gis.features import POWER_TRANSFORMER_KVA, Feature
 from gridworth.importers.gis.review import Finding
 from gridworth.importers.gis.wiring import Wiring
 from gridworth.importers.network import Component, far_end
@@ -15,6 +16,7 @@ from gridworth.importers.network import Component, far_end
 _ON_THE_LINE_METRES = 0.05
 _MOST_COMPARED = 12
 _ENOUGH_ALIKE = 3
+_STEP = 2  # voltages closer than this may be one, given between phases and to earth
 
 
 class Placer:
@@ -31,8 +33,9 @@ class Placer:
         self.feeding: dict[str, Component | None] = {}
         self._all = Counter(each.layer for each in transformers)
         self._ratings = defaultdict(list)
-        for transformer in filter(loaded.__contains__, transformers):
-            self._ratings[transformer.layer].append(_rating(transformer))
+        for transformer in transformers:
+            if transformer in loaded or (carries_load(transformer) and _rating(transformer) <= POWER_TRANSFORMER_KVA):
+                self._ratings[transformer.layer].append(_rating(transformer))
         self._largest = {layer: max(ratings) for layer, ratings in self._ratings.items()}
 
     def place(self, sources: set[str]) -> tuple[dict[str, str], dict[str, str]]:
@@ -138,7 +141,7 @@ class Placer:
         transformers: list[Feature],
         switches: list[Feature],
     ) -> None:
-        taps = [transformer for transformer in transformers if self._is_tap(transformer)]
+        taps = [transformer for transformer in transformers if self._is_tap(transformer, arms)]
         if taps:
             fuses = [switch for switch in switches if switch.kind == "fuse" and not switch.is_open][:1]
             self._lead(node, fuses, taps)
@@ -163,10 +166,17 @@ class Placer:
             if len(arms) > 2:
                 self.wiring.review.add(Finding.SIDE_GUESSED, switch.id, switch.geometry)
 
-    def _is_tap(self, transformer: Feature) -> bool:
+    def _is_tap(self, transformer: Feature, arms: list[Terminal]) -> bool:
         if connection := transformer.cells.get("connection"):
             return connection == "tap"
         if transformer in self.loaded:
+            return True
+        lines = [self.wiring.features.get(component) for component, _ in arms]
+        secondary, voltages = transformer.cells.get("secondary_kv"), [line and line.kv for line in lines]
+        if secondary and all(kv and kv > _STEP * float(secondary) for kv in voltages):
+            return True
+        is_power = _rating(transformer) > POWER_TRANSFORMER_KVA or float(secondary or 0) > LOW_VOLTAGE_KV
+        if len(arms) == 2 and carries_load(transformer) and not is_power:
             return True
         alike = len(self._ratings.get(transformer.layer, ()))
         is_idle = (
@@ -174,7 +184,8 @@ class Placer:
             and 2 * alike > self._all[transformer.layer]
             and _rating(transformer) <= self._largest[transformer.layer]
         )
-        self.wiring.review.add(Finding.IDLE if is_idle else Finding.IN_SERIES, transformer.id, transformer.geometry)
+        series = Finding.MID_SPAN if len(arms) == 2 and lines[0] is lines[1] else Finding.IN_SERIES
+        self.wiring.review.add(Finding.IDLE if is_idle else series, transformer.id, transformer.geometry)
         return is_idle
 
     def _branches(self, arms: list[Terminal]) -> list[Terminal]:

@@ -35,7 +35,15 @@ _KIND_WORDS = {
     "disconnector": "switch|disconnect",
     "cable": "cable|underground",
 }
-_COLUMN_WORDS = {"customers": "cust|consumer", "energy_kwh": "kwh", "average_kw": r"kw$|load", "kind": "typ|tip|class"}
+_LOAD_WORDS = {
+    "customers": "cust|consumer",
+    "energy_kwh": "[km]wh",
+    "peak_kw": "peak|max.*[km]w$",
+    "average_kw": "[km]w$|load",
+}
+_AMOUNT_WORDS = {"load": _LOAD_WORDS, "transformer": {"capacity_kva": "[km]va"} | _LOAD_WORDS}
+_KIND_HEADING = re.compile("typ|tip|class", re.IGNORECASE)
+_NO_AMOUNT = re.compile(r"id$|^id|typ|class|code|key|ref|zone|profile|loading", re.IGNORECASE)
 
 
 def draft_mapping(layers: Sequence[Layer], projection: Projection) -> str:
@@ -61,9 +69,12 @@ def draft_mapping(layers: Sequence[Layer], projection: Projection) -> str:
             ids = {id for other, key in others.items() for id in texts[other][key]}
             found = _first("transformer", (name for name in shares if _share(columns[name], ids) == 1))
         found |= {"id": key} if (key := keys[layer]) else {}
-        for column, words in _COLUMN_WORDS.items():
-            if (column == "kind") != (kind == "load"):
-                found |= _first(column, (name for name in columns if re.search(words, name, re.IGNORECASE)))
+        for column, words in _AMOUNT_WORDS.get(kind, {}).items():
+            used = {heading for ours, heading in (found | guesses).items() if ours != "id"}
+            free = (name for name in columns if name not in used and re.search(words, name, re.IGNORECASE))
+            found |= _first(column, (name for name in free if _is_amount(name, columns[name])))
+        if kind != "load":
+            found |= _first("kind", filter(_KIND_HEADING.search, columns))
         if "closed" not in guesses:
             found |= _first("normally_open", filter(STATE_WORDS.search, columns))
         unit = ""
@@ -97,6 +108,14 @@ def _section(layer: Layer, columns: dict[str, pd.Series], guesses: dict[str, str
         shown = ", ".join(_toml(value[:30]) for value in distinct[: _MOST_CODES if len(distinct) <= _MOST_CODES else 3])
         lines.append(f"# {_toml(name)}: {shown or 'blank'}{', ...' if len(distinct) > _MOST_CODES else ''}")
     return lines
+
+
+def _is_amount(heading: str, values: pd.Series) -> bool:
+    """A customer's number must not be summed as a count of customers."""
+    numbers = pd.to_numeric(values.str.replace(",", "."), errors="coerce")
+    is_serial = len(numbers) > _MOST_CODES and numbers.is_unique and bool((numbers % 1 == 0).all())
+    is_count = bool(re.search(_LOAD_WORDS["customers"], heading, re.IGNORECASE))
+    return not _NO_AMOUNT.search(heading) and numbers.notna().mean() > 0.5 and not (is_count and is_serial)
 
 
 def _with_other_side(name: str, headings: Iterable[str]) -> list[str]:

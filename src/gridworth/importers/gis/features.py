@@ -13,6 +13,7 @@ from gridworth.importers.gis.review import Finding, Review
 from gridworth.importers.network import WARNING, Cells, Network
 
 TOUCH_METRES = 0.01  # closer than this is the same place, and no repair
+POWER_TRANSFORMER_KVA = 2500
 _PLAUSIBLE_RATIO = 2.5
 _JUMPER_METRES = 20  # within a station, a line that is drawn may truly have no length
 _ODD_RATIO, _ODD_METRES = 10, 200
@@ -33,6 +34,7 @@ class Feature:
     is_span: bool = False
     curve: Any = None  # see Projection.as_drawn
     reach: float | None = None  # its layer's own snapping distance
+    area: Any = None  # a source that is drawn as its station's outline
 
     @property
     def is_line(self) -> bool:
@@ -87,6 +89,8 @@ def simple_shapes(features: Sequence[Feature], review: Review, network: Network)
             )
             continue
         if not feature.is_span and kind > shapely.GeometryType.POINT:
+            if feature.kind == SOURCE and shapely.get_dimensions(feature.geometry) == 2:
+                feature.area = feature.geometry
             feature.geometry = shapely.point_on_surface(feature.geometry)
         if feature.is_line and feature.cells.get("length_km") == 0 and length > _JUMPER_METRES:
             feature.cells["length_km"] = length / 1000

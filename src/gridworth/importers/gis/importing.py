@@ -1,6 +1,7 @@
 """The stages of a GIS import, in order."""
 
 import gc
+import math
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -15,6 +16,7 @@ from gridworth.importers.archives import cannot_import
 from gridworth.importers.completion import to_study
 from gridworth.importers.gis import SUFFIXES
 from gridworth.importers.gis.building import connect
+from gridworth.importers.gis.carried_loads import carries_load
 from gridworth.importers.gis.columns import LOAD, SECTIONS, SOURCE
 from gridworth.importers.gis.copies import without_copies
 from gridworth.importers.gis.draft import draft_mapping
@@ -24,12 +26,13 @@ from gridworth.importers.gis.ids import mend_loose_ends, orient
 from gridworth.importers.gis.inspection import inspect
 from gridworth.importers.gis.projection import Projection
 from gridworth.importers.gis.recognition import UnknownColumnsError, own_mapping
-from gridworth.importers.gis.review import Review
+from gridworth.importers.gis.review import Finding, Review
 from gridworth.importers.gis.sections import EXTRA_KEYS, SectionReader, fits, positive
 from gridworth.importers.gis.wiring import Wiring
 from gridworth.importers.gis.writing import check_target, write_map
 from gridworth.importers.network import LEFT_OUT, Network
 from gridworth.study import Study
+from gridworth.tables.findings import quoted
 from gridworth.tables.mapping.file import MappingFile, MappingSource, mapping_error, read_mapping
 from gridworth.units import HOURS_PER_YEAR
 
@@ -80,7 +83,7 @@ def import_layers(
     if way == "both":
         mend_loose_ends(features, snap, review)
     wiring = Wiring(network, review)
-    connect(features, wiring, snap, by_place=way != "ids")
+    features += connect(features, wiring, snap, by_place=way != "ids")
     inspect(wiring, features, snap)
     if way != "ids":
         network.tell("topology", f"What node ids do not connect is joined where it is drawn within {snap:g} m.")
@@ -91,12 +94,26 @@ def import_layers(
     if map:
         network.tell("repairs", f"The layer review of {map.name} shows each repair, guess and loose end.")
     try:
+        _require_connected(review, features, network, map)
         return to_study(network)
     finally:
         # Also where nothing has supply, since the review then shows why.
         if map:
             network.positions = positions
             write_map(map, wiring, features, projection)
+
+
+def _require_connected(review: Review, features: Sequence[Feature], network: Network, map: Path | None) -> None:
+    for kind, connected in ((SOURCE, network.sources), (LOAD, network.loads)):
+        ids = {feature.id for feature in features if feature.kind == kind} if not connected else set()
+        lost = [entry for entry in review.entries if entry.finding is Finding.UNCONNECTED and entry.id in ids]
+        if lost:
+            nearest = min(lost, key=lambda entry: entry.metres or math.inf)
+            cause = "names no node of one, and has no place near one"
+            if nearest.metres:
+                cause = f"lies {nearest.metres:,.3g} m from the nearest. Move it, or snap further with --snap-metres"
+            shown = f" The layer review of {map.name} shows where." if map else ""
+            raise cannot_import(network.name, f"no {kind} is on a line. {quoted(nearest.id)} {cause}.{shown}")
 
 
 def _check_map(map: Path, paths: Sequence[Path]) -> None:
@@ -137,7 +154,7 @@ def _read(
         if mapping is None or not parts:
             mapping = MappingFile(own_mapping(layers, network).sections, settings=mapping.settings if mapping else {})
         features = reader.read(mapping, projection, hours)
-        for kind in {LOAD, SOURCE} - {feature.kind for feature in features}:
+        for kind in sorted({LOAD, SOURCE} - {LOAD if carries_load(each) else each.kind for each in features}):
             if parts:
                 raise mapping_error(f"It gives no {kind}. Add a section [[{kind}s]].")
             raise UnknownColumnsError(f"no feature has the kind {kind}")

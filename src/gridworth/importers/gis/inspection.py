@@ -9,7 +9,7 @@ from gridworth.arrays import objects
 from gridworth.importers import typical
 from gridworth.importers.elements import LOW_VOLTAGE_KV
 from gridworth.importers.gis.columns import LOAD
-from gridworth.importers.gis.features import Feature
+from gridworth.importers.gis.features import POWER_TRANSFORMER_KVA, Feature
 from gridworth.importers.gis.review import Finding
 from gridworth.importers.gis.wiring import Wiring
 from gridworth.importers.groups import Groups
@@ -17,7 +17,6 @@ from gridworth.importers.network import WARNING, far_end
 from gridworth.importers.reachability import feeding_components
 from gridworth.study.schema import SWITCHES
 
-_POWER_TRANSFORMER_KVA = 2500
 _CLOSE = 10  # in snapping distances
 
 
@@ -100,10 +99,10 @@ def _type_transformers(wiring: Wiring) -> None:
         else:
             is_first = not any(behind_a_line.get(node, True) for node in component.ends)
             feeds_more = all(len(touching[node]) > 1 for node in component.ends) or is_first
-            is_power = feeds_more and (rating > _POWER_TRANSFORMER_KVA if isinstance(rating, float) else is_first)
+            is_power = feeds_more and (rating > POWER_TRANSFORMER_KVA if isinstance(rating, float) else is_first)
             text = (
                 "A transformer with no secondary_kv is a power transformer if it feeds a network and is above "
-                f"{_POWER_TRANSFORMER_KVA:,} kVA or, with no rating, stands at a source. Others are for distribution."
+                f"{POWER_TRANSFORMER_KVA:,} kVA or, with no rating, stands at a source. Others are for distribution."
             )
             wiring.network.tell("topology", text)
         if is_power:

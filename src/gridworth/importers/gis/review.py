@@ -14,6 +14,7 @@ class Finding(Enum):
     SPLIT = "repairs", "A line is split where another ends on it or something stands on it, and its length with it."
     PARTED = "repairs", "A line of several parts that do not meet is one line for each part."
     JOINED_BY_PLACE = "repairs", "An end whose node id leads nowhere is joined to what is drawn at its place."
+    AT_STATION = "repairs", "A line that ends loose within a source's outline or snapping distance is fed by it."
     RENAMED = "repairs", "An id that an earlier feature of its layer has is given a number."
     OPEN_LINE = "repairs", "A line or transformer that is normally open is given an open switch at its second end."
     SIDE_GUESSED = (
@@ -28,6 +29,11 @@ class Finding(Enum):
     FAR_APART = "topology", "Node ids join lines that are drawn far apart."
     DEAD_END = "loose ends", "A line ends with nothing on it, close to another line. Check whether they are joined."
     LOOSE_SWITCH = "loose ends", "A switch has nothing on one side."
+    MID_SPAN = (
+        WARNING,
+        "A transformer with no load at its place stands in mid-span, and is in series, so that all beyond hangs on it. "
+        "If it is tapped off the line, give it the connection tap.",
+    )
     UNKNOWN_REFERENCE = WARNING, "A feature names a node, line or transformer that is not there. Its place is used."
     LOOP = WARNING, "Closed lines form a loop, or join two sources. If the network is run radially, a tie is not open."
     UNCONNECTED = WARNING, "What lies further than {snap} from any line, and names no node of one, is left out."

@@ -17,15 +17,17 @@ from gridworth.importers.gis.layer import ROW_KEY, Layer
 from gridworth.importers.gis.projection import Projection
 from gridworth.importers.network import LEFT_OUT, WARNING, Cells, Network
 from gridworth.tables.findings import Findings, listed, quoted
+from gridworth.tables.headings import Headings
 from gridworth.tables.mapping.applying import parse_mapped
 from gridworth.tables.mapping.file import MappingFile, TableMapping, mapping_error
 from gridworth.tables.paths import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from gridworth.tables.reading import read_file
-from gridworth.tables.schema import INFINITY_WORDS
+from gridworth.tables.schema import INFINITY_WORDS, Table
 from gridworth.tables.untyped import from_frame
 
 EXTRA_KEYS = ("snap_metres",)
 _KINDS = {"loads": LOAD, "sources": SOURCE}
+_SHAPING = ("kind", "normally_open")  # of a type: they decide how features are connected, so each takes its own
 
 
 def names_a_table(part: TableMapping) -> bool:
@@ -74,8 +76,11 @@ class SectionReader:
         self.network.settings |= mapping.settings
         for warning in self.findings.finish():
             self.network.tell(WARNING, str(warning))
+        for own in self.network.types.values():
+            for column in _SHAPING:
+                own.pop(column, None)
         for feature in features:
-            if feature.kind == LOAD:
+            if feature.kind in (LOAD, "transformer"):
                 self._set_power(feature.cells, energy_hours)
         return features
 
@@ -100,7 +105,7 @@ class SectionReader:
         if names_a_table(part):
             raw = read_file(self.folder / part.file, table, own, part)
         else:
-            raw = from_frame(layer.frame if layer else pd.DataFrame(list(part.rows)), name)
+            raw = from_frame(self._without_zeros(layer, table, part) if layer else pd.DataFrame(list(part.rows)), name)
             raw.rows = raw.rows - 1  # a GIS numbers its features from 1
             raw.header_row = 0
         parsed = parse_mapped(raw, table, part, own)
@@ -118,6 +123,18 @@ class SectionReader:
                     cells[column.name] = bool(value) if column.holds == "flag" else value
         return dict(zip((parsed.rows - 1).tolist(), rows, strict=True))
 
+    def _without_zeros(self, layer: Layer, table: Table, part: TableMapping) -> pd.DataFrame:
+        """A GIS often holds 0 for a number that is not known. Where 0 cannot be meant, it is blank."""
+        frame, headings = layer.frame, Headings(table, part)
+        for heading, values in layer.frame.items():
+            column = headings.column(str(heading))
+            if column is None or column.name in part.codes or heading in (*part.where, *part.where_not, *part.ignore):
+                continue
+            if (column.above == 0 or (column.minimum or 0) > 0) and (is_zero := values.isin([0, "0"])).any():
+                frame = frame.assign(**{str(heading): values.mask(is_zero)})
+                self.network.tell(LEFT_OUT, f"A 0 in the column {heading} of {layer.name} is taken as not filled in.")
+        return frame
+
     def _features(
         self, part: TableMapping, name: str, rows: dict[int, Cells], layer: Layer | None, projection: Projection
     ) -> Iterator[Feature]:
@@ -130,6 +147,10 @@ class SectionReader:
         kindless = []
         for row, cells in rows.items():
             given = str(cells.pop("id", ""))
+            if part.table == "components" and (shared := self.network.types.get(str(cells.get("type")))):
+                for column in shared.keys() & {*_SHAPING, "voltage_kv"}:
+                    if column != "normally_open" or "closed" not in cells:
+                        cells.setdefault(column, shared[column])
             kind = str(cells.pop("kind", "") or _KINDS.get(part.table, ""))
             if not kind and is_line[row]:
                 kind = "line"
@@ -144,6 +165,8 @@ class SectionReader:
                 feature.ends, feature.node = ["", ""], node or start
             yield feature
         message = "A point needs a kind. Fill it in, give one under values, or leave the row out with where_not."
+        told = {each.row for each in self.findings.problems if (each.table, each.column) == (f"layer {name}", "kind")}
+        kindless = [] if told & {*kindless} else kindless
         self.findings.add_rows(f"layer {name}", np.array(kindless), np.arange(len(kindless)), "kind", message, "error")
 
     def _set_power(self, cells: Cells, energy_hours: float) -> None:

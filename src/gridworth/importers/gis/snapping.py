@@ -174,7 +174,11 @@ class Snapper:
         places = {}
         for index, row, gap, along in zip(found.tolist(), rows.tolist(), gaps, alongs, strict=True):
             point = points[index]
-            if gap > max(point.reach or self.snap, TOUCH_METRES) and told[index] < 0:
+            if point.kind == SOURCE and gap > self.snap and (outlet := self._join_outlets(point)) is not None:
+                places[point] = outlet
+                continue
+            is_within = point.area is not None and shapely.dwithin(point.area, self.shapes[row], self.snap)
+            if gap > max(point.reach or self.snap, TOUCH_METRES) and told[index] < 0 and not is_within:
                 continue
             at, place = self._nearest_station(row, along)
             if abs(at - along) > self.snap and _can_be_cut(self.spans[row]):
@@ -185,6 +189,25 @@ class Snapper:
                 self._close_gap(point, place)
             places[point] = place
         return {point: self.places[place] for point, place in places.items()}
+
+    def _join_outlets(self, source: Feature) -> int | None:
+        """Feeders are often drawn from a station's fence. Where its inside is drawn too, that says what it feeds."""
+        station, reach = source.area or source.geometry, source.reach or self.snap
+        rows = self.tree.query(station, "dwithin", distance=reach).tolist()
+        outlets: list[tuple[int, int]] = [
+            (row, end)
+            for row in sorted(rows)
+            for end in self.ends[row]
+            if shapely.dwithin(station, shapely.Point(self.points[end]), reach)
+        ]
+        is_plain = all(self.spans[row].is_line and self.is_free[end] and self._is_tip(end) for row, end in outlets)
+        if not outlets or not is_plain or len({row for row, _ in outlets}) < len(outlets):
+            return None
+        for row, end in outlets:
+            self._merge(outlets[0][1], end)
+            point = shapely.Point(self.points[end])
+            self.review.add(Finding.AT_STATION, self.spans[row].id, point, station.distance(point))
+        return outlets[0][1]
 
     def _close_gap(self, device: Feature, place: int) -> None:
         """Lines are often drawn to stop short of a device's symbol, on both sides."""

@@ -1,5 +1,6 @@
 """OpenDSS's sources and loads, and the elements that a study has no place for."""
 
+import math
 from collections import Counter, defaultdict
 
 from gridworth.importers.electrical import load_cells, source_cells
@@ -65,9 +66,21 @@ def _add_load(network: Network, element: Element, wiring: Wiring, multiplier: fl
         text = "Loads on the two legs of one split-phase service are one customer, who is counted on the first."
         network.tell("loads", text, name, weight=0.1)
     factor = multiplier if element.words("status") == ["variable"] else 1
-    add_load(
-        network, name, node, kw, customers, load_cells(network, name, factor * kw, factor * element.number("kvar"))
-    )
+    cells = load_cells(network, name, factor * kw, factor * element.number("kvar"))
+    add_load(network, name, node, _average_kw(network, element), customers, cells)
+
+
+def _average_kw(network: Network, load: Element) -> float:
+    """The engine's kW of a billed load is its peak: the mean times `CFactor`."""
+    kw = load.number("kw")
+    if "kwh" in load.given and (hours := 24 * load.number("kwhdays")) > 0:
+        mean = load.number("kwh") / hours
+        if math.isclose(mean * load.number("cfactor"), kw, rel_tol=1e-6):
+            network.tell(
+                "loads", "A load that is given by its billed kWh has their mean as its average.", load.short_name
+            )
+            return mean
+    return kw
 
 
 def _further_legs(circuit: Circuit, wiring: Wiring, voltages: Voltages) -> set[Element]:

@@ -18,6 +18,7 @@ _VALUES = {
     "reactor": ("normamps",),
     **dict.fromkeys(TRANSFORMERS, _WINDINGS),
 }
+_BILLING = ("kwh", "kwhdays", "cfactor")
 _CURVES = ("loadshape", "tshape", "priceshape", "xycurve", "growthshape", "tcc_curve", "spectrum", "dynamicexp")
 
 
@@ -45,7 +46,8 @@ def _element(engine: Engine, script: Definitions, key: str) -> Element:
     name, given = f"{script.classes[family]}.{short_name}", script.written[key]
     if family in DEVICES or family not in (*NEEDED, "regcontrol") or key in script.refused:
         return Element(name, given, enabled=is_yes(given.get("enabled", "yes")) and key not in script.refused)
-    values = engine.values(key, _VALUES.get(family, ()) + (FAILURE_DATA if given.keys() & FAILURE_DATA else ()))
+    seldom = [name for names in (FAILURE_DATA, _BILLING) if given.keys() & names for name in names]
+    values = engine.values(key, (*_VALUES.get(family, ()), *seldom))
     if family in (*CODES, "regcontrol"):
         return Element(name, given, values, is_yes(given.get("enabled", "yes")))
     return Element(name, given, values, *engine.wiring(key))

@@ -10,12 +10,12 @@ import pandas as pd
 from gridworth.arrays import Array, filled, objects, to_frame
 from gridworth.errors import InputError, did_you_mean
 from gridworth.tables.findings import Findings, listed, quoted
-from gridworth.tables.headings import Headings, bracketed, says_no_unit, scale_for, splits
+from gridworth.tables.headings import Headings, bracketed, is_other_clock, says_no_unit, scale_for, splits
 from gridworth.tables.mapping.file import TableMapping, mapping_error
 from gridworth.tables.matching import joined_dates
 from gridworth.tables.schema import NUMERIC, Column, Table
 from gridworth.tables.typed import ParsedTable, notation_of, parse_table
-from gridworth.tables.units import UnitError, parse_unit
+from gridworth.tables.units import UnitError, parse_unit, unit_of
 from gridworth.tables.untyped import RawTable, Unreadable, distinct_cells, folded, from_frame
 from gridworth.tables.values.cells import as_text
 
@@ -149,7 +149,7 @@ def _unit(raw: RawTable, positions: list[int], column: Column, mapping: TableMap
     heading = raw.headers[positions[0]] if positions else ""
     unit = mapping.units.get(column.name) or (raw.units.get(positions[0], "") if positions else "")
     note = bracketed(heading)[1]
-    if not unit and note and (parse_unit(note) or says_no_unit(note)):
+    if not unit and note and (parse_unit(note) or says_no_unit(note) or is_other_clock(note)):
         unit = note
     for _, ending in () if unit else splits(heading):
         if (parsed := parse_unit(ending)) and (parsed.above or parsed.below or "%" in ending):
@@ -157,7 +157,8 @@ def _unit(raw: RawTable, positions: list[int], column: Column, mapping: TableMap
                 scale_for(ending, column)
                 return ending
             # "Load A" and "Load year" name no unit, and nor does "Meters" for a count of customers.
-            if len(ending) > 1 and parsed.above != ("time",) and column.holds != "whole":
+            wanted = unit_of(column)
+            if len(ending) > 1 and parsed.above != ("time",) and (wanted.above or wanted.below):
                 unit = ending
                 break
     if not unit and note:
