@@ -109,6 +109,11 @@ def test_a_target_that_makes_outages_dearer_is_told():
     assert "total cost by" not in " ".join(gw.optimize(study, target_saidi=20, scale=1).notes)
 
 
+def test_a_single_answer_has_no_labels():
+    with pytest.raises(gw.GridworthError, match="one answer, so leave the plan out"):
+        gw.optimize(lines_in_series((10, 2, -30)), budget="today").work_list("same_budget")
+
+
 def test_a_rise_in_saidi_is_told():
     notes = gw.optimize(gw.read_study("example:rbts-bus2")).notes
     assert any(re.search(r"same_reliability raises SAIFI by \d+ % and SAIDI by 76 %", note) for note in notes)

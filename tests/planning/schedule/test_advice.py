@@ -116,3 +116,12 @@ def test_years_are_printed_as_years(tmp_path, command):
     printed = command("schedule", tmp_path / "study").out
     assert "2028" in printed
     assert "2,027" not in printed
+
+
+def test_a_policy_plan_that_worsens_supply_is_told():
+    """Half as many failures again cost 600 a line, and the level saves 1,000."""
+    study = chain(("fix", "*", 0.5, 1, 1))
+    levels = table("id applies_to rate_factor cost_per_year", ("less", "*", 1.5, -1000))
+    plan = gw.schedule(study.replace(levels=levels), plan="least_total_cost", order=1)
+    assert "the policy plan raises SAIFI by 50 % and SAIDI by 50 %" in said(plan)
+    assert "policy plan" not in said(gw.schedule(study, target_saidi="today"))

@@ -141,6 +141,8 @@ class Optimization(Result):
         if plan in named:
             return self._options[named[plan]]
         wrong = "Choose a plan." if plan is None else f"There is no plan '{plan}'.{did_you_mean(str(plan), named)}"
+        if len(self._options) == 1 and not named:
+            raise GridworthError(f"{wrong} This question has one answer, so leave the plan out.")
         raise GridworthError(f"{wrong} Give an id from 1 to {len(self._options)}{''.join(f', or {n}' for n in named)}.")
 
 

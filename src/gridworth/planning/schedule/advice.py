@@ -134,6 +134,16 @@ def notes_on_targets(years: pd.DataFrame, caps: dict[str, float]) -> list[str]:
     return notes
 
 
+def note_on_policy(under: dict[str, float], today: dict[str, float]) -> list[str]:
+    """The baseline holds the policy plan, so the schedule's own tables show only gains beside it."""
+    rises = [
+        f"{name.upper()} by {100 * (under[name] / figure - 1):.0f} %"
+        for name, figure in today.items()
+        if under[name] > figure * (1 + _NOTABLE) > 0
+    ]
+    return [f"Before any action, the policy plan raises {' and '.join(rises)}."] if rises else []
+
+
 def note_on_gap(result: Schedule, solution: Solution) -> list[str]:
     """A gap is not a share of the total cost, and so can be wide for a small amount."""
     if result.gap is None or result.gap <= _GAP:

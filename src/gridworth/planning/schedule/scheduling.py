@@ -14,7 +14,14 @@ from gridworth.planning.deadline import Deadline
 from gridworth.planning.questions import TODAY, Amount, ask
 from gridworth.planning.schedule import targets
 from gridworth.planning.schedule.accounts import Account, sweep_point, to_schedule
-from gridworth.planning.schedule.advice import note_on_gap, notes_on_plan, notes_on_study, notes_on_targets, why_nothing
+from gridworth.planning.schedule.advice import (
+    note_on_gap,
+    note_on_policy,
+    notes_on_plan,
+    notes_on_study,
+    notes_on_targets,
+    why_nothing,
+)
 from gridworth.planning.schedule.component_plans import Planner
 from gridworth.planning.schedule.feasibility import first_schedule
 from gridworth.planning.schedule.objective import AIMS, Goal, Objective
@@ -112,6 +119,8 @@ def schedule_model(
     if reason and len(model.study.column("actions", "id")):
         notes.append(f"Change nothing. {reason}")
     result = to_schedule(objective, solution, deadline, notes, reason)
+    if given is not None:
+        notes += note_on_policy(dict(result.today), given)
     result = replace(result, notes=(*notes_on_targets(result.years, caps), *note_on_gap(result, solution), *notes))
     if progress:
         progress(1.0)
@@ -193,7 +202,10 @@ def _under_plan(study: Study, plan: str | int | None, order: int, deadline: Dead
 
 
 def _on_plan(plan: str | int) -> str:
-    return f"The policy plan {plan} is in force, also in the baseline. What its levels cost and save comes on top."
+    return (
+        f"The policy plan {plan} is in force, also in the baseline. What its levels cost and save comes on top; "
+        f"optimize --plan {plan} lists them."
+    )
 
 
 def _check_options(aim: str, weights: int = 2, **shares: float | None) -> None:
