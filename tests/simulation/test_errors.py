@@ -3,11 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import gridworth as gw
 from benchmarks.utility import tables as utility
 from gridworth.network.outages.build import build_model
 from gridworth.simulation.draws import alias_table
+from gridworth.simulation.estimates import percentiles
 from gridworth.simulation.running import simulate_model
 from tests.networks import random_tables, study_of
 
@@ -59,6 +61,17 @@ def test_coverage_on_random_networks(rare):
     assert len(found) > 2000
     assert 0.92 <= found["covered"].mean() <= 0.98
     assert found.groupby("table")["covered"].mean().min() >= 0.87
+
+
+@pytest.mark.parametrize("law", [stats.poisson(1.67), stats.poisson(1.69), stats.expon()])
+def test_percentiles_are_covered_also_where_they_jump(law):
+    """With these rates, very nearly half of the years have at most one interruption."""
+    covered = []
+    for years in law.rvs((500, 1000), random_state=1):
+        values, counts = np.unique(years[years > 0], return_counts=True)
+        median, error, _ = percentiles(np.column_stack([counts, counts * values]), len(years), np.array([0.5]))[0]
+        covered.append(abs(median - law.median()) <= 2 * error)
+    assert 0.94 <= np.mean(covered) <= 0.995
 
 
 def test_a_secure_supply_beside_a_feeder_that_fails_often():

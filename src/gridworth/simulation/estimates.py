@@ -10,6 +10,7 @@ from gridworth.simulation.chunks import Tally
 from gridworth.simulation.ledger import BIN_WIDTH
 
 ENOUGH_EVENTS = 25  # of equal size, which give an error of a fifth of the mean
+_ROUNDING = 1e-6  # the error of a share so near to 1 is lost in the difference of its squares
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ def ratios(tally: Tally, pairs: Ints) -> Floats:
 def as_shares(figures: Floats) -> Floats:
     """A share also needs enough of the events that it does not count."""
     mean, error, few = np.moveaxis(figures, -1, 0)
-    return np.stack([mean, error, np.maximum(few, _is_scarce(1 - mean - 1e-9, error))], axis=-1)
+    return np.stack([mean, error, np.maximum(few, _is_scarce(1 - mean - _ROUNDING, error))], axis=-1)
 
 
 def _is_scarce(mean: Floats, error: Floats) -> Array:
@@ -73,7 +74,8 @@ def _error(tally: Tally, squares: Floats) -> Floats:
 def percentiles(histogram: Floats, years: int, shares: Floats) -> Floats:
     """The values below which those shares of the years lie, in rows like those of `means`.
 
-    The error is half the distance between the percentiles one binomial deviation away, and the bins' own width.
+    Twice the error reaches both percentiles that are two binomial deviations away. That also holds where the years take
+    few values, as counts do, and a percentile jumps from one to the next. The bins' own width is added.
     """
     filled = histogram[histogram[:, 0] > 0]
     values = np.append(0.0, filled[:, 1] / filled[:, 0])
@@ -83,7 +85,8 @@ def percentiles(histogram: Floats, years: int, shares: Floats) -> Floats:
         return np.asarray(values[np.minimum(np.searchsorted(up_to, share * years), len(values) - 1)])
 
     deviation = np.sqrt(shares * (1 - shares) / years)
-    error = np.hypot((at(shares + deviation) - at(shares - deviation)) / 2, at(shares) * BIN_WIDTH / math.sqrt(12))
+    reach = np.maximum(at(shares + 2 * deviation) - at(shares), at(shares) - at(shares - 2 * deviation))
+    error = np.hypot(reach / 2, at(shares) * BIN_WIDTH / math.sqrt(12))
     beyond = np.minimum(shares, 1 - shares) * years
     known = np.where(beyond >= 5, 1.0, np.nan)
     return np.column_stack([at(shares) * known, error * known, beyond < ENOUGH_EVENTS])
