@@ -99,6 +99,25 @@ def test_few_events_are_marked_wherever_a_figure_is_shown(command):
     assert "* Too few events" in command(*options).out
 
 
+@pytest.mark.parametrize("standby", ["no", "yes"])
+def test_a_long_overlap_that_was_never_seen_marks_the_figures_that_lack_it(standby):
+    """Both transformers are out once in 15,000 years, which is a fifth of Q's hours. R is fed by neither."""
+    rows = f"""id,kind,from,to,failure_rate,repair_hours,active_share,normally_open,switching_hours
+        T1,transformer,grid,lv,0.02,480,0
+        T2,transformer,grid,b,0.03,480,0
+        tie,breaker,b,lv,,,,{standby},0
+        F,line,lv,h,0.03,2,0
+        G,line,grid,r,0.03,2,0"""
+    study = study_of(rows, "id,node,customers,average_kw,cost_per_kwh\nQ,h,9,9,1\nR,r,1,1,1")
+    short, long = gw.simulate(study, 5000, 1), gw.simulate(study, 3_000_000, 1)
+    marked = [set(names.split()) - {"momentary_rate"} for names in short.loads["few_events"]]
+    assert marked == [{"outage_hours", "eens_kwh", "interruption_cost"}, set()]
+    assert {name for name, figure in short.system.items() if not figure.few_events} - {"maifi"} == {"saifi"}
+    assert not long.loads["few_events"].str.contains("outage_hours").any()
+    assert abs(long.system.saidi.mean - 0.06 - 0.9 * 9.6 * 14.4 / 8760) < 4 * long.system.saidi.standard_error
+    assert not long.system.saidi.few_events
+
+
 def test_caused_saifi_and_saidi():
     rows = HEAD + "A,line,grid,lv,0.5,2\nCB,breaker,lv,f\nF,line,f,h,3,4"
     result = gw.simulate(study_of(rows, LOADS), 50_000, 1)

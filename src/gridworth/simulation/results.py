@@ -14,6 +14,7 @@ from gridworth.simulation import ledger
 from gridworth.simulation.chunks import Job, Tally
 from gridworth.simulation.estimates import Estimate, as_shares, distribution, means, percentiles, ratios
 from gridworth.simulation.stage import Stage
+from gridworth.simulation.unseen import mark_unseen
 from gridworth.structure.indices import ranking
 from gridworth.units import HOURS_PER_YEAR
 
@@ -77,6 +78,9 @@ def summarise(stage: Stage, job: Job, tally: Tally, notes: Sequence[str]) -> Sim
         sums[..., MAIFI, 2] *= _may_blink(stage, job) | (sums[..., MAIFI, 0] > 0)
     _trust_zeros(of_blame, ledger.CAUSED_SAIFI, [ledger.CAUSED, ledger.SHARED])
     ratio = ratios(tally, job.pairs)
+    if not rare:
+        mark_unseen(stage, job.load, tally.years, system[ledger.FAULTS], of_load[ledger.FAULTS], of_blame)
+        ratio[ledger.FAULTS, 2] = max(ratio[ledger.FAULTS, 2], system[ledger.FAULTS, SAIDI, 2])
     customers, of_load = (
         float(study.column("loads", "customers").sum()),
         of_load[:, np.argsort(stage.layout.load_order)],
