@@ -37,10 +37,10 @@ def mark_unseen(stage: Stage, load: Records, years: int, system: Floats, of_load
     bounds, signs = np.sort(tree.vertex["first_load"][ends], axis=0), np.array([[1], [-1], [1], [-1]])
 
     def of_loads(values: Floats) -> Floats:
-        return np.cumsum(np.bincount(bounds.ravel(), (signs * values).ravel(), len(load) + 1))[:-1]
+        return np.cumsum(np.bincount(bounds.ravel(), (signs * values).ravel(), len(load) + 1), dtype=np.float64)[:-1]
 
     def of_causes(values: Floats) -> Floats:
-        return np.bincount(stage.blame[own[pair]].ravel(), np.tile(values / 2, 2), len(of_blame))
+        return np.bincount(stage.blame[own[pair]].ravel(), np.tile(values, 2), len(of_blame)) / 2
 
     missed = _is_missed(of_loads(mean), of_loads(variance), of_load[:, SAIDI, 1])
     _mark(of_load, [SAIDI, EENS, COST], missed)
