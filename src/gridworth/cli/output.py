@@ -53,7 +53,7 @@ def format_value(value: Any) -> str:
     if not math.isfinite(number):
         return "-"
     if 0.999 < number < 1 - 1e-13:  # an availability: the digits that matter follow the nines
-        return f"{number:.{min(15, 3 - math.floor(math.log10(1 - number)))}f}"
+        return f"{number:.{min(15, 3 - math.floor(math.log10(1 - number)))}f}".rstrip("0")
     return f"{number:,.0f}" if abs(number) >= 10_000 else f"{number:.5g}"
 
 
