@@ -19,12 +19,17 @@ from gridworth.network.restoration.nodes import DARK, HEALTHY, HELD, SWITCH, TIE
 @step
 def spare_power(rated: np.record, active: float, reactive: float, ratio: float) -> float:
     """The active power that can be added to this flow, if `ratio` times as much reactive power comes with it."""
-    spare = rated.active_rating - active
-    if rated.apparent_rating < np.inf:
-        along, across = active + ratio * reactive, reactive - ratio * active
-        square = max((1 + ratio * ratio) * rated.apparent_rating**2 - across * across, 0.0)
-        spare = min(spare, (math.sqrt(square) - along) / (1 + ratio * ratio))
-    return float(spare)
+    return float(min(rated.active_rating - active, spare_apparent(rated.apparent_rating, active, reactive, ratio)))
+
+
+@short_step
+def spare_apparent(rating: float, active: float, reactive: float, ratio: float) -> float:
+    """The same within a rating of apparent power."""
+    if rating == np.inf:
+        return np.inf
+    along, across = active + ratio * reactive, reactive - ratio * active
+    square = max((1 + ratio * ratio) * rating**2 - across * across, 0.0)
+    return (math.sqrt(square) - along) / (1 + ratio * ratio)
 
 
 @step
@@ -99,7 +104,7 @@ def _binds(own: np.record, active: float, reactive: float, apparent_above: float
         return True
     if own.mesh >= 0:
         return bool(min(own.active_rating, own.apparent_rating) < np.inf)
-    too_apparent = own.apparent_rating < apparent_above and own.apparent_rating**2 < active**2 + reactive**2
+    too_apparent = own.apparent_rating < apparent_above and own.sure_rating**2 < active**2 + reactive**2
     return bool(own.active_rating < active or too_apparent)
 
 
@@ -126,6 +131,7 @@ def _place(vertex: Records, limit: Records, pieces: Pieces, area: Area, index: i
             bus.part = node.bus if area.arc[node.parent].kind == HELD else area.bus[bus.parent].part
         bus.active_rating = own.active_rating if node.special else np.inf
         bus.apparent_rating = own.apparent_rating if node.special else np.inf
+        bus.sure_rating = own.sure_rating if node.special else np.inf
         bus.mesh_rating = own.mesh_rating if own.mesh >= 0 else -1.0
         bus.active = bus.reactive = bus.own_active_loss = bus.own_reactive_loss = bus.own_need = 0.0
         bus.active_flow, bus.reactive_flow = node.active_flow, node.reactive_flow
@@ -210,9 +216,12 @@ def _mark_meshes(area: Area) -> None:
             buses[index].degree -= 1
     count.meshed = 0
     for index in range(count.buses):
-        buses[index].meshed = buses[index].degree > 0
-        area.block[buses[index].block].meshed |= buses[index].meshed
-        count.meshed += buses[index].meshed
+        bus = buses[index]
+        bus.meshed = bus.degree > 0
+        area.block[bus.block].meshed |= bus.meshed
+        count.meshed += bus.meshed
+        if bus.meshed:  # its flow along the tree is not its own, so its current is taken at the lowest voltage
+            bus.apparent_rating, bus.sure_rating = bus.sure_rating, np.inf
 
 
 @step

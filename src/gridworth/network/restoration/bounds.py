@@ -10,9 +10,10 @@ import numpy as np
 
 from gridworth.jit import short_step, step
 from gridworth.network.graph.tree import ROOT
-from gridworth.network.restoration.area import spare_power
+from gridworth.network.restoration.area import spare_apparent, spare_power
 from gridworth.network.restoration.limits import FRONTIER, ITEMS, ORDER, PATH, QUEUE, WINDOW, Area, Search
 from gridworth.network.restoration.nodes import SWITCH
+from gridworth.network.restoration.voltage import pass_down
 
 NO_GATE = -1
 
@@ -40,6 +41,7 @@ def survey(area: Area, search: Search) -> int:
     count.frontier = count.path = queued = 0
     root = buses[ROOT]
     root.seen, root.room, root.wanted, root.open = count.stamp, np.inf, 0.0, 0.0
+    root.voltage, root.slope = np.inf, 0.0
     for place in range(count.window):
         number = lists[WINDOW, place]
         block = area.block[number]
@@ -96,6 +98,24 @@ def _find_room(area: Area, search: Search, index: int) -> None:
         if not bus.meshed:
             spare = spare_power(bus, bus.active_flow, bus.reactive_flow, area.counts.least_ratio)
             bus.room = max(min(bus.room, spare + 1.0), 0.0)
+        if area.counts.lowest > 0:
+            bus.room = max(min(bus.room, _room_by_voltage(area, bus) + 1.0), 0.0)
+
+
+@step
+def _room_by_voltage(area: Area, bus: np.record) -> float:
+    """The most power that the voltage, and the current at that voltage, allow. Leaves the bus's voltage and slope."""
+    above, ratio, forward = area.bus[bus.parent], area.counts.least_ratio, area.arc[bus.via].downward == bus.faces_down
+    per_power, room = 2 * (bus.resistance + ratio * bus.reactance), np.inf
+    bus.voltage, bus.slope = pass_down(bus, forward, above.voltage, above.slope, per_power)
+    if bus.slope > 0 and bus.need > 0:
+        needed = pass_down(bus, forward, bus.need, 0.0, 0.0)[0]
+        room = (bus.voltage - needed) / bus.slope
+    if bus.sure_rating < np.inf:
+        rating = bus.apparent_rating * math.sqrt(max(bus.voltage if bus.parent == ROOT else above.voltage, 0.0))
+        near = spare_apparent(rating, bus.active_flow + bus.active_loss, bus.reactive_flow + bus.reactive_loss, ratio)
+        room = min(room, max(near, spare_apparent(bus.sure_rating, bus.active_flow, bus.reactive_flow, ratio)))
+    return float(room)
 
 
 @step

@@ -22,12 +22,13 @@ _ELEMENT = "resistance reactance gain holds"
 # `floor` is the least voltage for its own loads. `mesh` numbers the sets of closed loops (else -1). One is `stressed`
 # if its loops must share the load; `mesh_rating` then stands for both ratings, and `share` of the flow stays on this
 # step.
-# `headroom_above` is the least spare capacity on the way to the source.
+# `headroom_above` is the least spare capacity on the way to the source. `apparent_rating` limits the current, and so
+# falls with the voltage; `sure_rating` is what is left of it at the lowest.
 LIMIT = record(
     small="mesh stressed faces_down is_node first_switch",
     real=f"""
-        active_rating apparent_rating mesh_rating active reactive headroom_above share
-        {_ELEMENT} active_loss reactive_loss need floor
+        active_rating apparent_rating sure_rating mesh_rating active reactive headroom_above share
+        {_ELEMENT} active_loss reactive_loss fall need floor
     """,
 )
 # `rank` counts priorities from the highest, and `name` is the place of its id among all.
@@ -41,13 +42,15 @@ NODE = record(
 # Arcs come in pairs: k ^ 1 runs the other way. Those between two buses are chained again by bus, and by block.
 ARC = record(small="to next kind link downward bus next_of_bus next_gate barred")
 # A bus is nodes between which no limit can bind. It is fed through the arc `via` (-1 if not at all), by way of `entry`,
-# the first bus without supply of its own, and `part`, the last one behind a tie.
+# the first bus without supply of its own, and `part`, the last one behind a tie. Its `need` is `for_current` through
+# that vertex, or else for a load's voltage. Its `voltage` falls by at least `slope` for each milliwatt more.
 BUS = record(
     whole="seen filling",
-    small="vertex block first_arc via parent entry part meshed degree faces_down place",
+    small="vertex block first_arc via parent entry part meshed degree faces_down place for_current",
     real=f"""
         active_rating apparent_rating mesh_rating active reactive active_flow reactive_flow room left wanted open
-        {_ELEMENT} own_active_loss own_reactive_loss own_need active_loss reactive_loss need
+        {_ELEMENT} own_active_loss own_reactive_loss own_need active_loss reactive_loss fall need
+        sure_rating voltage slope
     """,
 )
 # A block is what lies between operable switches; block 0 is all that has supply. A gate is an arc between two blocks.

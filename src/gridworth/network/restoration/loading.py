@@ -55,7 +55,7 @@ def connect(area: Area, flows: Flows, order: Ints, gate: int, hopeful: bool) -> 
         if found == FITS and not bus.meshed and _is_over(bus):
             found = bus.vertex
         if area.counts.lowest > 0 and not refresh_voltage(buses, arcs, area.counts.lowest, bus) and found == FITS:
-            found = LOW_VOLTAGE
+            found = bus.for_current or LOW_VOLTAGE
     if block.active == 0:
         return FITS
     return meshes_hold(area, flows, hopeful) if found == FITS and area.counts.meshed else int(found)
@@ -99,21 +99,30 @@ def meshes_hold(area: Area, flows: Flows, hopeful: bool) -> int:
 @step
 def refresh_voltage(buses: Records, arcs: Records, lowest: float, bus: np.record) -> bool:
     """Work out the voltage that the bus needs, from those that it feeds. Returns whether any supply could give that."""
-    bus.active_loss, bus.reactive_loss, bus.need, at = (
-        bus.own_active_loss,
-        bus.own_reactive_loss,
-        bus.own_need,
-        bus.first_arc,
-    )
+    bus.active_loss, bus.reactive_loss, at = bus.own_active_loss, bus.own_reactive_loss, bus.first_arc
+    bus.need, bus.for_current = bus.own_need, 0
     while at >= 0:
         child = buses[arcs[at].bus]
         if child.via == at:
             bus.active_loss += child.active_loss
             bus.reactive_loss += child.reactive_loss
-            bus.need = max(bus.need, child.need)
+            if child.need > bus.need:
+                bus.need, bus.for_current = child.need, child.for_current
         at = arcs[at].next_of_bus
+    _limit_current(bus)
     pass_up(bus, 1.0, arcs[bus.via].downward == bus.faces_down, bus.active_flow, bus.reactive_flow, lowest)
+    _limit_current(bus)  # a tap makes the two sides differ
     return bool(bus.need < np.inf)
+
+
+@short_step
+def _limit_current(bus: np.record) -> None:
+    """A flow near the rating needs the voltage at which its current, with that of the losses, is the rated one."""
+    if bus.active_flow**2 + bus.reactive_flow**2 > bus.sure_rating**2:
+        active, reactive = bus.active_flow + bus.active_loss, bus.reactive_flow + bus.reactive_loss
+        need = (active * active + reactive * reactive) / bus.apparent_rating**2
+        if need > bus.need:
+            bus.need, bus.for_current = need, bus.vertex
 
 
 @step

@@ -83,7 +83,10 @@ def read_ratings(study: Study, layout: Layout, load_factors: Sequence[float]) ->
         for name, power in (("active", loads["active"]), ("reactive", np.round(loads["active"] * ratio))):
             before = np.append(0, np.cumsum(power))[tree.vertex["first_load"]]
             own[name][:-1] = before[tree.vertex["end"][:-1]] - before[:-1]
+        at_lowest = _at_lowest_voltage(own[:-1], meshes, lowest) if lowest else own[:-1]
         spare, raised = _bear_normal_load(own[:-1], meshes)
+        own["sure_rating"][:-1] = np.minimum(at_lowest["apparent_rating"], own["apparent_rating"][:-1])
+        own["mesh_rating"][:-1] = at_lowest["mesh_rating"]
         overloaded |= raised
         if lowest:
             _share_meshes(own[:-1], meshes)
@@ -103,12 +106,11 @@ def read_ratings(study: Study, layout: Layout, load_factors: Sequence[float]) ->
 
 def _describe_vertices(study: Study, layout: Layout, lowest: float) -> Records:
     vertex, wired = np.zeros(len(layout.tree.vertex), LIMIT), layout.far_node >= 0
-    vertex["active_rating"] = vertex["apparent_rating"] = np.inf
+    vertex["active_rating"] = vertex["apparent_rating"] = vertex["sure_rating"] = np.inf
     vertex["gain"] = vertex["share"] = vertex["faces_down"] = vertex["is_node"] = 1
     for table, at in (("components", layout.component), ("sources", layout.source)):
         kw, kva = stated_ratings(study, table)
-        # These ratings limit the current, which is highest at the lowest voltage.
-        for name, rating in (("active_rating", kw), ("apparent_rating", kva * min(np.sqrt(lowest) or 1.0, 1.0))):
+        for name, rating in (("active_rating", kw), ("apparent_rating", kva)):
             np.minimum.at(vertex[name], at, (rating + _MARGIN) * PER_KW)
     at = layout.component[wired]
     vertex["is_node"][at] = vertex["is_node"][layout.source] = 0
@@ -157,6 +159,14 @@ def _bear_normal_load(vertex: Records, meshes: Meshes) -> tuple[Floats, np.ndarr
         vertex[name][members] *= growth
     spare = np.minimum(vertex["active_rating"] - active, vertex["apparent_rating"] - apparent)
     return np.where(stressed, -1.0, spare), raised
+
+
+def _at_lowest_voltage(vertex: Records, meshes: Meshes, lowest: float) -> Records:
+    """A copy whose ratings of apparent power are what their current delivers at that voltage."""
+    lowered = vertex.copy()
+    lowered["apparent_rating"] *= min(np.sqrt(lowest), 1.0)
+    _bear_normal_load(lowered, meshes)
+    return lowered
 
 
 def _share_meshes(vertex: Records, meshes: Meshes) -> None:
