@@ -46,9 +46,19 @@ def at_once(items: Ints, part: Part[D, T], detail: D, effort: int) -> list[T] | 
     return [result] if spent <= little else None
 
 
-def is_affordable(items: Ints, part: Part[D, T], detail: D, effort: int) -> bool:
+def _sample(items: Ints) -> tuple[Ints, float]:
+    """Always the same for the same items, so that the efforts of two details can be compared. And its share."""
     sample = np.sort(np.random.default_rng(0).choice(items, min(_SAMPLE, len(items) // 16 + 1), replace=False))
-    share = len(sample) / len(items)
+    return sample, len(sample) / len(items)
+
+
+def likely_effort(items: Ints, part: Part[D, T], detail: D) -> int:
+    sample, share = _sample(items)
+    return int(part(sample, detail, NO_LIMIT // 2)[1] / share)
+
+
+def is_affordable(items: Ints, part: Part[D, T], detail: D, effort: int) -> bool:
+    sample, share = _sample(items)
     _, spent, terms = part(sample, detail, int(effort * share))
     return spent <= int(effort * share) and terms <= MOST_TERMS * max(share, 0.01)
 

@@ -16,6 +16,7 @@ from gridworth.network.outages.effort import (
     finest_affordable,
     is_affordable,
     lane,
+    likely_effort,
     run_all,
 )
 from gridworth.network.outages.model import Groups
@@ -114,8 +115,8 @@ class Follower:
         if len(state) == 1:
             return Detail(rate)
         highest = self._network.events.event["rate"].max() * state["share"].max() * self._network.layout.load_order.size
-        stakes, stride = [0.0, *(highest * 4.0 ** np.arange(-30, 1))], len(events) // 128 + 1
-        alone = stride * self._terms(events[::stride].copy(), Detail(rate, np.inf, np.inf), NO_LIMIT // 2)[1]
+        stakes = [0.0, *(highest * 4.0 ** np.arange(-30, 1))]
+        alone = likely_effort(events, self._terms, Detail(rate, np.inf, np.inf))
         redundant, other = (
             finest_affordable(events, self._terms, details, alone + allowed)
             for details, allowed in (

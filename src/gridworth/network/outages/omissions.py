@@ -37,19 +37,24 @@ def on_omissions(network: Network, followed: list[Followed]) -> list[str]:
     if left_out := sum(int(own.tally["left_out"].sum()) for own in followed):
         part = f" ({100 * added / saidi:.2g} %)" if saidi > 0 else ""
         notes.append(
-            f"The {left_out:,} least likely overlaps of two failures are left out. By a sample of them, they would add "
-            f"about {added:.2g} h{part} to SAIDI. That is no bound: its standard error is {error:.1g} h."
+            f"The {left_out:,} least likely overlaps of two failures are left out. "
+            + (
+                f"By a sample of them, they would add about {added:.2g} h{part} to SAIDI. "
+                f"That is no bound: its standard error is {error:.1g} h."
+                if added > 0
+                else "None in a sample of them adds to SAIDI. That is no bound."
+            )
         )
     if max(unresolved, hours) >= _NEGLIGIBLE:
+        state = f", and the state of the network for {hours:.2g} hours a year" if hours > 0 else ""
         notes.append(
             "Devices and ties have too many outcomes to list, so the rarest were drawn at random. That can misjudge "
-            f"at most {unresolved:.2g} failures a year, of {failures:.3g}, and the "
-            f"state of the network for {hours:.2g} hours a year."
+            f"at most {unresolved:.2g} failures a year, of {failures:.3g}{state}."
         )
     if unproven >= _NEGLIGIBLE:
         notes.append(
             f"For {unproven:.2g} failures a year, of {failures:.3g}, the switching keeps every limit "
-            "but is not proven to be within 1 % of the best. A better plan would restore more."
+            "but is not proven to be within 1 % of the best. A better plan may restore more."
         )
     return notes
 
