@@ -48,7 +48,13 @@ def follow_outages(study: Study, kw: Floats, open_ties: bool, limited: bool, pro
     state, term = spans(overlaps["first_state"].astype(np.int64), overlaps["end_state"].astype(np.int64))
     of_state, at_risk = _covered(state, overlaps[term], before, len(followed.states.start) - 1), np.zeros_like(waiting)
     at_risk[followed.states.members["cause"]] = of_state[owners_of(followed.states.start)]
-    return Contingencies(waiting, at_risk, single_points, int(followed.tally["left_out"].sum()), on_limits(network))
+    notes = on_limits(network)
+    if unproven := np.count_nonzero(followed.tally["unproven"][event]):
+        notes.append(
+            f"For {unproven:,} of the outages, the switching keeps every limit but is not proven to be within 1 % of "
+            "the best. Less load may have to wait."
+        )
+    return Contingencies(waiting, at_risk, single_points, int(followed.tally["left_out"].sum()), notes)
 
 
 def _covered(owner: Ints, terms: Records, before: Floats, owners: int) -> Floats:

@@ -1,10 +1,12 @@
 """The switching plan for a fault, and why each waiting load waits."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from gridworth.arrays import Ints, positions_in
 from gridworth.errors import GridworthError, did_you_mean
@@ -24,6 +26,7 @@ from gridworth.study import Study
 from gridworth.study.schema import SWITCHES
 
 _UNPROVEN = "This plan keeps every limit, but the area is too large to prove that it is within 1 % of the best."
+_MANY_OPERATIONS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,12 +65,38 @@ def switching_plans(study: Study, components: Iterable[str]) -> list[Restoration
     if len(names) == 1:
         events.event["patience"] = MOST_PATIENCE
     engine = make_engine(network.layout.tree, events, network.ratings, network.peak_level)
-    operator = Operator(engine, follow_within_limits if network.ratings else follow, network.layout.load_vertex)
+    operator = Operator(engine, follow_within_limits if network.ratings else follow)
     namer, notes, parts = _Namer(network), tuple(on_limits(network)), {}
-    for event in np.unique(event_of[rows]).tolist():
-        engine.work.held.gave_up = False
-        parts[event] = (*namer.tables(operator.switch(event)), notes + (_UNPROVEN,) * int(engine.work.held.gave_up))
-    return [Restoration(name, *parts[event]) for name, event in zip(names, event_of[rows].tolist(), strict=True)]
+    plans, (*_, repair_factor) = [], network.periods[network.periods[:, 1].argmax()]
+    repair = study.column("components", "repair_hours") * repair_factor
+    for name, row, event in zip(names, rows.tolist(), event_of[rows].tolist(), strict=True):
+        if event not in parts:
+            switching = operator.switch(event)
+            parts[event] = switching, namer.tables(switching, row)
+        switching, tables = parts[event]
+        plans.append(Restoration(name, *tables, (*notes, *_on_plan(switching, repair[row]))))
+    return plans
+
+
+def _on_plan(switching: Switching, repair_hours: float) -> Iterator[str]:
+    if not switching.proven:
+        yield _UNPROVEN
+    if switching.operations > _MANY_OPERATIONS:
+        yield (
+            f"This plan takes {switching.operations:,} operations, each within its own switching time, as if there "
+            "were crews for all. Give the switching_hours 'never' to devices that you would not operate."
+        )
+    if late := [step.hours for step in switching.steps[1:] if step.hours >= repair_hours]:
+        yield f"The repair takes {repair_hours:.3g} h, and so is done by the time of the step after {late[0]:.3g} h."
+
+
+def _sections(study: Study) -> Ints:
+    """For each node, a number that it shares with those from which no switch can part it."""
+    topology, size = study.topology, len(study.topology.node_names)
+    opens = np.isfinite(study.column("components", "switching_hours")) | study.column("components", "normally_open")
+    joins = ~(is_kind(study, SWITCHES) & opens) & (topology.to_node >= 0)
+    graph = coo_array((np.ones(joins.sum()), (topology.from_node[joins], topology.to_node[joins])), (size, size))
+    return np.asarray(connected_components(graph, directed=False)[1], np.int64)
 
 
 class _Namer:
@@ -78,9 +107,11 @@ class _Namer:
             study.column(t, "id") for t in ("components", "sources")
         )
         self._is_switch[layout.component[is_kind(study, SWITCHES)]] = True
-        self._kw = planning_kw(study, network.periods[:, 1].max())
+        self._kw, self._section = planning_kw(study, network.periods[:, 1].max()), _sections(study)
 
-    def tables(self, switching: Switching) -> tuple[pd.DataFrame, tuple[str, ...], tuple[str, ...], pd.DataFrame]:
+    def tables(
+        self, switching: Switching, component: int
+    ) -> tuple[pd.DataFrame, tuple[str, ...], tuple[str, ...], pd.DataFrame]:
         steps = [
             {
                 "hours": step.hours,
@@ -93,7 +124,7 @@ class _Namer:
             for step in switching.steps
         ]
         rows, blocked_by = self._layout.load_order[switching.waiting], switching.blocked_by
-        causes = [np.array(switching.dead, bool), blocked_by > 0, blocked_by == LOW_VOLTAGE]
+        causes = [self._are_with_fault(rows, component), blocked_by > 0, blocked_by == LOW_VOLTAGE]
         reason = np.select(causes, ["faulted section", "rating", "voltage"], "no tie").astype(object)
         vertices, which = np.unique(blocked_by[reason == "rating"], return_inverse=True)
         limit = np.full(len(rows), None, object)
@@ -107,6 +138,13 @@ class _Namer:
         }
         table = pd.DataFrame({name: values[np.argsort(rows)] for name, values in reasons.items()})
         return pd.DataFrame(steps), self._loads(switching.interrupted), self._loads(switching.waiting), table
+
+    def _are_with_fault(self, loads: Ints, component: int) -> np.ndarray:
+        topology = self._study.topology
+        nodes, start, end = topology.load_node[loads], topology.from_node[component], topology.to_node[component]
+        if np.isfinite(self._study.column("components", "isolation_hours")[component]):
+            return np.asarray((nodes == start) & (end < 0))  # a busbar is its node
+        return np.isin(self._section[nodes], self._section[[start, start if end < 0 else end]])
 
     def _names(self, vertices: list[int], switches: bool) -> list[str]:
         return [self._name[v] for v in vertices if self._is_switch[v] == switches and self._name[v] is not None]

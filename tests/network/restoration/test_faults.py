@@ -105,6 +105,60 @@ def test_the_voltage_limit_is_that_of_the_exact_flow_of_one_line():
         assert hours({"average_kw": 1.5 * most}, {"min_voltage": 0.95}, resistance_ohm=5, voltage_kv=10, **tap) == 1
 
 
+@pytest.mark.parametrize("lowest", [0.8, 0.9, 0.95])
+def test_a_rated_current_holds_at_the_voltage_that_there_is(lowest):
+    """Behind a resistance r, the current I delivers I(1 - rI) in per unit: here 980 kW, at 0.98 pu."""
+    line = {"capacity_kva": 1000, "resistance_ohm": 2, "voltage_kv": 10}
+    assert [hours({"average_kw": kw}, {"min_voltage": lowest}, **line) for kw in (965, 981)] == [1, 10]
+
+
+def test_a_current_that_is_too_high_is_told_as_the_rating():
+    study = study_of(FEEDER, "id,node,customers,average_kw\nP,load,1,990", "id,node\nS,grid\nO,other")
+    components = study.tables["components"].assign(capacity_kva=[None] * 4 + [1000], resistance_ohm=[0] * 4 + [2])
+    plan = gw.restore(study.replace(components=components, settings={"min_voltage": 0.9, "voltage_kv": 10}), "L")
+    assert plan.reasons[["reason", "limit"]].iloc[0].tolist() == ["rating", "X"]
+    assert not plan.notes
+
+
+def test_a_load_behind_a_slow_switch_is_not_in_the_faulted_section():
+    components = """id,kind,from,to,failure_rate,repair_hours,switching_hours
+    CB,breaker,grid,a,,,0.1
+    L,line,a,b,1,10
+    D,disconnector,b,c,,,2
+    N,disconnector,b,d,,,never""".replace(" ", "")
+    loads = "id,node,customers,average_kw\nB,b,1,1\nC,c,1,1\nD,d,1,1"
+    plan = gw.restore(study_of(components, loads, "id,node\nS,grid"), "L")
+    assert plan.reasons["reason"].tolist() == ["faulted section", "no tie", "faulted section"]
+
+
+def test_no_tie_is_closed_that_can_be_spared():
+    """T1 lies beside D2. The line X has room for three of the four loads."""
+    components = """id,kind,from,to,failure_rate,repair_hours,normally_open,capacity_kw
+    CB,breaker,grid,a
+    L,line,a,n0,1,10
+    D1,disconnector,n0,s1
+    L1,line,s1,n1
+    D2,disconnector,n1,s2
+    L2,line,s2,n2
+    D3,disconnector,n2,s3
+    L3,line,s3,n3
+    D4,disconnector,n3,n4
+    X,line,other,x,,,,300
+    T1,disconnector,n1,n2,,,yes
+    T3,disconnector,n3,x,,,yes""".replace(" ", "")
+    loads = "id,node,customers,average_kw\nP1,n1,2,100\nP2,n2,2,100\nP3,n3,2,100\nP4,n4,1,100"
+    step = gw.restore(study_of(components, loads, "id,node\nS,grid\nO,other"), "L").steps.iloc[-1]
+    assert (step["open"], step["close"]) == (["D1", "D4"], ["T3"])
+
+
+def test_a_step_that_is_later_than_the_repair_and_a_peak_below_the_average_are_said():
+    loads = "id,node,customers,average_kw,peak_kw\nP,load,1,200,50"
+    study = study_of(FEEDER, loads, "id,node,capacity_kw\nS,grid,\nO,other,100", settings={"switching_hours": 12})
+    peak, late = gw.restore(study, "L").notes
+    assert "below average_kw for the loads P" in peak
+    assert "The repair takes 10 h" in late
+
+
 def test_what_cannot_be_applied_is_said():
     study = study_of(FEEDER, sources="id,node\nS,grid\nO,other", settings={"min_voltage": 0.95})
     assert "min_voltage is not applied" in str(gw.assess(study).notes)

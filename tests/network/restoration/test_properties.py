@@ -1,5 +1,7 @@
 """What the rule promises, on seeded networks."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -148,6 +150,12 @@ def test_many_blocks_come_within_one_per_cent_of_the_best(seed, component):
     check_plan(study, gw.restore(study, component))
     assert least > 0
     assert 0.99 <= (at_stake - waiting_cost(study, component)) / (at_stake - least) <= 1.0002
+
+
+def test_the_overlaps_left_out_are_sampled_though_single_failures_differ_much_in_work():
+    """On these networks all overlaps together add about 0.03 % to SAIDI."""
+    percent = re.search(r"\(([\d.]+) %\) to SAIDI", gw.assess(gw.Study(**utility(6, 40, 2))).notes[0])[1]
+    assert 0.003 < float(percent) < 0.1
 
 
 def test_analysis_and_simulation_agree_on_a_utility():

@@ -38,7 +38,12 @@ def on_limits(network: Network) -> list[str]:
     study, hours, notes = network.study, network.layout.tree.link["hours"], []
     if not has_capacities(study) and len(hours):
         paths = "back-feeds" if (hours > ALWAYS).any() else "back-feeds and parallel paths"
-        notes.append(f"The study gives no capacities, so {paths} are assumed to carry any load.")
+        allowed = " that the voltage allows" if has_voltage_limit(study) else ""
+        notes.append(f"The study gives no capacities, so {paths} are assumed to carry any load{allowed}.")
+    too_low = study.column("loads", "peak_kw") < study.column("loads", "average_kw")
+    if network.ratings and too_low.any():
+        ids = list(study.column("loads", "id")[too_low])
+        notes.append(f"Limits hold at peak_kw, though it is below average_kw for the loads {_some(ids)}.")
     if (study.settings["min_voltage"] or 0) > 0 and not has_voltage_limit(study):
         notes.append("min_voltage is not applied: no component has both an impedance and a voltage_kv.")
     if has_voltage_limit(study) or np.isfinite(study.column("components", "capacity_amperes")).any():

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth.arrays import Floats, Ints
-from gridworth.network.faults.areas import AREA, OPEN
+from gridworth.network.faults.areas import AREA
 from gridworth.network.faults.response import NOT_HELD, Engine
 from gridworth.network.faults.trip import AT_ONCE
 from gridworth.network.graph.tree import ALWAYS
@@ -24,24 +24,51 @@ class Operations(NamedTuple):
 
 
 class Switching(NamedTuple):
-    """For the `waiting` loads, whether each is `dead`, and what it is `blocked_by`: see `loading.py`."""
+    """`blocked_by` tells what keeps each of the `waiting` loads off: see `loading.py`."""
 
     steps: list[Operations]
     interrupted: Ints
     waiting: Ints
-    dead: list[bool]
     blocked_by: Ints
+    proven: bool
+
+    @property
+    def operations(self) -> int:
+        return sum(len(step.opened) + len(step.closed) for step in self.steps)
+
+    @property
+    def outcome(self) -> list[tuple[float, list[int]]]:
+        return [(step.hours, step.restored.tolist()) for step in self.steps]
 
 
 class Operator:
     """`follow` is the engine's kernel itself, and its last event must be one in which nothing fails."""
 
-    def __init__(self, engine: Engine, follow: Callable[..., None], load_vertex: Ints) -> None:
-        self._engine, self._kernel, self._load_vertex = engine, follow, load_vertex
+    def __init__(self, engine: Engine, follow: Callable[..., None]) -> None:
+        self._engine, self._kernel = engine, follow
         self._parent, self._end = (engine.tree.vertex[name].tolist() for name in ("parent", "end"))
 
     def switch(self, event: int) -> Switching:
+        """The engine takes any of the states that restore the same. An operator closes no tie that can be spared."""
+        tree, best = self._engine.tree, self._switch(event)
+        if not (self._engine.limits and best.proven):
+            return best
+        usable, untried = tree.vertex["probability"], set((tree.link["near"][tree.link["hours"] > ALWAYS] - 1).tolist())
+        as_given = usable.copy()
+        while ties := untried.intersection(v for step in best.steps for v in step.closed):
+            untried.remove(tie := max(ties))
+            usable[tie + 1] = 0.0
+            without = self._switch(event)
+            if without.outcome == best.outcome and without.operations < best.operations:
+                best = best._replace(steps=without.steps)
+            else:
+                usable[tie + 1] = as_given[tie + 1]
+        usable[:] = as_given
+        return best
+
+    def _switch(self, event: int) -> Switching:
         work, limits = self._engine.work, self._engine.limits
+        work.held.gave_up = False
         if limits:  # only a plan that is worked out afresh tells its obstacles
             limits.memory.counts.written += len(limits.memory.numbers) + 1
             limits.load["blocked_by"] = 0
@@ -55,7 +82,7 @@ class Operator:
         interrupted = np.isin(loads, out[hours_out == np.inf])  # the others only see a blink
         for hours in np.unique(back[interrupted & (back < np.inf)]).tolist():
             self._follow(event, np.nextafter(hours, np.inf))
-            edges = self._dead_and_cuts()[1]
+            edges = self._cuts()
             needed, is_live = self._hold()
             cuts = {v for v, sides in edges.items() if any(map(is_live, sides))}
             closing = {v for v in is_open - cuts if is_live(v)}
@@ -63,10 +90,7 @@ class Operator:
             steps.append(Operations(hours, sorted(opened), sorted(closed), loads[interrupted & (back == hours)]))
             is_open, ties = (is_open | cuts) - closing, needed
         waits = back == np.inf
-        self._follow(event, np.inf)
-        dead = self._dead_and_cuts()[0]
-        is_dead = [v in dead for v in self._load_vertex[loads[waits]].tolist()]
-        return Switching(steps, loads[interrupted], loads[waits], is_dead, blocked_by[waits])
+        return Switching(steps, loads[interrupted], loads[waits], blocked_by[waits], not work.held.gave_up)
 
     def _follow(self, event: int, repair: float) -> None:
         _, tree, events, limits, work = self._engine
@@ -79,15 +103,11 @@ class Operator:
         loads = np.flatnonzero(hours != NOT_INTERRUPTED)
         return loads, hours[loads]
 
-    def _dead_and_cuts(self) -> tuple[set[int], dict[int, tuple[int, ...]]]:
-        """What the fault has spread over; and what must be open in the state that is held, if any of its sides
-        is live.
-        """
-        tree, pieces, dead, cuts = self._engine.tree, self._engine.work.pieces, set(), {}
+    def _cuts(self) -> dict[int, tuple[int, ...]]:
+        """What must be open in the state that is held, if any of its sides is live."""
+        tree, pieces, cuts = self._engine.tree, self._engine.work.pieces, {}
         for piece in pieces.piece[: pieces.counts.pieces]:
             top, key = int(piece.top), tree.barrier["key"][piece.bounded_by]
-            if piece.role != OPEN:
-                dead.add(top)
             if piece.role != AREA:
                 cuts[top] = (self._parent[top], top + 1) if top + 1 < self._end[top] else (self._parent[top],)
                 continue
@@ -95,13 +115,12 @@ class Operator:
             v = top + 1
             while v < self._end[top]:
                 if key[v] > piece.threshold:
-                    dead.add(v)
                     v += 1
                 else:
                     cuts.setdefault(v, (v,))
                     v = self._end[v]
         ties = tree.link["near"][tree.link["hours"] > ALWAYS]
-        return dead, {v: cuts[v] for v in np.setdiff1d(list(cuts), np.append(ties, ties - 1)).tolist()}
+        return {v: cuts[v] for v in np.setdiff1d(list(cuts), np.append(ties, ties - 1)).tolist()}
 
     def _hold(self) -> tuple[set[int], Callable[[int], bool]]:
         """The ties that the state closes, and which vertices have supply in it."""
