@@ -141,3 +141,33 @@ def test_feeders_tried_together_give_what_single_trials_give(monkeypatch):
     assert together.plans["bound"][0] < together.plans["objective"][0] == pytest.approx(best.plans["objective"][0])
     for name in ("saving", "saving_alone", "saidi_saved", "customers_gaining"):
         assert together.work_list()[name].tolist() == pytest.approx(best.work_list()[name].tolist())
+
+
+def test_a_placeholder_that_applies_to_nothing_is_passed_over():
+    idle = SWITCH | {"id": "switch (placeholder)", "applies_to": "cable"}
+    study = feeder(SWITCH, idle)
+    assert [warning.row for warning in study.warnings] == [3]
+    assert gw.invest(study, budget=9000, order=1).plans["investment_cost"][0] == 3000
+    assert "No offer changes any component of this network." in gw.invest(feeder(idle), budget=9000, order=1).notes
+
+
+def test_the_command_tells_a_bad_offer_once(command, tmp_path):
+    gw.write_study(feeder(SWITCH | {"cost": -5}, TIE | {"to": "c"}), tmp_path / "bad")
+    told = command("invest", tmp_path / "bad").err
+    assert [line.split(",")[:2] for line in told.splitlines()] == [["error: investments", f" row {k}"] for k in (2, 3)]
+    assert "not used" not in told
+
+
+def test_a_target_lists_what_each_investment_does_for_it(command, tmp_path):
+    study = feeder(SWITCH)
+    gw.write_study(study.replace(loads=study.tables["loads"].drop(columns="cost_per_kwh")), tmp_path / "unpriced")
+    lines = command("invest", tmp_path / "unpriced", "--target-saidi", 1.5, "--order", 1).out.splitlines()
+    saved = 0.3 * 3 * 100 / 150
+    assert ["switch", "L2", "b", f"{saved:g}", "100"] in [line.split()[:3] + line.split()[4:] for line in lines]
+    assert lines[-1] == "No cheaper plan meets the target."
+
+
+@pytest.mark.parametrize("rate", [0, 0.05])
+def test_savings_that_are_not_discounted_are_told(rate):
+    notes = gw.invest(feeder(SWITCH, discount_rate=rate), scale=1, order=1).notes
+    assert any("discount_rate" in note for note in notes) == (rate == 0)

@@ -1,5 +1,6 @@
 """`gridworth invest`."""
 
+import math
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -18,7 +19,6 @@ from gridworth.cli.options import (
     WriteStudyOption,
     amount_option,
     check_outputs,
-    open_study,
 )
 from gridworth.cli.output import print_json, print_table, progress_bar, save_table, warn
 from gridworth.cli.records import chances_of, print_chances, with_chances
@@ -27,9 +27,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from gridworth.planning.investments import Investment
+    from gridworth.study import Study
 
 _FIGURES = ["investment_cost", "interruption_cost", "total_cost", "saifi", "saidi"]
-_ACCOUNTS = ["cost", "saving", "saving_alone", "payback_years", "net_present_value", "customers_gaining"]
+_RETURNS = ["saving", "saving_alone", "payback_years", "net_present_value"]
 
 
 def invest(
@@ -57,7 +58,7 @@ def invest(
     as_json: JsonOption = False,
 ) -> None:
     """Choose among switches, remote control, reclosers, ties and cabling: for a budget, a target, or the front."""
-    opened = open_study(study)
+    opened = _open_study(study)
     check_outputs(output, study=opened, write_study=write_study, overwrite=overwrite)
     import gridworth as gw
 
@@ -95,8 +96,21 @@ def invest(
     if is_front and plan is None:
         _print_front(result, top)
     else:
-        _print_plan(result, chosen, result.work_list(chosen, time_limit), top)
+        targets = {"saidi_saved": target_saidi, "saifi_saved": target_saifi}
+        saved = [name for name, target in targets.items() if target is not None]
+        _print_plan(result, chosen, result.work_list(chosen, time_limit), saved, top)
     print_chances(found, top)
+
+
+def _open_study(location: str) -> "Study":
+    """A bad offer is told once, as the error that it is here."""
+    from gridworth.study import read_study
+    from gridworth.study.checks.investments import bad_offers
+
+    study = read_study(location)
+    refused = {(problem.table, problem.row, problem.column) for problem in bad_offers(study)}
+    warn(warning for warning in study.warnings if (warning.table, warning.row, warning.column) not in refused)
+    return study
 
 
 def _print_front(result: "Investment", top: int) -> None:
@@ -109,10 +123,8 @@ def _print_front(result: "Investment", top: int) -> None:
     print(f"Plan {best} has the least total cost a year of these. --plan ID lists a plan's investments.")
 
 
-def _print_plan(result: "Investment", chosen: int, work_list: "pd.DataFrame", top: int) -> None:
+def _print_plan(result: "Investment", chosen: int, work_list: "pd.DataFrame", saved: list[str], top: int) -> None:
     import pandas as pd
-
-    from gridworth.cli.output import format_value
 
     plan = result.plans.iloc[chosen]
     figures = {"": list(result.today), "today": list(result.today.values())}
@@ -120,15 +132,25 @@ def _print_plan(result: "Investment", chosen: int, work_list: "pd.DataFrame", to
     if len(work_list):
         ties = work_list["from"].astype(str) + " to " + work_list["to"].astype(str)
         places = work_list.assign(component=work_list["component"].fillna(ties), at=work_list["at"].fillna(""))
-        print_table(
-            places[["investment", "component", "at", *_ACCOUNTS]], "Investments, and what they save a year", top
-        )
+        returns = _RETURNS if result.today["interruption_cost"] else []  # a target needs no prices
+        columns = ["investment", "component", "at", "cost", *saved, *returns, "customers_gaining"]
+        print_table(places[columns], "Investments, and what they save a year", top)
     else:
         print("Invest in nothing.")
+    print(_verdict(result.question, plan))
+
+
+def _verdict(question: str, plan: "pd.Series") -> str:
+    from gridworth.cli.output import format_value
+    from gridworth.planning.proof import per_cent
+
     if plan["status"] == "optimal":
-        print("No plan is better.")
-    elif plan["bound"] == plan["bound"]:
-        print(f"No plan comes below {format_value(plan['bound'])}, which leaves a gap of {100 * plan['gap']:.2g} %.")
+        return "No cheaper plan meets the target." if question == "target" else "No plan is better."
+    if math.isnan(plan["bound"]):
+        return "This is the best plan that was found. A better one may exist."
+    what = {"target": "meets the target for less than", "scale": "has an objective below"}
+    claim = what.get(question, "for this money has an interruption cost below")
+    return f"No plan {claim} {format_value(plan['bound'])}, which leaves a gap of {per_cent(plan['gap'])}."
 
 
 def register(app: typer.Typer) -> None:

@@ -16,14 +16,15 @@ _WORK = 2_000_000  # plans x (components + the fixed cost of an assessment)
 _FIXED_COST = 400
 
 
-def close(full: FullModel, relaxation: Relaxation, share: float, deadline: Deadline) -> bool:
-    """Whether the best of what `full` then knows is proven best; for the front, at every budget.
+def close(full: FullModel, relaxation: Relaxation, share: float, deadline: Deadline, up_to: float = math.inf) -> bool:
+    """Whether the best of what `full` then knows is proven best; for the front, at every budget `up_to` so much.
 
-    Nothing is begun that would take more than `share` of the allowed work.
+    Nothing is begun that would take more than `share` of the allowed work, or half the time that is left.
     """
     goal, most = full.goal, int(share * _WORK) // (len(full.offers.ids) + _FIXED_COST)
     best = full.best()
     most_spent = best.spent if goal.kind == "target" and goal.allows(best.spent, best.value) else goal.most_spent
+    most_spent = min(most_spent, up_to * (1 + 1e-12))
     if relaxation.is_bound and (front := relaxation.front) is not None:
         spent, value = front.figures[:, SPENT], front.figures[:, VALUE] + full.fixed_value
         slack = (_to_beat(full, spent) - value)[spent <= most_spent].max()
@@ -43,12 +44,19 @@ def close(full: FullModel, relaxation: Relaxation, share: float, deadline: Deadl
             plans.append(plan)
         spent = np.array([sum(goal.spent_on(full.offers[offer]) for offer in plan) for plan in plans], float)
         value = np.full(len(plans), -np.inf)
+    # Overlaps only add to the value, and with ratings they take most of the time.
+    quick = full.on_single_failures if relaxation.is_bound and full.offers.is_rated else full
+    each = full.seconds if goal.kind == "front" else quick.seconds  # much of a front is near enough to need both
+    if each * sum(plan not in full.known for plan in plans) > deadline.left / 2:
+        return False
     for at in np.lexsort((spent, value) if goal.kind in ("budget", "scale") else (value, spent)):
         if plans[at] not in full.known and _may_win(full, spent[at : at + 1], value[at : at + 1])[0]:
             if not has_time(deadline, full.seconds):
                 return False
             if not full.offers.too_many_devices(plans[at]):
-                full.outcome(plans[at])
+                value[at] = quick.outcome(plans[at]).value
+                if _may_win(full, spent[at : at + 1], value[at : at + 1])[0]:
+                    full.outcome(plans[at])
     return True
 
 

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -59,6 +60,10 @@ class FullModel:
     def seconds_by_feeder(self) -> float:
         return self._seconds.get(1, self.seconds / _OVERLAPS_TAKE)
 
+    @cached_property
+    def on_single_failures(self) -> "FullModel":
+        return self if self.order == 1 else FullModel(self.offers, self.goal, 1)
+
     def is_slow(self, deadline: Deadline) -> bool:
         return _FEW * self.seconds > deadline.left
 
@@ -90,6 +95,15 @@ class FullModel:
         if plan not in self.known:
             self.assess(plan)
         return self.known[plan]
+
+    def mended(self, plan: Plan) -> Outcome:
+        """Feeders that were solved apart do not see a station's new devices, and solvers round: mend both."""
+        offers = self.offers
+        while too_many := offers.too_many_devices(plan):
+            plan -= {too_many[-1]}
+        while self.goal.kind == "budget" and not self.goal.allows(offers.cost(plan), 0.0):
+            plan -= {min((offer for offer in plan if offers[offer].cost), key=lambda offer: offers[offer].cost)}
+        return self.outcome(plan)
 
     def best(self, outcomes: Iterable[Outcome] | None = None) -> Outcome:
         """Of these, or of all so far. Of equal plans the smaller is taken."""

@@ -6,9 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from gridworth.errors import GridworthError
+from gridworth.errors import GridworthError, InputError
 from gridworth.planning.deadline import Deadline
 from gridworth.planning.investments import accounts, searching
+from gridworth.planning.investments.front import find_front
 from gridworth.planning.investments.full_model import FullModel, Outcome
 from gridworth.planning.investments.goal import Goal
 from gridworth.planning.investments.offers import Offers
@@ -21,7 +22,7 @@ from gridworth.reliability.assessment import assess
 from gridworth.results import Figures
 from gridworth.study import Study
 from gridworth.study.changes import MoveOpenPoint, apply_changes
-from gridworth.study.checks.investments import refuse_bad_offers
+from gridworth.study.checks.investments import bad_offers
 from gridworth.study.costs import prices_interruptions
 from gridworth.study.placeholder_offers import PLACEHOLDER
 
@@ -62,7 +63,8 @@ def invest(
     if max_plans is not None:
         check_whole_number("max_plans", max_plans, 2)
     from_start, progress = Deadline(time_limit), progress or (lambda share: None)
-    refuse_bad_offers(study)
+    if problems := bad_offers(study):
+        raise InputError(problems)
     if not len(study.column("investments", "id")) and not open_points:
         raise GridworthError(_NO_OFFERS)
     goal = _goal(study, question, order)
@@ -77,7 +79,7 @@ def invest(
     notes, listed = list(full.assessment_today.notes), {}
     if goal.kind == "front":
         most = max_plans or max(_FRONT_WORK // len(offers.ids), 20)
-        found, is_whole = searching.front(full, most, deadline, progress)
+        found, is_whole = find_front(full, most, deadline, progress)
         notes += [] if is_whole else ["There may be other good plans between these. Ask for a budget to get its best."]
         described = [accounts.describe(offers, position) for position in range(len(offers))]
         rows = [[described[position] for position in sorted(outcome.plan)] for outcome, _ in found]
@@ -130,6 +132,8 @@ def _notes(full: FullModel, found: list[tuple[Outcome, Proof]], open_points: boo
         yield f"Loads at {over:,} nodes are behind more than {limit:g} protective devices already, and get no more."
     if not offers.limits and any(offers[position].devices > 0 for position in last.plan):
         yield "Any number of protective devices is taken to coordinate. The setting max_devices_in_series limits them."
+    if last.plan and goal.kind != "target" and not offers.study.settings["discount_rate"]:
+        yield "The setting discount_rate is 0, so a saving in an offer's last year counts as much as one today."
     if full.assessment_today.planned is not None:
         yield "Planned outages are not counted, though new switches and ties may shorten them too."
     if open_points:
@@ -140,6 +144,8 @@ def _notes(full: FullModel, found: list[tuple[Outcome, Proof]], open_points: boo
         )
     elif proof.status == "unproven":
         yield "There is no bound: closed loops, or devices that stick or save fuses, may do better than a tree would."
+    if not len(offers) and len(offers.study.column("investments", "id")):
+        yield "No offer changes any component of this network."
     if len(found) == 1 and not last.plan and len(offers):
         cheapest = min(offer.cost for offer in offers.all)
         if goal.kind == "target":

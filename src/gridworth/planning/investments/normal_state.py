@@ -1,7 +1,10 @@
 """The network as it is normally run: who feeds whom, what is meshed, and where the feeders begin."""
 
+from functools import cached_property
+
 import numpy as np
 
+from gridworth.arrays import Array, Ints
 from gridworth.study import Study
 from gridworth.study.schema import PROTECTIVE_DEVICES
 
@@ -44,6 +47,23 @@ class NormalState:
 
     def is_protected(self, node: int) -> bool:
         return self.feeding[node] >= 0 and self.kind[self.feeding[node]] in PROTECTIVE_DEVICES
+
+    def is_below(self, nodes: int | Ints, top: int) -> Array:
+        """Whether each is `top`, or is fed through it."""
+        first, size = self._spans
+        return np.asarray((first[nodes] >= first[top]) & (first[nodes] < first[top] + size[top]))
+
+    @cached_property
+    def _spans(self) -> tuple[Ints, Ints]:
+        """Each node's place in an order that keeps every branch together, and the size of its branch."""
+        first, size, taken = [-1] * len(self.depth), [1] * len(self.depth), {-1: 0}
+        for node in reversed(self.order):
+            if self.parent[node] >= 0:
+                size[self.parent[node]] += size[node]
+        for node in self.order:
+            first[node] = taken[self.parent[node]]
+            taken[node], taken[self.parent[node]] = first[node] + 1, first[node] + size[node]
+        return np.array(first), np.array(size)
 
     def paths(self, one: int, other: int) -> tuple[list[int], list[int]]:
         """The nodes from each of two up to where they meet, without that one; or up to and with their sources."""

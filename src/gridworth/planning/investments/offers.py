@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from gridworth.network.restoration.ratings import has_limits
 from gridworth.planning.investments.normal_state import STATION, NormalState, device_limits
 from gridworth.planning.investments.rates import failure_rate, with_per_km
 from gridworth.study import Study
 from gridworth.study.changes import AddSwitch, AddTie, Cells, Change, ChangeType, Editor
 from gridworth.study.checks.policy import preventive_spending
+from gridworth.study.imported_ratings import RATINGS
 from gridworth.study.periods import mean_factor
 from gridworth.study.schema import PROTECTIVE_DEVICES, TABLES
 
@@ -64,6 +66,8 @@ class Offers:
         for position, offer in enumerate(self.all):
             if offer.component >= 0:
                 self.on_component.setdefault(offer.component, []).append(position)
+        types = {name for offer in self.all for name in (offer.adds, offer.becomes) if name}
+        self.is_rated = has_limits(study) or any(self.editor.of_type(name).keys() & RATINGS for name in types)
 
     def __len__(self) -> int:
         return len(self.all)
@@ -91,6 +95,11 @@ class Offers:
             offer = self.all[position]
             found += [(*some, position) for some in found if not any(offer.excludes(self.all[o]) for o in some)]
         return found
+
+    def as_they_may_become(self, component: int) -> list[Cells]:
+        """The component's cells after each `becomes` on offer."""
+        editor, types = self.editor, [self.all[offer].becomes for offer in self.on_component.get(component, ())]
+        return [editor.with_type(editor.retyped(editor.cells(self.ids[component]), name)) for name in types if name]
 
     def too_many_devices(self, plan: Plan) -> list[int]:
         """The plan's new protective devices above a load that has more than its limit; none if it keeps the limit."""

@@ -1,5 +1,6 @@
 """Checks of the offers. Reading a study only warns of them, as an older one may have such a table of its own."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -7,18 +8,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gridworth.arrays import Array, positions_in
-from gridworth.errors import InputError
+from gridworth.errors import Problem
 from gridworth.study.checks.draft import Draft
+from gridworth.study.placeholder_offers import PLACEHOLDER
 from gridworth.study.resolved import Resolved
 from gridworth.study.schema import KINDS, SWITCHES, TABLES
 from gridworth.tables.findings import Findings, Message, Suggester, quoted
-from gridworth.tables.typed import NOT_USED
 
 if TYPE_CHECKING:
     from gridworth.study.study import Study
 
 Fault = tuple[Array, str, Message]  # a mask of rows, a column, and what is wrong there
 _TABLE = "investments"
+_NOT_USED = re.compile(r" *The \w+ is kept, but not used\.")
 
 
 def check(draft: Draft) -> None:
@@ -28,20 +30,21 @@ def check(draft: Draft) -> None:
             draft.warning(_TABLE, where, column, message)
 
 
-def refuse_bad_offers(checked: "Study") -> None:
-    """Raises `InputError` with all that reading only warned of."""
+def bad_offers(checked: "Study") -> list[Problem]:
+    """As errors, what reading only warned of. A placeholder may apply to nothing: it was made for another network."""
     findings, study = Findings(), checked._resolved
     for where, column, message in _faults(study) if study.size(_TABLE) else ():
-        findings.add_rows(_TABLE, study.tables[_TABLE].rows, np.flatnonzero(where), column, message, "error")
+        is_idle = _applies_to_nothing(study) & [PLACEHOLDER in name for name in study.column(_TABLE, "id")]
+        findings.add_rows(_TABLE, study.tables[_TABLE].rows, np.flatnonzero(where & ~is_idle), column, message, "error")
     # A price that could not be read would count as 0.
     unread = [
-        replace(problem, message=problem.message.replace(NOT_USED, "").strip(), severity="error")
+        replace(problem, message=_NOT_USED.sub("", problem.message), severity="error")
         for problem in checked.warnings
         if problem.table == _TABLE and "not used" in problem.message and problem.column in TABLES[_TABLE].names
     ]
     rows = {problem.row for problem in unread}
-    if problems := unread + [problem for problem in findings.problems if problem.row not in rows]:
-        raise InputError(sorted(problems, key=lambda problem: problem.row or 0))
+    problems = unread + [problem for problem in findings.problems if problem.row not in rows]
+    return sorted(problems, key=lambda problem: problem.row or 0)
 
 
 def _faults(study: Resolved) -> Iterator[Fault]:
@@ -133,8 +136,7 @@ def _of_ties(study: Resolved) -> Iterator[Fault]:
 
 def _of_components(study: Resolved) -> Iterator[Fault]:
     names, target, adds, becomes = (study.column(_TABLE, name) for name in ("id", "applies_to", "adds", "becomes"))
-    ids, types, kinds = (study.column("components", name) for name in ("id", "type", "kind"))
-    known = np.concatenate([ids, study.column("types", "type"), np.array(["*"], object)])
+    known = np.concatenate([study.column("components", "id"), study.column("types", "type"), np.array(["*"], object)])
     is_kind, suggest = np.array([name.lower() in KINDS for name in target]), Suggester([*KINDS, *known])
     yield (
         (target != "") & (positions_in(known, target) < 0) & ~is_kind,
@@ -148,14 +150,20 @@ def _of_components(study: Resolved) -> Iterator[Fault]:
         "id",
         "An earlier row has the same id and applies_to, and only that one would hold. Give this one its own id.",
     )
-    in_use = np.concatenate([ids, types, np.array(["*"], object)])
-    lower = np.array([name.lower() for name in target], object)
     yield (
-        (target != "") & (positions_in(in_use, target) < 0) & (positions_in(kinds, lower) < 0),
+        _applies_to_nothing(study),
         "applies_to",
         lambda at: f"The offer applies to nothing: no component is a {quoted(target[at])}. Correct or remove the row.",
     )
     yield from _of_pairs(study)
+
+
+def _applies_to_nothing(study: Resolved) -> Array:
+    target = study.column(_TABLE, "applies_to")
+    ids, types, kinds = (study.column("components", name) for name in ("id", "type", "kind"))
+    in_use = np.concatenate([ids, types, np.array(["*"], object)])
+    lower = np.array([name.lower() for name in target], object)
+    return np.asarray((target != "") & (positions_in(in_use, target) < 0) & (positions_in(kinds, lower) < 0))
 
 
 def _of_pairs(study: Resolved) -> Iterator[Fault]:

@@ -148,6 +148,7 @@ class Channels:
         self.closes[:, -1] &= given["saved"] == 0
         self.switching, self.clearing = given["switching"], given["clearing"]
         self.devices = given["protective"].astype(np.int64)
+        self.fails, self.sticks = given["active"] > 0, given["sticks"] > 0
         self.has_temporary = bool(given["temporary"].any())
 
     def weights(self, totals: Floats) -> Floats:

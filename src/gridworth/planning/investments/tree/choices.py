@@ -1,6 +1,7 @@
 """What each component and each tie can become, as options with their equipment."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from gridworth.arrays import Floats, Ints
 from gridworth.planning.investments.goal import Goal
 from gridworth.planning.investments.offers import Offers
 from gridworth.planning.investments.tree.channels import Channels, Equipment, describe
-from gridworth.planning.investments.tree.spare import Spare, rating_kw
+from gridworth.planning.investments.tree.spare import Link, Rating, Spare, rating_of
 from gridworth.study.changes import AddTie, Cells
 
 WIRE = 0  # the position of equipment that does nothing
@@ -33,7 +34,7 @@ class Tie:
     choice: Choice
     ends: tuple[int, int]
     hours: Floats  # until it can be closed, by option
-    rating: float = math.inf  # in kW
+    ratings: Sequence[Rating] = ((math.inf, math.inf),)  # that it may have
 
 
 class Choices:
@@ -75,16 +76,21 @@ class Choices:
                 switch, line = offers.parts_of_tie(change)
                 built = [self._number(describe(cells, offers.study)) for cells in (line, switch)]
                 hours = np.array([math.inf, self._closing_hours(switch)])
-                self.ties.append(
-                    Tie(
-                        self._priced([(), (position,)], [[WIRE, WIRE], built]),
-                        offer.ends,
-                        hours,
-                        min(rating_kw(part, offers.study) for part in (switch, line)),
-                    )
-                )
+                kw, kva = map(min, *(rating_of(part, offers.study) for part in (switch, line)))
+                choice = self._priced([(), (position,)], [[WIRE, WIRE], built])
+                self.ties.append(Tie(choice, offer.ends, hours, [(kw, kva)]))
         self.channels = Channels(offers.study, goal, list(self._equipment), exact)
         self.is_bound = not opened and self.channels.is_monotone and self._protection_is_plain()
+
+    def links(self) -> list[Link]:
+        return [Link(tie.ends, tie.ratings) for tie in self.ties]
+
+    def surely_trips(self, node: int) -> bool:
+        """Whether no fault at the node gets past the component that feeds it, in any plan, unless that sticks."""
+        if self.is_root[node]:
+            return True
+        equipment = self.of_node[node].equipment[:, 1]
+        return bool(self.channels.devices[equipment].all() and self.channels.closes[equipment].all())
 
     def _number(self, equipment: Equipment) -> int:
         return self._equipment.setdefault(equipment, len(self._equipment))
@@ -133,14 +139,8 @@ class Choices:
         described = [describe(option, self.offers.study) for option in cells]
         rows = [[WIRE, self._number(Equipment(switching=one.switching) if shielded else one)] for one in described]
         hours = np.array([self._closing_hours(option) for option in cells])
-        self.ties.append(
-            Tie(
-                self._priced(own, rows),
-                self.offers.state.ends(component),
-                hours,
-                rating_kw(cells[0], self.offers.study),
-            )
-        )
+        ratings = [rating_of(option, self.offers.study) for option in cells]
+        self.ties.append(Tie(self._priced(own, rows), self.offers.state.ends(component), hours, ratings))
         if len(beside) > 1:
             self.unseen.append(self._priced(beside, [[WIRE]] * len(beside)))
 

@@ -162,11 +162,11 @@ def through_component(steps: Steps, step: Step, below: Labels) -> Labels:
                 loss += rate[:, :, -1] * closes[:, -1] * channels.temporary_loss(step.totals, out)
             fed_back = channels.opens[equipment] & has_tie
             if own.any():  # a switch that has failed is dead on both sides; under a whole, that is counted there
-                loss += (own * weight * (fed_back & stays_fed)).sum(axis=2)
-            rate, weight = np.where(closes, 0.0, rate), np.where(fed_back, 0.0, weight)
+                loss += (own * (weight - step.stranded) * (fed_back & stays_fed)).sum(axis=2)
+            rate, weight = np.where(closes, 0.0, rate), np.where(fed_back, step.stranded, weight)
         rate = rate + own
         if alone.any():
-            loss += (alone * step.total * ~has_tie).sum(axis=2)
+            loss += (alone * np.where(has_tie, step.stranded, step.total)).sum(axis=2)
     figures = np.repeat(below.figures[:, None], options, axis=1)
     figures[:, :, SPENT] += choice.spent
     figures[:, :, VALUE : LOWER + 1] += loss[:, :, None]

@@ -193,7 +193,7 @@ class Relaxation:
         """A guide and no bound: ties feed back only the branches that they have room for, at this much load."""
         other = Relaxation(self.offers, self.goal, deadline, lambda share: None)
         other.is_bound = False
-        other._choices.spare = Spare(self.offers, load_factor)
+        other._choices.spare = Spare(self.offers, other._choices.links(), load_factor, upgraded=False)
         return other
 
     def alternatives(self, count: int) -> list[Plan]:

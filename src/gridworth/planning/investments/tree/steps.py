@@ -9,6 +9,7 @@ import numpy as np
 from gridworth.arrays import Array, Floats, Ints
 from gridworth.planning.investments.tree.channels import usual_hours
 from gridworth.planning.investments.tree.choices import WIRE, Choice, Choices
+from gridworth.planning.investments.tree.stranded import Stranded
 
 ANY_NUMBER = 1 << 30  # of protective devices
 
@@ -36,6 +37,7 @@ class Step:
     closes_loop: bool = False  # whether a join unites the two ends of a tie
     part: "Step | None" = None  # the feeder that a leaf stands for, which is solved apart
     fits: bool = True  # whether the ties out of a component's branch have room for all its load
+    stranded: Floats | float = 0.0  # the weight that they surely have no room for, by channel
     inner: tuple[int, ...] = ()  # those of the ties whose groups are followed: see loops.py
     settles: bool = False  # whether a join unites the two ends of one of those
     context: Floats = field(init=False)
@@ -53,6 +55,8 @@ class Steps:
         self._nothing = np.zeros(self.channels.of_loads.shape[1])
         self._zeros = np.zeros((2, len(self.channels.end)))
         self._one_ended: set[int] = set()
+        # Groups that are followed count all their weight, and a guide has its own idea of the room.
+        stranded = Stranded(choices) if offers.is_rated and choices.spare is None and not inner else None
         branches, tops, feeders = self._leaves(), [], []
         for node in reversed(state.order):
             step = self._join_all(branches.pop(node, []))
@@ -61,11 +65,10 @@ class Steps:
                 tops.append(self._source(step, 0.0 if state.meshed[node] else clearing))
                 tops[-1].devices_above = (state.devices[node],) * 2
                 continue
-            fits = choices.spare is None or choices.spare.suffices(
-                node, [(self.ties[tie].ends, self.ties[tie].rating) for tie in step.ties]
-            )
-            step = self._component(step, choices.of_node[node], fits)
-            if apart and state.feeder[node] == node and self._surely_trips(node):
+            fits = choices.spare is None or choices.spare.suffices(node, step.ties)
+            waits = stranded.weight(node, step.ties) if stranded and step.ties else 0.0
+            step = self._component(step, choices.of_node[node], fits, waits)
+            if apart and state.feeder[node] == node and choices.surely_trips(node):
                 feeders.append(step)
                 step = self._stand_in(step)
             branches.setdefault(state.parent[node], []).append(step)
@@ -105,14 +108,7 @@ class Steps:
 
     def _are_protected_apart(self, ends: tuple[int, int]) -> bool:
         """Whether a fault at both ends of a tie costs no less than one at each."""
-        return all(any(map(self._surely_trips, path)) for path in self.choices.offers.state.paths(*ends))
-
-    def _surely_trips(self, node: int) -> bool:
-        """Whether no fault at the node gets past the component that feeds it, in any plan."""
-        if self.choices.is_root[node]:
-            return True
-        equipment = self.choices.of_node[node].equipment[:, 1]
-        return bool(self.channels.devices[equipment].all() and self.channels.closes[equipment].all())
+        return all(any(map(self.choices.surely_trips, path)) for path in self.choices.offers.state.paths(*ends))
 
     def _leaf(self, totals: Floats | None = None, choice: Choice | None = None, rates: Floats | None = None) -> Step:
         totals = self._nothing if totals is None else totals
@@ -149,15 +145,15 @@ class Steps:
             step.weight[1] = step.total
         return step
 
-    def _component(self, below: Step, choice: Choice, fits: bool) -> Step:
+    def _component(self, below: Step, choice: Choice, fits: bool, stranded: Floats | float) -> Step:
         channels, (rate, weight) = self.channels, (below.rate[:, None], below.weight[:, None])
         has_tie = (np.array(below.tie_hours)[:, None] < channels.end)[:, None] & fits
         for equipment in places(choice):
             rate = np.where(channels.closes[equipment], 0.0, rate) + channels.rate[equipment]
-            weight = np.where(channels.opens[equipment] & has_tie, 0.0, weight)
+            weight = np.where(channels.opens[equipment] & has_tie, stranded, weight)
         return Step(
             "component", (below,), below.totals, below.total, _range(rate), _range(weight), below.ties, below.keys,
-            below.sure_hours, below.tie_hours, choice, fits=fits, inner=below.inner,
+            below.sure_hours, below.tie_hours, choice, fits=fits, stranded=stranded, inner=below.inner,
         )  # fmt: skip
 
     def _source(self, below: Step, clearing: float) -> Step:
