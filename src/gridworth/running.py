@@ -32,7 +32,7 @@ Progress = Callable[[float], None]
 PAGE, WORKBOOK = "report.html", "results.xlsx"
 OPTIONAL = ("investments", "policy", "schedule", "simulation")
 _SIMULATED_FAILURES, _FEWEST_YEARS, _MOST_YEARS = 5e5, 200, 10**6
-_MOST_SWITCHING_PLANS = 1500
+_HUGE, _PLANS_OF_HUGE = 25_000, 1500  # components
 
 
 def run(
@@ -96,9 +96,11 @@ def _simulate(model: OutageModel, progress: Progress) -> Simulation:
 
 
 def _details(model: OutageModel, ranking: Ranking) -> Details:
-    """In a large network only the costliest components get their switching plan, or the page could not be mailed."""
+    """In a huge network only the costliest components get their switching plan, or the page could not be mailed."""
     ids = model.study.column("components", "id")
-    chosen = ids if len(ids) <= _MOST_SWITCHING_PLANS else ranking.components["id"].head(_MOST_SWITCHING_PLANS)
+    chosen = list(dict.fromkeys([*ranking.components["id"], *ids]))
+    if len(ids) > _HUGE:
+        chosen = chosen[:_PLANS_OF_HUGE]
     return Details(switching_plans(model.study, chosen), leading_causes(model))
 
 

@@ -64,6 +64,9 @@ def test_a_manager_reads_and_clicks(browser, tmp_path):
 
         find(page, "T-LP1")
         expect(page.locator("#details")).to_contain_text("Until the repair, 200 h")
+        expect(page.locator("#details")).to_contain_text("No switch parts them from the fault: LP1")
+        find(page, "S1")
+        expect(page.locator("#details")).to_contain_text("Supply is lost for 652 customers at 7 loads")
         find(page, "LP1")
         expect(page.locator("#details table").last.locator("td").first).to_have_text("T-LP1")
 
@@ -111,7 +114,8 @@ def test_text_stays_text(browser, tmp_path):
 
 
 def test_a_large_network_has_the_switching_of_its_costliest_components(browser, tmp_path, monkeypatch):
-    monkeypatch.setattr(running, "_MOST_SWITCHING_PLANS", 1)
+    monkeypatch.setattr(running, "_HUGE", 100)
+    monkeypatch.setattr(running, "_PLANS_OF_HUGE", 1)
     study = gw.Study(**paired_feeders(400), levels=LEVELS)
     with opened(browser, study, tmp_path, skip=["simulation", "policy"]) as (page, _):
         page.locator("#details button").nth(0).click()

@@ -49,6 +49,7 @@ _HEADINGS = {
     "high": ("Net saving, 90 % to", _A_YEAR),
     "interval_low": ("90 % interval, from", ""),
     "interval_high": ("90 % interval, to", ""),
+    "few_events": ("Rests on few years", ""),
     "share_of_years": ("Share of years", "%"),
 }
 _INDICES = ("saifi", "saidi")

@@ -24,9 +24,9 @@ from gridworth.report.tables import TRIAL, Table, caveats
 from gridworth.results import plain
 from gridworth.study import Study
 
-_MOST_ROWS, _RATE_CURVES = 3000, 7
+_MOST_ROWS, _RATE_CURVES, _POINTS = 3000, 7, 1000
 _INVESTMENTS = "investment component at cost saving saving_alone payback_years net_present_value customers_gaining"
-_IF_ANY = ("place", "few_events", "work_outage_cost")
+_IF_ANY = ("place", "type", "few_events", "work_outage_cost")
 _COLUMNS = {
     "System": None,
     "Feeders": "id customers saifi saidi maifi caidi eens_kwh interruption_cost",
@@ -55,6 +55,7 @@ def render_page(study: Study, report: Report, tables: dict[str, Table]) -> str:
             name: _table_data(tables[name], keys, currency) for name, keys in _COLUMNS.items() if name in tables
         },
         "diagram": diagram_data(study, report),
+        "importance": columns_of(_importance_points(report.ranking.components)),
         "work": columns_of(programme.work[["step", "work", "where", "components"]]),
         "outlook": columns_of(programme.years),
         "policy": report._policy and policy_data(study, report._policy, tables["Plans"].frame),
@@ -66,6 +67,9 @@ def render_page(study: Study, report: Report, tables: dict[str, Table]) -> str:
     )
     environment.filters |= {
         "number": _number,
+        "short": lambda value: (
+            f"{value / 1e6:,.{int(value < 1e8) + int(value < 1e7)}f} M" if value >= 1e6 else _number(value)
+        ),
         "money": lambda value: f"{_number(value)} {currency}".strip(),
         "signed": lambda value: "+" * bool(value > 0) + _number(value),
         "percent": share_text,
@@ -81,6 +85,7 @@ def render_page(study: Study, report: Report, tables: dict[str, Table]) -> str:
         stages=programme.stages.assign(name=stage_names(study, programme.stages)).to_dict("records"),
         groups=programme.work.reset_index(names="row").to_dict("records"),
         step_names=STEPS,
+        is_sampled=len(data["importance"]["id"]) < len(report.ranking.components),
         has_budget=np.isfinite(study.settings["yearly_budget"]),
         cheaper=cheaper_levels(programme, currency),
         tables=tables,
@@ -115,6 +120,8 @@ def _number(value: float) -> str:
 def _table_data(table: Table, keys: str | None, currency: str) -> dict[str, Any]:
     frame = table.frame[[key for key in keys.split() if key in table.frame]] if keys else table.frame
     frame = frame.drop(columns=[key for key in _IF_ANY if key in frame and not frame[key].any()])
+    if "few_events" in frame and "percentile" in frame:
+        frame = frame.assign(few_events=frame["few_events"].map(bool)).dropna(subset="interruption_cost")
     return {
         "headings": {key: heading(key, currency, yearly=table.yearly) for key in frame},
         "columns": columns_of(frame.head(_MOST_ROWS)),
@@ -122,10 +129,18 @@ def _table_data(table: Table, keys: str | None, currency: str) -> dict[str, Any]
     }
 
 
+def _importance_points(components: pd.DataFrame) -> pd.DataFrame:
+    """Of many components, those with the largest potential or hazard, and an even sample of the rest."""
+    rows = np.arange(len(components))
+    is_risky = components["hazard"].rank(method="first", ascending=False).to_numpy() <= _POINTS
+    is_shown = (rows < _POINTS) | is_risky | (rows % max(len(rows) // _POINTS, 1) == 0)
+    return components.loc[is_shown, ["id", "kind", "potential", "hazard"]]
+
+
 def _schedule_data(study: Study, report: Report, schedule: Schedule) -> dict[str, Any]:
     """The calendar, and the failure rates of the costliest components that get work, or else of the costliest."""
     actions, rates = schedule.actions, schedule.failure_rates().set_index("component")
-    ranked = report.ranking.components["id"]
+    ranked, today = report.ranking.components["id"], report.ranking.components.set_index("id")["failure_rate"]
     ranked = ranked[ranked.isin(rates.index)]
     worked = ranked[ranked.isin(actions["component"])]
     # One curve for each kind of action comes first, since like work draws like curves.
@@ -138,6 +153,10 @@ def _schedule_data(study: Study, report: Report, schedule: Schedule) -> dict[str
         ],
         "months": int(study.settings["horizon_months"]),
         "is_dated": bool(pd.notna(study.settings["start_year"])),
-        "rates": [[name, rounded(rates.loc[name], 4)] for name in (shown if len(shown) else ranked)[:_RATE_CURVES]],
+        "rates": [
+            [name, rounded([today[name], *rates.loc[name]], 4)]
+            for name in (shown if len(shown) else ranked)[:_RATE_CURVES]
+        ],
+        "doing_nothing": schedule.baseline["outage_cost"],
         "total_cost": schedule.action_cost + schedule.outage_cost - schedule.residual_value,
     }

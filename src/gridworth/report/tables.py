@@ -16,7 +16,7 @@ from gridworth.report.policy_data import spread_plans
 from gridworth.study import Study
 
 TRIAL = "Trial with made-up prices"
-_MOST_LEVELS, _FEWEST_PLANS = 15_000, 30  # in the sheet of levels by plan, which is slow to write
+_LEVELS, _MOST_LEVELS, _PLANS = 15_000, 150_000, 30  # in the sheet of levels by plan, which is slow to write
 
 
 class Table(NamedTuple):
@@ -113,7 +113,7 @@ def plans_table(study: Study, report: Report, policy: Optimization) -> pd.DataFr
 def _policy(study: Study, report: Report, policy: Optimization) -> dict[str, Table]:
     hidden = () if policy.whole_spending else ("maintenance_cost", "total_cost", "objective", "bound")
     matrix = policy.matrix()
-    shown = spread_plans(policy, max(_MOST_LEVELS // max(len(matrix), 1), _FEWEST_PLANS))
+    shown = spread_plans(policy, int(np.clip(_PLANS * len(matrix), _LEVELS, _MOST_LEVELS)) // max(len(matrix), 1))
     return {
         "Plans": Table(plans_table(study, report, policy), hidden=hidden),
         f"Work list of plan {first_plan(policy)}": Table(policy.work_list(first_plan(policy))),

@@ -23,13 +23,13 @@ function tracesBy(columns, key, make) {
 }
 
 export function hazardChart() {
-  const { columns, headings } = data.tables.Components;
+  const [columns, { headings }] = [data.importance, data.tables.Components];
   if (!columns.potential.some((value) => value > 0)) return byId("hazard").remove();
   const symbols = ["circle", "square", "diamond", "triangle-up", "cross", "x", "star"];
   const traces = tracesBy(columns, "kind", (pick) => ({
     x: pick("potential"), y: pick("hazard"), text: pick("id").map(literal), mode: "markers",
     hovertemplate: "%{text}<br>potential %{x:,.4r}<br>hazard %{y:,.4r}<extra></extra>",
-  })).map((trace, at) => ({ ...trace, marker: { size: 8, opacity: 0.7, symbol: symbols[at % symbols.length] } }));
+  })).map((trace, at) => ({ ...trace, marker: { size: columns.id.length > 500 ? 5 : 8, opacity: 0.7, symbol: symbols[at % symbols.length] } }));
   const logarithmic = (key) => {
     const values = columns[key].filter((value) => value > 0);
     return { type: "log", ...(Math.max(...values) > 30 * Math.min(...values) && { dtick: 1 }) };

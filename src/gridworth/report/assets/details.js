@@ -26,6 +26,11 @@ function overview(diagram) {
   return [element("h3", {}, "The costliest components"), smallTable(["", `${data.currency} a year`], rows)];
 }
 
+function unpacked({ steps, waiting, notes }, ids) {
+  const reasons = waiting.flatMap(([reason, limit, rows]) => rows.map((row) => ({ id: ids[row], reason, limit })));
+  return { steps: steps.map((step) => ({ ...step, restored: step.restored.map((row) => ids[row]) })), waiting: reasons.map(({ id }) => id), reasons, notes };
+}
+
 function aboutPart(diagram, { index, id }) {
   const { kind, normally_open: isOpen } = diagram.scene.components;
   const hasMore = parts.potential[index] > 1.01 * parts.failure_rate[index] * parts.hazard[index];
@@ -41,7 +46,7 @@ function aboutPart(diagram, { index, id }) {
     figures,
     work.length ? element("p", {}, element("b", {}, "In the programme: "), work.join("; ")) : "",
     element("h4", {}, "After a fault in it"),
-    plan ? showSwitching(diagram, { ...plan, component: id }, parts.repair_hours[index])
+    plan ? showSwitching(diagram, { ...unpacked(plan, diagram.scene.loads.id), component: id }, parts.repair_hours[index])
       : element("p", {}, "In a network of this size, the page holds the switching only for the costliest components. The command gridworth restore gives it for any."),
   ];
 }

@@ -57,7 +57,8 @@ function frontChart() {
 
 function matrixChart() {
   const levels = offered.map(levelsOf);
-  const rows = data.tables.Components.columns.id.filter((id) => levels.some((own) => own.has(id))).slice(0, 30);
+  const changed = data.importance.id.filter((id) => levels.some((own) => own.has(id)));
+  const rows = changed.filter((_, at) => at % Math.ceil(changed.length / 30) === 0);
   if (!rows.length) return byId("matrix").remove();
   const [names, colours] = [[policy.today, ...policy.levels].map(literal), ["#e6eaef", ...levelColours()]];
   const z = rows.map((id) => levels.map((own) => 1 + (own.get(id) ?? -1)));
@@ -77,7 +78,7 @@ function matrixChart() {
 function proofOf(plan) {
   if (plans.gap[plan] === 0) return isOnFront(plan) ? "No plan is better for this budget." : "No plan that holds the indices costs less in all.";
   const late = plans.status[plan] === "time_limit" ? "Time ran out. " : "";
-  return late + (plans.gap[plan] === null ? "It is not proven to be the best." : `It may miss at most ${format(100 * plans.gap[plan], 2)} % of the possible saving.`);
+  return late + (plans.gap[plan] === null ? "It is not proven to be the best." : `It may miss at most ${format(Math.max(100 * plans.gap[plan], 0.1), 2)} % of the possible saving.`);
 }
 
 function choosePlan(plan) {

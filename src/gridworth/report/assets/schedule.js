@@ -29,7 +29,7 @@ function rateChart(years) {
   const { rates, is_dated: isDated } = data.schedule;
   const first = isDated ? years.year[0] : 0;
   const traces = rates.map(([name, monthly]) => ({
-    name: literal(name), x: monthly.map((_, month) => first + month / 12), y: monthly, mode: "lines", line: { shape: "hv" }, hovertemplate: "%{y:.3r} a year",
+    name: literal(name), x: monthly.map((_, at) => first + (at ? (at - 1) / 12 : -0.02 * years.year.length)), y: monthly, mode: "lines", line: { shape: "hv" }, hovertemplate: "%{y:.3r} a year",
   }));
   chart("rates", traces, isDated ? "Year" : "Years from now", "Failures a year", { showlegend: true, xaxis: yearAxis(years.year), yaxis: { rangemode: "tozero" } });
 }
@@ -40,13 +40,14 @@ export function showSchedule() {
   if (byId("calendar")) calendar(years);
   rateChart(years);
   // The search counts what the actions save after the horizon. Without that, the total would not be least at 0.5.
-  const net = (key) => curves[key].map((cost, at) => cost - curves.residual_value[at]);
-  const outages = curves.residual_value.some(Boolean) ? "Outages, less later savings" : "Outages";
-  const costs = [[curves.action_cost, "Actions", "dot"], [net("outage_cost"), outages, "dash"], [net("total_cost"), "Total", "solid"]];
+  const { doing_nothing: nothing, total_cost: own } = data.schedule;
+  const net = (key) => curves[key].map((cost, at) => cost - curves.residual_value[at] - nothing);
+  const costs = [[curves.action_cost, "Actions", "dot"], [net("outage_cost"), "Outages", "dash"], [net("total_cost"), "Total", "solid"]];
+  // At the last weight, 0, actions are free and all are done, at a cost that would flatten the rest of the chart.
   chart("curves", [
-    ...costs.map(([y, name, dash]) => ({ name, x: curves.weight, y, mode: "lines", line: { dash } })),
-    { name: "The programme", x: [0.5], y: [data.schedule.total_cost], mode: "markers", marker: { size: 11, color: COLOURS.ink, symbol: "diamond" } },
-  ], "Weight of action cost", `Discounted cost (${money})`);
+    ...costs.map(([y, name, dash]) => ({ name, x: curves.weight.slice(0, -1), y: y.slice(0, -1), mode: "lines", line: { dash } })),
+    { name: "The programme", x: [0.5], y: [own - nothing], mode: "markers", marker: { size: 11, color: COLOURS.ink, symbol: "diamond" } },
+  ], "Weight of action cost", `Change from doing nothing (${money})`);
   const parts = [["interruption_cost", "Interruptions", COLOURS.orange], ["corrective_cost", "Repairs", COLOURS.green], ["action_cost", "Actions", COLOURS.blue]];
   chart("spending", parts.map(([key, name, color]) => ({ type: "bar", name, x: years.year, y: years[key], marker: { color } })),
     "Year", `Cost in the year (${money})`, { height: 280, barmode: "stack", xaxis: yearAxis(years.year) });
