@@ -67,9 +67,7 @@ def render_page(study: Study, report: Report, tables: dict[str, Table]) -> str:
     )
     environment.filters |= {
         "number": _number,
-        "short": lambda value: (
-            f"{value / 1e6:,.{int(value < 1e8) + int(value < 1e7)}f} M" if value >= 1e6 else _number(value)
-        ),
+        "short": _short,
         "money": lambda value: f"{_number(value)} {currency}".strip(),
         "signed": lambda value: "+" * bool(value > 0) + _number(value),
         "percent": share_text,
@@ -115,6 +113,11 @@ def _number(value: float) -> str:
     if not np.isfinite(value):
         return "–"
     return (f"{value:,.0f}" if abs(value) >= 100 else f"{value + 0.0:.3g}").replace("-", "−", int(value < 0))
+
+
+def _short(value: float) -> str:
+    """Millions to three digits, which fit a card."""
+    return f"{_number(value / 1e6)}\N{NO-BREAK SPACE}M" if value >= 1e6 else _number(value)
 
 
 def _table_data(table: Table, keys: str | None, currency: str) -> dict[str, Any]:
