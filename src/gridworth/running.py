@@ -33,6 +33,10 @@ PAGE, WORKBOOK = "report.html", "results.xlsx"
 OPTIONAL = ("investments", "policy", "schedule", "simulation")
 _SIMULATED_FAILURES, _FEWEST_YEARS, _MOST_YEARS = 5e5, 200, 10**6
 _HUGE, _PLANS_OF_HUGE = 25_000, 1500  # components
+_MADE_UP = (
+    "The study's assumptions call its costs placeholders, so this programme is no advice yet. Put in your own costs, "
+    "and then delete those rows of the table assumptions."
+)
 
 
 def run(
@@ -74,6 +78,7 @@ def _analyse(
     simulation = None if "simulation" in skip else _simulate(model, lambda share: progress(0.2 * share))
     plans = make_programme(model, assessment, skip, Deadline(seconds), lambda share: progress(0.2 + 0.8 * share))
     notes = [note for part in (assessment, plans.programme, simulation, history) if part for note in part.notes]
+    notes += [_MADE_UP] * (len(plans.programme.items) > 0 and _has_made_up_costs(model.study))
     return Report(
         assessment,
         ranking,
@@ -88,6 +93,12 @@ def _analyse(
         plans.policy,
         details,
     )
+
+
+def _has_made_up_costs(study: Study) -> bool:
+    """As an import says of the prices and levels that it fills in."""
+    said = zip(study.column("assumptions", "subject"), study.column("assumptions", "text"), strict=True)
+    return any(subject == "costs" and "placeholder" in text for subject, text in said)
 
 
 def _simulate(model: OutageModel, progress: Progress) -> Simulation:

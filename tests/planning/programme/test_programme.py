@@ -79,6 +79,13 @@ def test_placeholder_offers_shape_nothing(tmp_path):
     assert programme.steps.set_index("step")["outages"].to_dict() == pytest.approx({"policy": -1000, "schedule": -500})
 
 
+@pytest.mark.parametrize("text", ["Every load has placeholder interruption costs.", "From our own survey."])
+def test_made_up_costs_are_no_advice(tmp_path, text):
+    study = town_and_factory().replace(assumptions=pd.DataFrame({"subject": ["costs"], "text": text}))
+    notes = gw.run(study, tmp_path, skip="simulation").notes
+    assert any("no advice" in note for note in notes) == ("placeholder" in text)
+
+
 def test_uncertain_rates_give_each_step_its_chance(tmp_path):
     # With an uncertainty of 1 a rate's factor is exponential, and a step pays where that exceeds cost over saving.
     # The buried type errs by itself: 2000 X - 1000 Y > 100, which 2,000 cases give with a standard error of 0.011.
