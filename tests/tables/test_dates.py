@@ -117,11 +117,12 @@ def test_a_date_takes_its_start_time(order):
     assert moments(sheet) == [datetime(2023, 3, 15, 10)]
 
 
-def test_a_change_of_the_clocks_within_a_row_is_warned_of():
+def test_a_change_of_the_clocks_within_a_row_keeps_the_time_between_or_is_warned_of():
     start, end = (
-        ["2023-03-25T01:30+01:00", "2023-03-26T01:30+01:00"],
-        ["2023-03-25T03:30+01:00", "2023-03-26T03:30+02:00"],
+        ["2023-03-25T01:30+01:00", "2023-03-26T01:30+01:00", "26.03.2023 01:30+01:00"],
+        ["2023-03-25T03:30+01:00", "2023-03-26T03:30+02:00", "26.03.2023 03:30+02:00"],
     )
     sheet = read(start=start, end=end)
     sheet.finish()
-    assert [(each.row, each.column) for each in sheet.warnings] == [(3, "end")]
+    assert [(each.row, each.column) for each in sheet.warnings] == [(4, "end")]
+    assert moments(sheet, "end")[1] - moments(sheet)[1] == timedelta(hours=1)

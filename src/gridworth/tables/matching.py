@@ -11,7 +11,7 @@ from gridworth.tables.headings import Headings, Match
 from gridworth.tables.schema import Column, Table
 from gridworth.tables.units import UnitError, split_name
 from gridworth.tables.untyped import RawTable, column_letter, folded, is_blank
-from gridworth.tables.values.dates import are_clocks, differing_offsets, with_clocks
+from gridworth.tables.values.dates import are_clocks, in_one_offset, with_clocks
 
 
 @dataclass
@@ -97,7 +97,7 @@ def join_times(found: dict[str, Found], raw: RawTable, table: Table, findings: F
                 break
     if len(dated) > 1:
         message = "The row's times have different offsets from UTC, which are dropped, so the time between them is off."
-        rows = differing_offsets(dated[0].cells, dated[1].cells)
+        dated[1].cells, rows = in_one_offset(dated[0].cells, dated[1].cells)
         findings.add_rows(table.name, raw.rows, rows, quoted(dated[1].heading)[1:-1], message, "warning")
 
 

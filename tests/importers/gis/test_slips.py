@@ -134,3 +134,17 @@ def test_a_draft_sums_no_ids_and_keeps_ratings(tmp_path):
     draft = tomllib.loads((tmp_path / "draft.toml").read_text())
     assert draft["components"][1]["columns"] == {"id": "NR", "capacity_kva": "SN_MVA", "customers": "NUM_CUST"}
     assert draft["loads"][0]["columns"] == {"id": "CUST_ID", "peak_kw": "PEAK_KW", "average_kw": "P_MW"}
+
+
+def test_branches_that_meet_beside_their_line_are_joined_though_a_tie_reaches_them(tmp_path):
+    branches = [line("spur", (500, 0.2), (200, 300)), line("link", (500, 0.2), (900, 900))]
+    far = [*station(900, 900, "far"), point("tie", "disconnector", 700, 450.1, normally_open=True)]
+    study, review = imported(tmp_path, [*MAIN, *branches, *far, load("farm", 200, 300)])
+    assert (dark_without(study, "S breaker"), "near miss" in review) == ({"end", "farm"}, False)
+
+
+def test_a_junction_on_a_line_with_a_tie_is_judged_by_its_own_side(tmp_path):
+    onward = [line("link", (1000, 0), (3000, 0)), point("tie", "disconnector", 1500, 0, normally_open=True)]
+    far = [*station(2000, 900, "far"), line("feed", (2000, 900), (2000, 0.2)), line("spur", (2000, 0.2), (2500, 500))]
+    study, _ = imported(tmp_path, [*MAIN, *onward, *far, load("farm", 3000, 0)])
+    assert dark_without(study, "far breaker") == {"farm"}

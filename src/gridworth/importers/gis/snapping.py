@@ -58,16 +58,22 @@ class Snapper:
         self.places: Groups[int] = Groups()
         self.cuts: dict[int, list[tuple[float, int]]] = defaultdict(list)
         self._transformers = shapely.STRtree([each.geometry for each in features if each.kind == "transformer"])
-        self._islands: Groups[int] = Groups()
+        self._islands: Groups[int] = Groups()  # in the normal state, with the sources as one
         self._short: dict[int, list[tuple[int, float]]] = defaultdict(list)
-        for (start, end), length in zip(self.ends, self.metres, strict=True):
-            self._islands.join(start, end)
+        ties = objects([each.geometry for each in features if each.is_open and not each.is_span])
+        found, rows = self.tree.query_nearest(ties, self.snap, all_matches=False)
+        alongs = shapely.line_locate_point(self.shapes[rows], ties[found])
+        self._open_at: dict[int, float] = dict(zip(rows.tolist(), alongs.tolist(), strict=True))
+        for row, ((start, end), length) in enumerate(zip(self.ends, self.metres, strict=True)):
+            if row not in self._open_at and not spans[row].is_open:
+                self._islands.join(start, end)
             if length <= _SHORT_WAY * self.snap:
                 self._short[start].append((end, length))
                 self._short[end].append((start, length))
         sources = objects([each.geometry for each in features if each.kind == SOURCE])
-        for row in self.tree.query_nearest(sources)[1]:
-            self._islands.join(-1, self.ends[row][0])
+        found, rows = self.tree.query_nearest(sources)
+        for row, along in zip(rows, shapely.line_locate_point(self.shapes[rows], sources[found]).tolist(), strict=True):
+            self._islands.join(-1, self._fed_end(row, along))
 
     def join_ends(self) -> None:
         """Join ends to ends, the nearest first, and then to the lines that they lie on."""
@@ -105,7 +111,7 @@ class Snapper:
             differ = span.kv and own.kv and span.kv != own.kv
             if differ and not len(self._transformers.query(point, "dwithin", distance=self.snap)):
                 self.review.add(Finding.NOT_JOINED, own.id, point, gap)
-            elif self._accepts(place, self.ends[row][0], gap, False):
+            elif self._accepts(place, self._fed_end(row, along), gap, False):
                 if abs(at - along) > TOUCH_METRES:
                     other = self._cut(row, along)
                 self._merge(place, other)
@@ -118,6 +124,10 @@ class Snapper:
         name, point = self.spans[self.span_at[place]].id, shapely.Point(self.points[place])
         self.review.add(Finding.SNAPPED if accepted else Finding.NEAR_MISS, name, point, gap)
         return accepted
+
+    def _fed_end(self, row: int, along: float) -> int:
+        """An end of a span that no tie parts from a distance along it."""
+        return self.ends[row][int(along > self._open_at.get(row, math.inf))]
 
     def _is_tip(self, place: int) -> bool:
         return self.lines_at[self.places[place]] == 1
@@ -156,7 +166,7 @@ class Snapper:
     def _cut(self, row: int, along: float) -> int:
         place = len(self.lines_at)
         self.lines_at.append(2)
-        self._islands.join(self.ends[row][0], place)
+        self._islands.join(self._fed_end(row, along), place)
         bisect.insort(self.cuts[row], (along, place))
         return place
 

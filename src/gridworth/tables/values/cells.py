@@ -23,8 +23,8 @@ from gridworth.tables.values.notation import CellError, Notation
 
 Fault = tuple[Array, Callable[[int], str]]  # a mask of cells, and the message for one of them
 
-_YES = ("yes", "y", "true", "t", "1", "1.0", "x", "✓", "✔", "ja", "oui", "wahr", "sant", "sann", "vrai")
-_NO = ("no", "n", "false", "f", "0", "0.0", "nej", "nei", "nein", "non", "falsch", "falskt", "usann", "faux")
+_YES = ("yes", "y", "true", "t", "1", "1.0", "1,0", "x", "✓", "✔", "ja", "oui", "wahr", "sant", "sann", "vrai")
+_NO = ("no", "n", "false", "f", "0", "0.0", "0,0", "nej", "nei", "nein", "non", "falsch", "falskt", "usann", "faux")
 FLAGS = dict.fromkeys(_YES, 1.0) | dict.fromkeys(_NO, 0.0)
 _INFINITE = ("never", "no limit", "no_limit", "unlimited", "inf", "infinity", "∞")
 _ERROR_VALUES = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!")

@@ -89,9 +89,20 @@ def shown_order(columns: Iterable[Array]) -> str:
     return _SUGGESTED + ORDERS[int(possible.argmax())] if possible.sum() == 1 else ""
 
 
-def differing_offsets(first: Array, second: Array) -> Array:
-    """The rows whose two times name different offsets from UTC, as across a change of the clocks."""
+def in_one_offset(first: Array, second: Array) -> tuple[Array, Array]:
+    """The second times by the clock of the first, as across a change of the clocks; and the rows where that fails."""
+    rows, failed = _differing_offsets(first, second).tolist(), []
+    second = second.astype(object) if rows else second
+    for row in rows:
+        try:
+            start, end = (datetime.fromisoformat(str(cells[row]).strip()) for cells in (first, second))
+            second[row] = end.astimezone(start.tzinfo).isoformat()
+        except (ValueError, OverflowError):
+            failed.append(row)
+    return second, np.array(failed, int)
 
+
+def _differing_offsets(first: Array, second: Array) -> Array:
     def offset(cell: Any) -> str:
         return found[1] if (found := _OFFSET.search(str(cell))) else ""
 
