@@ -74,7 +74,8 @@ def test_a_transformer_with_customers_of_its_own_is_a_load(tmp_path):
     study, _ = imported(tmp_path, [*MAIN[:3], *kiosks, total])
     assert (customers(study), study.loads["average_kw"].tolist()) == ({"T1": 40, "T2": 7}, [10, 5])
     assert (dark_without(study, "T1"), dark_without(study, "station")) == ({"T1"}, {"T1", "T2"})
-    assert study.assumptions["text"].str.startswith("3 of 50 customers").any()
+    warned = " ".join(study.assumptions.query("subject == 'warning'")["text"])
+    assert ("3 of 50 customers" in warned, "not added. Applies to 1: station" in warned) == (True, True)
 
 
 def test_customers_on_a_transformer_and_on_its_load_count_once(tmp_path):

@@ -48,7 +48,7 @@ def settle(carried: Sequence[Feature], nodes: dict[Feature, str], network: Netwo
             text = (
                 "The customers and power of a transformer that feeds lines or loads are taken as theirs, and not added."
             )
-            network.tell(LEFT_OUT, text, load.id)
+            network.tell(LEFT_OUT if nodes[load] in used else WARNING, text, load.id)
             continue
         kept.append(load)
         text = "A transformer with customers or power of its own, and nothing behind it, is a load too."

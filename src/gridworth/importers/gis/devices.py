@@ -184,6 +184,8 @@ class Placer:
             and 2 * alike > self._all[transformer.layer]
             and _rating(transformer) <= self._largest[transformer.layer]
         )
+        if is_idle and carries_load(transformer):
+            return True
         series = Finding.MID_SPAN if len(arms) == 2 and lines[0] is lines[1] else Finding.IN_SERIES
         self.wiring.review.add(Finding.IDLE if is_idle else series, transformer.id, transformer.geometry)
         return is_idle
