@@ -82,12 +82,16 @@ class Rules:
         total = sum(self._work(*self.state(plan, month), at, hours)[name] for at, hours in out if hours)
         return total * (self._growth(month) if name == "interruption_cost" else 1)
 
+    def _price(self, component, action):
+        row = self.actions[component][action]
+        return row.cost + (row.cost_per_km * self.components[component].length_km if row.cost_per_km else 0)
+
     def spending(self, plan, month):
         total = 0.0
         for component, action, when in plan:
             row = self.actions[component][action]
             if when == month:
-                total += row.cost + (row.cost_per_km * self.components[component].length_km if row.cost_per_km else 0)
+                total += self._price(component, action)
             total += row.cost_per_year / 12 * self._in_force(component, action, when, month)
         return total
 
@@ -104,10 +108,12 @@ class Rules:
         running = sum(self.discount(month) * self.spending(plan, month) for month in after)
         if aim == "change":
             counted = sum(self.discount(step[2]) * self._change(plan, step) for step in plan)
+            spent = sum(self.discount(m) * (self._price(c, a) + self.actions[c][a].cost_per_year) for c, a, m in plan)
         else:
+            spent = action + running
             counted = (failures if aim == "horizon" else self.discount(last) * yearly[-1]) + work - saved
         return {
-            "objective": (1 - weight) * counted + weight * (action + running),
+            "objective": (1 - weight) * counted + weight * spent,
             "outage_cost": failures + work,
             "action_cost": action,
             "work_outage_cost": work,
@@ -167,7 +173,17 @@ class Rules:
         if any(_covers(rule, step) for rule in rules if rule.decision == "forbid" for step in own):
             return False
         pins = [rule for rule in rules if rule.decision == "pin"]
-        return any(all(map(_covers, pins, steps)) for steps in itertools.permutations(own, len(pins)))
+        return any(
+            all(map(_covers, pins, steps)) and self._watches_once(component, own, steps)
+            for steps in itertools.permutations(own, len(pins))
+        )
+
+    def _watches_once(self, component, own, pinned):
+        watching = [step for step in own if self.actions[component][step[1]].inspections_per_year]
+        return not any(
+            self._in_force(*one, other[2]) and not (one in pinned and other in pinned and one[1] != other[1])
+            for one, other in itertools.permutations(watching, 2)
+        )
 
     def every_plan(self):
         plans = [()]

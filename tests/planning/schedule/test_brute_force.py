@@ -41,6 +41,18 @@ def test_repeats_that_must_wait(seed):
     compare(seed, study.replace(actions=study.tables["actions"].assign(once=True)), *question)
 
 
+def with_monitoring(seed):
+    """The wear that these watch for never comes, so their rate_factor is all that the checker need know."""
+    study, *question = random_study(seed)
+    actions = study.tables["actions"].assign(inspections_per_year=1, detectable_share=0)
+    return study.replace(actions=actions), *question
+
+
+@pytest.mark.parametrize("seed", [20, 27, 30, 43])
+def test_one_monitoring_action_at_a_time(seed):
+    compare(seed, *with_monitoring(seed))
+
+
 def compare(seed, study, order, weight, aim):
     rules, options = Rules(study, order, ByCutSets), {"aim": aim, "order": order}
     plans = rules.every_plan()

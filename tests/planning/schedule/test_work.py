@@ -123,6 +123,35 @@ def test_monitoring_follows_the_closed_form():
     assert plan.baseline.outage_cost - plan.outage_cost - plan.action_cost == pytest.approx(2 * net[:2].sum(), rel=1e-5)
 
 
+def watched(*rules, **columns):
+    watch = table("id inspections_per_year cost", ("sensor", 365, 100), ("round", 4, 10))
+    study = chain(max_actions=3).replace(actions=watch.assign(applies_to="L1", detectable_share=0.7, **columns))
+    return study.replace(decisions=decisions(*rules)) if rules else study
+
+
+def test_two_ways_of_watching_do_not_find_the_same_wear_twice():
+    plan = gw.schedule(watched())
+    assert plan.actions["action"].tolist() == ["sensor"]
+    assert plan.failure_rates().iloc[0, 1:].tolist() == pytest.approx([0.3] * 24, rel=1e-3)
+    assert plan.monitoring["payback_years"][0] == pytest.approx(100 / (0.7 * 1200), rel=1e-3)
+    assert gw.schedule(watched(("pin", "L1", "round", 5))).actions["action"].tolist() == ["round"]
+    assert len(gw.schedule(watched(("pin", "L1", "round"), ("pin", "L1", "sensor"))).actions) == 2
+
+
+def test_a_sensor_is_renewed_when_it_wears_out():
+    plan = gw.schedule(watched(("pin", "L1", "sensor", 1), lasts_years=1))
+    assert plan.actions[["action", "month"]].to_numpy().tolist() == [["sensor", 1], ["sensor", 13]]
+    assert plan.monitoring["month"].tolist() == pytest.approx([1, np.nan], nan_ok=True)
+
+
+@pytest.mark.parametrize(("cost_per_year", "actions"), [(500, 3), (700, 0)])
+def test_problem_8_sets_a_year_of_running_cost_against_a_year_of_saving(cost_per_year, actions):
+    plan = gw.schedule(chain().replace(actions=action(rate_factor=0.5, cost_per_year=cost_per_year)), aim="change")
+    assert len(plan.actions) == actions
+    assert plan.objective == pytest.approx(actions * (cost_per_year - 600) / 2)
+    assert any("least total cost" in note for note in plan.notes)
+
+
 def test_a_renewal_of_a_component_of_unknown_age_is_warned_of():
     renewal = {"actions": action(age_factor=0)}
     (warning,) = chain(ageing_per_year=0.1).replace(**renewal).warnings

@@ -35,7 +35,7 @@ _YEAR_COLUMNS = ["year", "actions", "action_cost"] + [
     prefix + name for name in ("outage_cost", "saifi", "saidi") for prefix in ("", "baseline_")
 ]
 _SWEEP_COLUMNS = ["weight", "actions", "action_cost", "outage_cost", "total_cost", "saifi", "saidi", "gap"]
-_MONITORING_COLUMNS = ["component", "action", "rate_factor", "cost", "cost_per_year", "net_saving_per_year", "month"]
+_MONITORING_COLUMNS = ["component", "action", "rate_factor", "cost", "cost_per_year", "net_saving_per_year"]
 _AIM = (
     "'horizon' counts the outage cost of all months; 'end', a year at the last month's rates; "
     "'change', the step in yearly cost that each action makes."
@@ -168,7 +168,9 @@ def _print_schedule(result: "Schedule", study: "Study", top: int) -> None:
     works = bool(result.actions["outage_hours"].any())
     print_table(result.years[_YEAR_COLUMNS + ["work_saidi"] * works].astype({"year": str}), "By year (not discounted)")
     if len(result.monitoring):
-        print_table(result.monitoring[_MONITORING_COLUMNS], "Monitoring, at today's rates", top)
+        print_table(
+            result.monitoring[[*_MONITORING_COLUMNS, "payback_years", "month"]], "Monitoring, at today's rates", top
+        )
     if len(result.actions):
         more = [name for name in ("cost_per_year", "outage_hours") if result.actions[name].any()]
         work = result.actions[["month", "year", "component", "action", "cost", *more, "pinned"]]

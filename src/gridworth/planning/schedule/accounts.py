@@ -120,16 +120,17 @@ class Account:
     def monitoring(self) -> pd.DataFrame:
         """What each way of watching a component would do in a year at today's rates, were it the only change."""
         objective, choices, study = self._objective, self._choices, self._choices.study
-        option, saved = np.flatnonzero(choices.monitors), np.zeros(0)
+        offer = choices.owner * len(study.column("actions", "id")) + choices.row  # a pin is an option of its own
+        watching = np.flatnonzero(choices.monitors)
+        option, saved = watching[np.unique(offer[watching], return_index=True)[1]], np.zeros(0)
         owner, rows = choices.owner[option], choices.components[choices.owner[option]]
         if len(option):
             first = 1.0 * (objective.timeline.month == 0)
             cost = objective.outage_cost(first, 0 * first)
             slopes, plans = cost.by_month(objective.timeline.untouched)[1], option[:, None] * choices.months
             saved = cost.of_plans(slopes, owner, np.full_like(plans, -1)) - cost.of_plans(slopes, owner, plans)
-        begun = np.full(len(choices.owner), np.nan)
         _, taken, month = choices.actions(self._schedule)
-        begun[taken] = month + 1
+        begun, net = pd.Series(month + 1.0).groupby(offer[taken]).min(), saved - choices.yearly_cost[option]
         columns = {
             "component": study.column("components", "id")[rows],
             "action": study.column("actions", "id")[choices.row[option]],
@@ -139,8 +140,9 @@ class Account:
             "cost": choices.cost[option],
             "cost_per_year": choices.yearly_cost[option],
             "outage_saving_per_year": saved,
-            "net_saving_per_year": saved - choices.yearly_cost[option],
-            "month": begun[option],
+            "net_saving_per_year": net,
+            "payback_years": choices.cost[option] / np.where(net > 0, net, np.nan),
+            "month": begun.reindex(offer[option]).to_numpy(),
         }
         return pd.DataFrame(columns).sort_values(
             "net_saving_per_year", ascending=False, kind="stable", ignore_index=True

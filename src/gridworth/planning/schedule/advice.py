@@ -11,7 +11,7 @@ from gridworth.planning.deadline import Deadline
 from gridworth.planning.proof import amount, per_cent
 from gridworth.planning.questions import keeps_to
 from gridworth.planning.schedule.backups import in_parallel
-from gridworth.planning.schedule.choices import FOR_EVER, Choices
+from gridworth.planning.schedule.choices import Choices
 from gridworth.planning.schedule.component_plans import Planner
 from gridworth.planning.schedule.limits import Limits
 from gridworth.planning.schedule.objective import Goal, Objective
@@ -45,6 +45,11 @@ def notes_on_study(objective: Objective, planner: Planner) -> list[str]:
             f"There are too many plans to search every month, so some actions were tried only every {planner.stride} "
             "months, and there is no bound. Lower max_actions or horizon_months to get one."
         )
+    if objective.aim == "change":
+        notes.append(
+            "The aim 'change' counts one year of each saving, however long it lasts, so it does little and does it "
+            "late. The aim 'horizon' gives the least total cost."
+        )
     if objective.order == 1 and choices.hours.any():
         notes.append("At order 1, the risk of a failure while a component is out for work is not counted.")
     return notes
@@ -55,11 +60,7 @@ def notes_on_plan(objective: Objective, solution: Solution) -> list[str]:
     plan, option, month = choices.actions(schedule)
     spent = ((schedule >= 0).sum(axis=1) == choices.asked_most)[plan]
     is_last = np.append(plan[1:] != plan[:-1], True)[: len(plan)]
-    lapses = (
-        (choices.lasts[option] < FOR_EVER)
-        & (month + choices.lasts[option] < choices.months)
-        & ~choices.monitors[option]
-    )
+    lapses = month + choices.lasts[option] < choices.months
     notes = []
     if count := np.count_nonzero(spent & is_last & lapses):
         notes.append(

@@ -50,10 +50,9 @@ class Choices:
         self.factor = self.temporary_factor * wear_factor
         self.yearly_cost = self.of_action("cost_per_year") + inspections * self.of_action("inspection_cost")
         self.yearly_cost += self.remedies * self.of_action("remedy_cost")
-        # The months before the same action may be done to the component again.
-        self.pause: Ints = np.where(self.of_action("once") > 0, self.lasts, 1)
-        # Watching for the same wear twice finds no more of it.
-        self.once: Flags = self.required | self.monitors | (self.pause == FOR_EVER)
+        # The months before the component may get the same action again, or a rival of it.
+        self.pause: Ints = np.where((self.of_action("once") > 0) | self.monitors, self.lasts, 1)
+        self.once: Flags = self.required | (self.pause == FOR_EVER)
 
         # The fewest actions that each component can have.
         pins = np.bincount(self.owner[self.required], minlength=len(self.components))
@@ -74,6 +73,10 @@ class Choices:
         plan, slot = np.nonzero(plans >= 0)
         option, month = np.divmod(plans[plan, slot], self.months)
         return plan, option, month
+
+    def are_rivals(self, one: Ints, other: Ints) -> Flags:
+        """Watching for the same wear twice finds no more of it. Only pins can say that two look for different wear."""
+        return self.monitors[one] & self.monitors[other] & ~(self.required[one] & self.required[other])
 
     def while_it_lasts(self, option: Ints, month: Ints, by_month: Floats) -> Floats:
         """The sum of `by_month` over the months in which an action is in force."""
@@ -139,7 +142,7 @@ def _list_options(study: Study) -> tuple[Ints, Ints, Flags, Flags]:
     monitors = column("inspections_per_year") > 0
     helps = (column("rate_factor") < 1) | (column("age_factor") < 1) | (column("repair_factor") < 1) | monitors
     kept = (helps | (study.settings["min_actions"] > 0)) & allowed.any(axis=1)
-    kept[copies] &= ~monitors[copies]
+    kept[copies] &= ~monitors[copies] | np.isfinite(column("lasts_years")[copies])
     # A component that must have actions stays, also with no month for one, so that the conflict is told.
     kept |= (study.settings["min_actions"] > 0) & ~allowed.any(axis=1)
     source = np.concatenate([copies, np.flatnonzero(kept)])

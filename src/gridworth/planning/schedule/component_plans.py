@@ -35,7 +35,8 @@ class Planner:
         choices, members = self.choices, dict[tuple[Shape, ...], list[int]]()
         renews, wears_off = choices.age_factor < 1, choices.lasts < FOR_EVER
         flags = (renews, choices.age_factor == 0, wears_off, choices.required, choices.dated, choices.once)
-        shapes = [Shape(*row) for row in zip(*(own.tolist() for own in (*flags, choices.pause)), strict=True)]
+        columns = (*flags, choices.monitors, choices.pause)
+        shapes = [Shape(*row) for row in zip(*(own.tolist() for own in columns), strict=True)]
         for component, (first, end) in enumerate(zip(choices.start[:-1], choices.start[1:], strict=True)):
             members.setdefault(tuple(shapes[first:end]), []).append(component)
         self.families = [Family(choices, np.array(own), key) for key, own in members.items()]

@@ -41,7 +41,9 @@ def first_schedule(limits: Limits, planner: Planner, deadline: Deadline) -> Ints
         schedule, reason = _search(limits, planner, deadline)
         if schedule is not None:
             return schedule
-        own = "what decisions forbids and the actions' months" + " and column once" * bool((choices.pause > 1).any())
+        own = "what decisions forbids and the actions' months"
+        own += " and column once" * bool((choices.pause[~choices.monitors] > 1).any())
+        own += ", with one monitoring action at a time" * bool(choices.monitors.any())
         for name, terms in ({own: (none, math.inf, math.inf)} | single).items():
             schedule, detail = _search(Limits(choices, *terms), planner, deadline)
             if schedule is None:
@@ -136,6 +138,11 @@ def _integer_program(limits: Limits, deadline: Deadline) -> Ints | None:
         ((owner * (choices.row.max() + 1) + choices.row[option])[column] * months + when), return_inverse=True
     )[1]
     at_most_one(sparse.csr_array((np.ones(len(column)), (same, column)), (same.max(initial=0) + 1, count)))
+    # A component's pins share the place that one other monitoring action fills.
+    pins = np.bincount(choices.owner[choices.monitors & choices.required], minlength=components)
+    share = choices.monitors / np.where(choices.required, np.maximum(pins, 1)[choices.owner], 1)
+    at = (owner[column] * months + when, column)
+    at_most_one(sparse.csr_array((share[option[column]], at), (components * months, count)))
     alone = (option * months + month)[:, None]
     at_most_one(limits.usage(alone))
     column, component, when = limits.outages(alone)

@@ -24,11 +24,15 @@ class Shape(NamedTuple):
     required: bool
     dated: bool  # a pin to one month; these stand in order of time
     once: bool
-    pause: int  # months until it may be repeated
+    monitors: bool
+    pause: int  # months until it may be repeated, or followed by a rival
 
     @property
     def is_timed(self) -> bool:
         return self.renews or self.wears_off
+
+    def is_rival(self, other: "Shape") -> bool:
+        return self.monitors and other.monitors and not (self.required and other.required)
 
 
 class Stop(NamedTuple):
@@ -49,7 +53,10 @@ def list_stops(shapes: tuple[Shape, ...], fewest: int, most: int) -> tuple[Stop,
         for option, shape in enumerate(shapes):
             after = tuple(sorted((*held, option)))
             skips = shape.dated and any(shapes[other].dated and other not in held for other in range(option))
-            if skips or (shape.once and option in held) or len(after) + len(required - set(after)) > most:
+            barred = (shape.once and option in held) or any(
+                shape.is_rival(shapes[other]) and not shapes[other].wears_off for other in set(held)
+            )
+            if skips or barred or len(after) + len(required - set(after)) > most:
                 continue
             key = (after, option if shape.is_timed and len(after) < most else -1)
             if key not in number:
@@ -88,7 +95,8 @@ class Family:
 
     def pause(self, stop: Stop, option: int) -> int:
         """The fewest months from a stop to a step. A repeat with another action in between is left to `Limits`."""
-        return self.shapes[option].pause if option == stop.timed else 1
+        last = self.shapes[stop.timed]
+        return last.pause if stop.timed >= 0 and (option == stop.timed or last.is_rival(self.shapes[option])) else 1
 
     def depth(self, stop: Stop) -> int:
         return 1 if stop.timed < 0 else len(self.when[stop.timed])

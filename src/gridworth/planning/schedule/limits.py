@@ -1,7 +1,6 @@
 """The limits that components share: the crews' capacity, the yearly budget, and backups that must stay in service."""
 
 import math
-from itertools import combinations
 
 import numpy as np
 from scipy import sparse
@@ -89,15 +88,15 @@ class Limits:
         return plan[action], choices.owner[option[action]], month
 
     def overlapping(self, plans: Ints) -> Flags:
-        """The plans that take such a component out while it is out, or repeat an action within its pause."""
+        """The plans that take such a component out while it is out, or follow an action within its pause."""
         choices, found = self.choices, np.zeros(len(plans), bool)
         option, month = np.divmod(plans, choices.months)
         has_backup = np.diff(self.backups.indptr) > 0
-        for earlier, later in combinations(range(plans.shape[1]), 2):
-            one, other, between = option[:, earlier], option[:, later], month[:, later] - month[:, earlier]
-            repeats = (choices.row[one] == choices.row[other]) & (between < choices.pause[one])
+        for later in range(1, (plans >= 0).sum(axis=1).max(initial=0)):
+            one, other, between = option[:, :later], option[:, [later]], month[:, [later]] - month[:, :later]
+            alike = (choices.row[one] == choices.row[other]) | choices.are_rivals(one, other)
             is_out = (between < choices.months_out[one]) & (choices.hours[other] > 0) & has_backup[choices.owner[one]]
-            found |= (other >= 0) & (repeats | is_out)
+            found |= ((other >= 0) & ((alike & (between < choices.pause[one])) | is_out)).any(axis=1)
         return found
 
     def out(self, schedule: Ints) -> Flags:

@@ -68,7 +68,10 @@ class Objective:
         discount = (1 + settings["discount_rate"]) ** -(np.arange(months + 12 * settings["residual_years"]) / 12)
         self.discount: Floats = discount[:months]
         self.residual_weight = float(discount[months:].sum() / 12)
-        self.price = choices.prices(self.discount, discount)
+        if aim == "change":  # one year of a running cost, as of the saving that it buys
+            self.price = np.outer(choices.cost + choices.yearly_cost, self.discount)
+        else:
+            self.price = choices.prices(self.discount, discount)
         # What a year's outage cost at each month's rates counts for: within the horizon, and in the residual years.
         self._within = np.where(timeline.month < months, discount[timeline.month] / 12, 0.0)
         self._after: Array = np.bincount(

@@ -21,7 +21,8 @@ class Schedule(Result):
     The indices count failures, as `assess` does. What the work adds is in work_saifi, work_saidi and work_outage_cost,
     and the last is a part of interruption_cost.
     `months`: month, year, action_cost, corrective_cost, interruption_cost, total_cost, saifi, saidi.
-    `monitoring`: for each component and action that watches it, what that would save in a year at today's rates.
+    `monitoring`: for each component and action that watches it, what that would save in a year at today's rates,
+    the years in which that pays back its `cost`, and the month in which the plan begins it.
     `baseline`: objective, the outage costs and the last year's saifi and saidi, for doing nothing.
     `today`: saifi and saidi of the study as it was given.
     """
