@@ -109,8 +109,8 @@ def test_drawn_outcomes_stay_within_their_stated_bound(monkeypatch):
     monkeypatch.setattr(following, "_MOST_OUTCOMES_IN_STATE", 1)
     for study, rates in zip(studies, exact, strict=True):
         drawn = gw.assess(study)
-        stated = re.search(r"at most (\S+) failures .* for (\S+) hours", str(drawn.notes))
-        failures, hours = map(float, stated.groups()) if stated else (1e-9, 0)
+        stated = re.search(r"at most (\S+) failures(?: .* for (\S+) hours)?", str(drawn.notes))
+        failures, hours = map(float, stated.groups("0")) if stated else (1e-9, 0)
         errors.append(abs(drawn.loads["failure_rate"] - rates).max())
         assert errors[-1] <= failures + hours / 8760 * study.failure_rate.sum()
     assert max(errors) > 1e-6

@@ -30,6 +30,7 @@ from gridworth.network.outages.terms import find_terms
 _RAREST = (0.0, 1e-10, 1e-8, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1, np.inf)
 # Within limits, where the work is not little. The last still lists one device or tie failing, for all but rare events.
 _RAREST_WITHIN_LIMITS, _MANY_EVENTS = (1e-5, 1e-4, 1e-3, 2e-3), 1000
+_RAREST_WITH_PAIRS = 1e-7  # where not all can be had, rarer outcomes would take most of the work and change nothing
 _MOST_OUTCOMES, _MOST_OUTCOMES_IN_STATE = 4096, 1024
 
 
@@ -114,6 +115,7 @@ class Follower:
         rate = self.affordable_least_rate(effort * 2 // 3)
         if len(state) == 1:
             return Detail(rate)
+        rate = max(rate, _RAREST_WITH_PAIRS * float(self._network.events.event["rate"].mean()))
         highest = self._network.events.event["rate"].max() * state["share"].max() * self._network.layout.load_order.size
         stakes = [0.0, *(highest * 4.0 ** np.arange(-30, 1))]
         alone = likely_effort(events, self._terms, Detail(rate, np.inf, np.inf))
@@ -121,7 +123,7 @@ class Follower:
             finest_affordable(events, self._terms, details, alone + allowed)
             for details, allowed in (
                 ([Detail(rate, np.inf, stake) for stake in stakes], self._most_effort),
-                ([Detail(rate, stake, np.inf) for stake in stakes], effort // (8 if self._limited else 2)),
+                ([Detail(rate, stake, np.inf) for stake in stakes], effort // 8),
             )
         )
         return Detail(rate, other.least_stake, redundant.least_redundant_stake)

@@ -46,10 +46,11 @@ def on_omissions(network: Network, followed: list[Followed]) -> list[str]:
             )
         )
     if max(unresolved, hours) >= _NEGLIGIBLE:
-        state = f", and the state of the network for {hours:.2g} hours a year" if hours > 0 else ""
+        state = f", and the state of the network for {hours:.2g} hours a year" if hours >= _NEGLIGIBLE else ""
         notes.append(
             "Devices and ties have too many outcomes to list, so the rarest were drawn at random. That can misjudge "
-            f"at most {unresolved:.2g} failures a year, of {failures:.3g}{state}."
+            f"at most {unresolved:.2g} failures a year, of {failures:.3g}{state}. "
+            "It moves the figures of single loads more than those of the system."
         )
     if unproven >= _NEGLIGIBLE:
         notes.append(
