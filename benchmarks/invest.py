@@ -96,13 +96,15 @@ def published():
 
 
 def of_utility(features, feeders, sections, time_limit=None):
+    gw.assess(generated(2, 6, features))  # loads the kernels that the features need
     study, budget = generated(feeders, sections, features), BUDGET_PER_FEEDER * feeders
     seconds, result = timed(lambda: gw.invest(study, budget=budget, time_limit=time_limit))
     plan, today = result.plans.iloc[0], result.today.interruption_cost
     memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    proof = f"gap {plan.gap:.3%} ({plan.status})" if plan.gap >= 0 else f"no bound ({plan.status})"
     print(f"{feeders} x {sections}, {len(Offers(study)):,} offers, {'all' if features else 'no'} features")
     print(
-        f"  {seconds:.0f} s, {memory:.2f} GB: saves {today - plan.interruption_cost:,.0f}, gap {plan.gap:.3%}",
+        f"  {seconds:.0f} s, {memory:.2f} GB: saves {today - plan.interruption_cost:,.0f}, {proof}",
         flush=True,
     )
     baseline, (full, steps) = timed(lambda: greedy(study, budget, 2))
