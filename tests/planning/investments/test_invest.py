@@ -171,3 +171,22 @@ def test_a_target_lists_what_each_investment_does_for_it(command, tmp_path):
 def test_savings_that_are_not_discounted_are_told(rate):
     notes = gw.invest(feeder(SWITCH, discount_rate=rate), scale=1, order=1).notes
     assert any("discount_rate" in note for note in notes) == (rate == 0)
+
+
+def test_a_trifle_through_overlaps_makes_no_load_a_gainer():
+    """The shop falls back on the feeder, so the switch helps it only when its own line and L2 are out together."""
+    study = feeder(SWITCH)
+    rows = [
+        {"id": "L3", "kind": "line", "from": "other", "to": "d", "failure_rate": 0.2, "repair_hours": 4},
+        {"id": "D", "kind": "disconnector", "from": "d", "to": "e"},
+        {"id": "T", "kind": "disconnector", "from": "e", "to": "b", "normally_open": "yes"},
+    ]
+    shop = pd.DataFrame([{"id": "shop", "node": "e", "customers": 7, "average_kw": 10, "cost_per_kwh": 10}])
+    study = study.replace(
+        components=pd.concat([study.tables["components"], pd.DataFrame(rows)]),
+        loads=pd.concat([study.tables["loads"], shop]),
+    )
+    result = gw.invest(study, budget=3000)
+    before, after = (gw.assess(one).loads["outage_hours"].iloc[-1] for one in (study, result.to_study()))
+    assert 0.999 * before < after < before
+    assert result.work_list()["loads_gaining"].tolist() == [["near"]]

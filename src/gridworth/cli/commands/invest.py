@@ -146,7 +146,7 @@ def _verdict(question: str, plan: "pd.Series") -> str:
 
     if plan["status"] == "optimal":
         return "No cheaper plan meets the target." if question == "target" else "No plan is better."
-    if math.isnan(plan["bound"]):
+    if math.isnan(plan["gap"]):
         return "This is the best plan that was found. A better one may exist."
     what = {"target": "meets the target for less than", "scale": "has an objective below"}
     claim = what.get(question, "for this money has an interruption cost below")

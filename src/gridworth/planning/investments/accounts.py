@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridworth.arrays import Floats
+from gridworth.arrays import Floats, Ints
 from gridworth.planning.deadline import Deadline
 from gridworth.planning.investments.full_model import FullModel, has_time
 from gridworth.planning.investments.moves import in_batches, move
@@ -16,11 +16,13 @@ from gridworth.planning.investments.offers import NOTHING, Offers, Plan
 from gridworth.reliability.worth import COST, SAIDI, SAIFI
 
 _WORK = 600_000  # investments x components, up to which each is assessed by itself
+_NOTICED = 0.001  # the share of one of its figures that a load must gain, unless no load gains much more
 _LATE = "Time ran out before each investment's saving was measured. Raise the time limit to get them all."
 _TOGETHER = (
     "The savings of single investments were measured on many feeders at once, and count the single faults on each "
     "one's own feeders. The plan's figures count everything."
 )
+_OF_LOADS = ["failure_rate", "outage_hours", "interruption_cost"]
 COLUMNS = (
     "investment", "component", "at", "from", "to", "cost", "cost_per_year", "yearly_cost", "saving", "saving_alone",
     "maintenance_saving", "payback_years", "net_present_value", "saifi_saved", "saidi_saved", "customers_gaining",
@@ -56,14 +58,14 @@ def accounts(full: FullModel, plan: Plan, deadline: Deadline) -> pd.DataFrame:
     within = {offer: (0.0 - sums, 0.0 - loads) for offer, sums, loads in _savings(full, plan, plan, together, deadline)}
     alone = {offer: sums for offer, sums, _ in _savings(full, plan, NOTHING, together, deadline)}
     ids, customers = study.column("loads", "id"), study.column("loads", "customers")
+    today = full.assessment_today.loads[_OF_LOADS].to_numpy()
     unknown, rows = np.full(3, np.nan), {}
     for position in sorted(plan):
         offer = offers[position]
         sums, loads = within.get(position, (unknown, np.zeros((0, 3))))
         saving = sums[2] - offer.maintenance
         net = saving - offer.upkeep
-        gaining = np.flatnonzero((loads > 0).any(axis=1) & (loads[:, 1] >= 0))
-        gaining = gaining[np.lexsort((-loads[gaining, 1], -loads[gaining, 2]))]
+        gaining = _gaining(loads, today[: len(loads)])
         rows[position] = describe(offers, position) | {
             "cost_per_year": offer.upkeep,
             "yearly_cost": offer.yearly_cost,
@@ -81,6 +83,13 @@ def accounts(full: FullModel, plan: Plan, deadline: Deadline) -> pd.DataFrame:
     table = table.sort_values("net_present_value", ascending=False, kind="stable")
     table.attrs["notes"] = [_TOGETHER] * together + [_LATE] * (min(len(alone), len(within)) < len(plan))
     return table
+
+
+def _gaining(saved: Floats, today: Floats) -> Ints:
+    """The loads, those that gain most first. Through rare overlaps, a trifle reaches loads all over the network."""
+    share = np.divide(saved, today, out=(saved > 0).astype(float), where=today > 0).max(axis=1) * (saved[:, 1] >= 0)
+    gaining = np.flatnonzero(share > min(_NOTICED, share.max(initial=0.0) / 2))
+    return gaining[np.lexsort((-saved[gaining, 1], -saved[gaining, 2]))]
 
 
 def _savings(
@@ -116,7 +125,7 @@ def _savings(
 def _figures(full: FullModel, plan: Plan) -> tuple[Floats, Floats]:
     result = full.assess(plan)
     system = np.array([result.system[name] for name in ("saifi", "saidi", "interruption_cost")])
-    return system, result.loads[["failure_rate", "outage_hours", "interruption_cost"]].to_numpy()
+    return system, result.loads[_OF_LOADS].to_numpy()
 
 
 def _less(before: Any, after: Any) -> Floats:
