@@ -190,3 +190,12 @@ def test_a_trifle_through_overlaps_makes_no_load_a_gainer():
     before, after = (gw.assess(one).loads["outage_hours"].iloc[-1] for one in (study, result.to_study()))
     assert 0.999 * before < after < before
     assert result.work_list()["loads_gaining"].tolist() == [["near"]]
+
+
+@pytest.mark.parametrize(("cost", "is_told"), [(3000, False), (4_000_000, True)])
+def test_a_purchase_that_saves_next_to_nothing_is_told(cost, is_told):
+    """The switch saves 1,800 a year, and its cost is spread over 20."""
+    notes = " ".join(gw.invest(feeder(SWITCH | {"cost": cost}), budget=cost, order=1).notes)
+    assert (
+        f"{cost:,} of the budget goes to what saves next to nothing in this plan: switch at L2." in notes
+    ) == is_told

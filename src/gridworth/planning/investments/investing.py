@@ -27,6 +27,7 @@ from gridworth.study.costs import prices_interruptions
 from gridworth.study.placeholder_offers import PLACEHOLDER
 
 _FRONT_WORK = 1_000_000  # plans x components, up to which the whole front is listed
+_TRIFLE = 0.01  # of an investment's yearly cost
 _MOVE_COLUMNS = ["close", "open", "interruption_cost_saved", "saifi_saved", "saidi_saved"]
 _NO_OFFERS = (
     "The study has no offers. Add a table named investments, with the columns id, applies_to, adds and cost: the row "
@@ -88,7 +89,7 @@ def invest(
         # A plan without its savings is of little use, so they may take a moment beyond a very short limit.
         table = accounts.accounts(full, found[0][0].plan, Deadline(max(deadline.left, 2.0)))
         listed, rows = {found[0][0].plan: table}, [table.astype(object).where(table.notna(), None).to_dict("records")]
-        notes += table.attrs["notes"]
+        notes += [*table.attrs["notes"], *(_on_trifles(table) if goal.kind == "budget" else ())]
     if open_points and any(
         offers.state.is_open
     ):  # the bounds hold for these open points, and others were asked about too
@@ -121,6 +122,19 @@ def _goal(study: Study, question: Question, order: int) -> Goal:
 
 def _row(number: int, outcome: Outcome, proof: Proof, investments: list[Any]) -> dict[str, Any]:
     return {"id": number, **outcome.figures, **proof._asdict(), "investments": investments}
+
+
+def _on_trifles(work_list: pd.DataFrame) -> Iterator[str]:
+    """The least interruption cost takes whatever saves anything, for as long as the money lasts."""
+    idle = work_list[work_list["saving"].clip(lower=0) < _TRIFLE * work_list["yearly_cost"]]
+    if len(idle):
+        places = idle["component"].fillna(idle["at"])
+        named = [f"{name} at {place}" for name, place in zip(idle["investment"], places, strict=True)]
+        more = f" and {len(named) - 3:,} more" if len(named) > 3 else ""
+        yield (
+            f"{idle['cost'].sum():,.0f} of the budget goes to what saves next to nothing in this plan: "
+            f"{', '.join(named[:3])}{more}. Lower the budget, or use a scale of 1 for the investments that pay."
+        )
 
 
 def _notes(full: FullModel, found: list[tuple[Outcome, Proof]], open_points: bool, moved: bool) -> Iterator[str]:
