@@ -138,6 +138,11 @@ def test_two_ways_of_watching_do_not_find_the_same_wear_twice():
     assert len(gw.schedule(watched(("pin", "L1", "round"), ("pin", "L1", "sensor"))).actions) == 2
 
 
+def test_room_for_more_actions_than_there_are_keeps_the_bound():
+    plan = gw.schedule(watched().replace(settings={"horizon_months": 240, "max_actions": 10**6}))
+    assert (len(plan.actions), plan.status) == (1, "optimal")
+
+
 def test_a_sensor_is_renewed_when_it_wears_out():
     plan = gw.schedule(watched(("pin", "L1", "sensor", 1), lasts_years=1))
     assert plan.actions[["action", "month"]].to_numpy().tolist() == [["sensor", 1], ["sensor", 13]]

@@ -58,14 +58,15 @@ def notes_on_study(objective: Objective, planner: Planner) -> list[str]:
 def notes_on_plan(objective: Objective, solution: Solution) -> list[str]:
     choices, schedule = objective.choices, solution.best.schedule
     plan, option, month = choices.actions(schedule)
-    spent = ((schedule >= 0).sum(axis=1) == choices.asked_most)[plan]
+    most = choices.study.settings["max_actions"]
+    spent = ((schedule >= 0).sum(axis=1) == most)[plan]
     is_last = np.append(plan[1:] != plan[:-1], True)[: len(plan)]
     lapses = month + choices.lasts[option] < choices.months
     notes = []
     if count := np.count_nonzero(spent & is_last & lapses):
         notes.append(
             f"On {count:,} of the components an action wears off within the horizon and is not repeated, since "
-            f"max_actions is {choices.asked_most}. Raise it to let actions recur."
+            f"max_actions is {most}. Raise it to let actions recur."
         )
     return _compounding(choices, schedule) + _worked_on_together(choices, schedule) + notes
 

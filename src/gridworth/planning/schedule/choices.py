@@ -19,7 +19,7 @@ from gridworth.tables.findings import quoted
 Flags = NDArray[np.bool_]
 
 FOR_EVER = 10**6  # months
-_MOST_HISTORIES = 4000
+_MOST_HISTORIES, _MOST_ACTIONS = 4000, 120
 _HOURS_OF_LONGEST_MONTH = 744
 
 
@@ -58,7 +58,8 @@ class Choices:
         pins = np.bincount(self.owner[self.required], minlength=len(self.components))
         self.duty: Ints = np.maximum(self.fewest, pins)
         self._check_counts()
-        self.asked_most: int = min(settings["max_actions"], self.months)
+        room = np.bincount(self.owner, np.where(self.once, 1, np.ceil(self.months / self.pause)))
+        self.asked_most: int = min(settings["max_actions"], self.months, int(max(room.max(initial=1), self.fewest)))
         self.most = self._searchable(int(np.bincount(self.owner[~self.required]).max(initial=0)))
 
     def of_action(self, name: str) -> Floats:
@@ -116,10 +117,10 @@ class Choices:
 
     def _searchable(self, options: int) -> int:
         """The most actions on one component for which every combination can be tried."""
-        most = self.asked_most
+        most = min(self.asked_most, int(self.duty.max(initial=_MOST_ACTIONS)))
         while most > 1 and math.comb(options + most, most) > _MOST_HISTORIES:
             most -= 1
-        reason = f"With {options} actions to choose from, at most {most} on one component can be searched"
+        reason = f"With {options} to choose from, at most {most} actions on one component can be searched"
         if most < self.duty.max(initial=0):
             raise GridworthError(f"{reason}, and min_actions or the pins ask for {self.duty.max()}.")
         if most < self.asked_most:
