@@ -102,6 +102,14 @@ def test_heuristics_on_the_analysis_and_the_simulation(chain, method, years):
     assert gw.optimize(chain, method, budget=60, simulated_years=years).plans["maintenance_cost"].item() == 50
 
 
+@pytest.mark.parametrize("method", ["agebom", "epso"])
+def test_heuristics_on_simulated_saidi(chain, method):
+    for scale in (1, 1000):
+        exact = gw.optimize(chain, scale=scale, saidi_weight=1).plans["levels"].item()
+        found = gw.optimize(chain, method, scale=scale, saidi_weight=1, simulated_years=1000).plans["levels"].item()
+        assert found == exact == ({} if scale == 1 else {"A": "more", "B": "more"})
+
+
 def test_epso_converges_on_simulations():
     """One simulation of 500 years errs by more than any one change is worth."""
     study = gw.read_study("example:rbts-bus2")

@@ -86,8 +86,8 @@ def optimize(
         _check_choice("start", start, STARTS)
         if method != "epso":
             raise GridworthError("Only the method epso takes a start.")
-    if simulated_years and (method == "exact" or (method == "agebom" and not measure.mix[COST])):
-        raise GridworthError("Only epso, and agebom with interruption cost as its measure, can run on simulations.")
+    if simulated_years and method == "exact":
+        raise GridworthError("Only the methods agebom and epso can run on simulations.")
     if (not measure.mix[COST] or set(question.targets) - {"measure"}) and not study.column("loads", "customers").any():
         raise GridworthError("The loads have no customers, so there is no SAIFI or SAIDI to optimise.")
 

@@ -5,7 +5,6 @@ import numpy as np
 from gridworth.arrays import Floats
 from gridworth.planning.policy.choices import Plan
 from gridworth.planning.policy.problem import Problem
-from gridworth.reliability.worth import COST
 
 _MOST_SECONDS = 3 * 3600.0  # of one simulation
 
@@ -33,7 +32,7 @@ class Analysis:
 
 
 class Simulated(Analysis):
-    """The hazard index is taken as caused cost over failure rate.
+    """The hazard index is taken as the measure that a component causes, over its failure rate.
 
     One simulation's noise is far larger than the difference between two good plans. So plans are compared by the
     analysis, as a control variate, corrected by how much more each component caused in all the simulations so far than
@@ -54,10 +53,12 @@ class Simulated(Analysis):
         self._runs, self._blame = 0, self._stage.blame
         self._excess, self._exposure = np.zeros((2, self._blame.max(initial=0) + 1))
 
-    def _run(self, plan: Plan, seed: int) -> tuple[Floats, Floats]:
+    def _caused(self, plan: Plan, seed: int) -> Floats:
         from gridworth.simulation.running import yearly_means
 
-        return yearly_means(self._stage, *self.problem.choices.causes(self.problem.model, plan), self._years, seed)
+        problem, counted = self.problem, self.problem.mix != 0
+        _, caused = yearly_means(self._stage, *problem.choices.causes(problem.model, plan), self._years, seed)
+        return np.asarray(caused[: len(self._excess), counted] @ problem.mix[counted])
 
     def _fault_rate(self, plan: Plan) -> Floats:
         problem = self.problem
@@ -66,17 +67,12 @@ class Simulated(Analysis):
     def learn(self, plan: Plan) -> bool:
         problem, choices, blame, count = self.problem, self.problem.choices, self._blame, len(self._excess)
         self._runs += 1
-        sums, caused = self._run(plan, self._seed + self._runs)
         # An overlap is in the slopes of both its causes, and is caused by one: it counts half beside a single failure.
         rate, repair = choices.causes(problem.model, plan)
         alone = problem.evaluator.gradient(1e-9 * rate, repair).by_rate @ problem.mix
         rate = self._fault_rate(plan)
         expected = np.bincount(blame, rate * (super().slopes(plan)[0] + alone) / 2, count)
-        measured = caused[:count, problem.mix != 0] @ problem.mix[problem.mix != 0]
-        if np.isfinite(measured).all():
-            self._excess += measured - expected
-        else:  # the measure is not known by component, so all share the difference in proportion
-            self._excess += expected * (sums @ problem.mix / (problem.sums(plan) @ problem.mix or 1.0) - 1)
+        self._excess += self._caused(plan, self._seed + self._runs) - expected
         self._exposure += np.bincount(blame, rate, count)
         per_failure, owned = self._excess / np.where(self._exposure > 0, self._exposure, np.inf), choices.owner >= 0
         for option, row in enumerate(self.correction):
@@ -89,7 +85,5 @@ class Simulated(Analysis):
         by_rate, by_repair = super().slopes(plan)
         blame, rate = self._blame, self._fault_rate(plan)
         failing = rate > 0
-        by_rate[failing] = (
-            self._run(plan, self._seed)[1][blame[failing], COST] / np.bincount(blame, rate)[blame[failing]]
-        )
+        by_rate[failing] = self._caused(plan, self._seed)[blame[failing]] / np.bincount(blame, rate)[blame[failing]]
         return by_rate, by_repair
