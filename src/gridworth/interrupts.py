@@ -2,7 +2,7 @@
 
 KeyboardInterrupt cannot do that. Python raises it only between its own steps, so not in a kernel or in HiGHS, and
 inside Numba's compiler it is swallowed or turns into another error. So the process just ends, unless a file is being
-written. A thread ends it where the main one is too busy to.
+written or the work has a result so far. A thread ends it where the main one is too busy to.
 """
 
 import os
@@ -18,10 +18,11 @@ from pathlib import Path
 
 INTERRUPTED = 130
 _GRACE_SECONDS = 0.8  # for the main thread to undo a write, or for a server to close
+_RESULT_SECONDS = 0.9  # more, to give a result so far
 _CLEAR_LINE_AND_SHOW_CURSOR = b"\r\x1b[2K\x1b[?25h"  # a progress bar hides the cursor
 
 _scratch_folders: list[Path] = []
-_interrupted = threading.Event()
+_interrupted, _stoppable = threading.Event(), threading.Event()
 _leaving = threading.Lock()
 
 
@@ -45,19 +46,35 @@ def exit_if_interrupted() -> None:
 @contextmanager
 def removed_on_interrupt(folder: Path) -> Iterator[None]:
     """Within the block Ctrl-C raises KeyboardInterrupt, so that it can undo its work. `folder` goes in any case."""
+    is_result_so_far = _interrupted.is_set()
     _scratch_folders.append(folder)
     try:
         yield
     finally:
-        exit_if_interrupted()
+        if not is_result_so_far:
+            exit_if_interrupted()
         _scratch_folders.remove(folder)
+
+
+@contextmanager
+def result_so_far() -> Iterator[None]:
+    """For work that answers KeyboardInterrupt with a result. The command gets a moment to give it before it ends."""
+    _stoppable.set()
+    try:
+        yield
+    except BaseException:
+        exit_if_interrupted()
+        raise
+    finally:
+        if not _interrupted.is_set():
+            _stoppable.clear()
 
 
 def _on_signal(number: int, frame: object) -> None:
     if _interrupted.is_set():  # a second Ctrl-C must not break off the undoing
         return
     _interrupted.set()
-    if not _scratch_folders:
+    if not _scratch_folders and not _stoppable.is_set():
         _leave()
     sys.unraisablehook = lambda unraisable: None
     raise KeyboardInterrupt
@@ -66,7 +83,7 @@ def _on_signal(number: int, frame: object) -> None:
 def _watch(receiver: socket.socket) -> None:
     while received := receiver.recv(64):
         if signal.SIGINT in received:
-            time.sleep(_GRACE_SECONDS)
+            time.sleep(_GRACE_SECONDS + _RESULT_SECONDS * _stoppable.is_set())
             _leave()
 
 

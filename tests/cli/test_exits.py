@@ -1,5 +1,6 @@
 """However a command is stopped, it says so in a line and leaves no half-written file."""
 
+import json
 import os
 import signal
 import subprocess
@@ -62,6 +63,29 @@ def test_ctrl_c(work, writing, tmp_path):
         finally:
             process.kill()
     assert (list(tmp_path.iterdir()), target.read_text()) == ([target], "old")
+
+
+SIMULATION = """
+import contextlib, signal
+import gridworth.cli.commands.simulate
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+gridworth.cli.commands.simulate.progress_bar = lambda name: contextlib.nullcontext(
+    lambda share: signal.raise_signal(signal.SIGINT)
+)
+gridworth.interrupts._RESULT_SECONDS = 60  # the machine may be busy
+gridworth.cli.main()
+"""
+
+
+@posix_only
+def test_ctrl_c_in_a_simulation_gives_the_result_so_far(tmp_path):
+    line = [sys.executable, "-c", SIMULATION, "simulate", "example:rbts-bus2", "--years", "1e9", "--json"]
+    finished = subprocess.run([*line, "-o", tmp_path / "loads.csv"], capture_output=True, text=True)
+    result = json.loads(finished.stdout)
+    assert (finished.returncode, finished.stderr.splitlines()[-1]) == (130, "Interrupted.")
+    assert f"Stopped by the user after {result['years']:,} years." in result["notes"]
+    assert [len(path.read_text().splitlines()) for path in tmp_path.iterdir()] == [1 + 22]
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")

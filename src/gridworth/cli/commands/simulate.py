@@ -16,6 +16,7 @@ from gridworth.cli.options import (
     parse_share,
 )
 from gridworth.cli.output import print_figures, print_json, print_table, progress_bar, save_table, warn
+from gridworth.interrupts import result_so_far
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,7 +55,7 @@ def simulate(
     check_outputs(output, study=opened)
     from gridworth import simulation
 
-    with progress_bar("Simulating") as progress:
+    with progress_bar("Simulating") as progress, result_so_far():
         result = simulation.simulate(
             opened,
             years,  # type: ignore[arg-type]  # a whole float is accepted, and any other refused
