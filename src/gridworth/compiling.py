@@ -139,7 +139,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         self._done += 1
         if time.monotonic() - self._last_line >= _SECONDS_BETWEEN_LINES:
             self._last_line = time.monotonic()
-            _log.warning("Compiling kernels: %d done, now those of %s.", self._done, module.split(".")[1])
+            _log.warning("Compiling kernels: %d done.", self._done)
 
 
 event.register("numba:compile", _Announcer())

@@ -16,7 +16,8 @@ for name, each in COMMANDS.items():
         for flag in parameter.opts:
             OPTIONS[flag][name] = parameter
 
-SHARES = ("--gap", "--precision", "--rate", "--other-rate", "--growth", "--doubling", "--weight", "--confidence")
+SHARES = ("--gap", "--precision", "--rate", "--other-rate", "--growth", "--doubling", "--weight")
+FACTORS = ("--corrective", "--effect", "--grade-limit")
 AMOUNTS = ("--budget", "--target", "--target-saifi", "--target-saidi")
 
 
@@ -31,9 +32,16 @@ def read(name, flag, text):
     return value[0] if isinstance(value, tuple | list) else value
 
 
-@pytest.mark.parametrize(("name", "flag"), having(*SHARES))
+@pytest.mark.parametrize(("name", "flag"), having(*SHARES, *FACTORS))
 def test_a_share_may_be_a_percentage(name, flag):
     assert read(name, flag, "1%") == read(name, flag, "0.01") == 0.01
+    assert read(name, flag, "150%") == 1.5
+
+
+@pytest.mark.parametrize(("name", "flag"), having(*SHARES))
+def test_a_forgotten_per_cent_sign_is_not_taken_a_hundredfold(command, name, flag):
+    finished = command(name, flag, 20, "--json")
+    assert (finished.status, "Write 20% or 0.2." in finished.json["problems"][0]["message"]) == (2, True)
 
 
 @pytest.mark.parametrize(("name", "flag"), having(*AMOUNTS))
@@ -92,6 +100,35 @@ def test_a_result_file_is_replaced_without_asking_but_an_input_never(command, tm
     assert result.read_bytes().startswith("\ufeffid,probability,frequency,mean_duration\n'=på,0.75".encode())
     assert "is an input" in command("markov", chain, "-o", chain).err
     assert "is a file, not a folder" in command("markov", chain, "-o", chain / "below.csv").err
+
+
+def test_no_result_replaces_a_table_of_any_study(command, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.chdir(tmp_path)
+    command("new", "feeder")
+    before = (tmp_path / "feeder" / "loads.csv").read_bytes()
+    for study, path in (("~/feeder", "~/feeder/loads.csv"), ("example:two-transformers", "feeder/loads.csv")):
+        assert command("assess", study, "-o", path).status == 2
+    assert (tmp_path / "feeder" / "loads.csv").read_bytes() == before
+    for path in ("~/results/loads.csv", "~/results/components.csv", "results/loads.csv", "~old.csv"):
+        assert command("assess", "feeder", "-o", path).status == 0
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["feeder", "results", "~old.csv"]
+
+
+@pytest.mark.parametrize("line", [["history", "unread.csv", "--customers", 1], ["lifetimes", "unread.csv"]])
+def test_a_page_is_checked_before_any_work(command, line, tmp_path):
+    (tmp_path / "page.html").mkdir()
+    assert "is a folder" in command(*line, "-o", tmp_path / "page.html").err
+
+
+@pytest.mark.parametrize("name", ["optimize", "invest"])
+def test_of_a_front_the_plan_of_least_total_cost_is_written(command, name, tmp_path):
+    command("new", tmp_path / "feeder")
+    finished = command(name, tmp_path / "feeder", "-o", tmp_path / "default.csv", "--json")
+    best = min(finished.json["plans"], key=lambda plan: plan["total_cost"])
+    command(name, tmp_path / "feeder", "-o", tmp_path / "chosen.csv", "--plan", best["id"])
+    assert "least total cost" in finished.err
+    assert (tmp_path / "default.csv").read_bytes() == (tmp_path / "chosen.csv").read_bytes()
 
 
 def test_plain_ascii_needs_no_byte_order_mark(tmp_path):

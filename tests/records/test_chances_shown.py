@@ -1,7 +1,7 @@
 import pytest
 
 import gridworth as gw
-from gridworth.cli.records import chances_of, print_chances, with_chances
+from gridworth.cli.chances import chances_of, print_chances, with_chances
 
 
 @pytest.mark.parametrize("planner", ["optimize", "schedule", "invest"])

@@ -1,6 +1,7 @@
 """The `gridworth` command: a command line in; tables, JSON, files and an exit status out. It calculates nothing.
 
-Each module of `commands` adds its own with `register`. Read `options.py` first, for what they share.
+Each module of `commands` adds its own with `register`. Read `options.py` first, for the options that they share.
+`paths.py` checks the outputs before any work, and `output.py` prints.
 """
 
 import gc

@@ -1,9 +1,7 @@
 """Arguments and options that several commands take. An option of the same name behaves alike in all of them."""
 
 import math
-import os
 import re
-from collections.abc import Iterable
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -11,13 +9,19 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from gridworth.cli.output import warn
-from gridworth.errors import GridworthError
 
 if TYPE_CHECKING:
     from gridworth.study import Study
 
 StudyArgument = Annotated[
     str, typer.Argument(metavar="STUDY", help="A folder of CSV files, an .xlsx workbook, or example:NAME.")
+]
+TargetArgument = Annotated[
+    str, typer.Argument(metavar="PATH", help="A folder for CSV files, or a workbook's name that ends in .xlsx.")
+]
+MappingOption = Annotated[
+    Path | None,
+    typer.Option("--mapping", metavar="FILE", help="A TOML file with the source's headings, codes and units."),
 ]
 OrderOption = Annotated[int, typer.Option(min=1, max=3, help="How many components may be out at once.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
@@ -39,16 +43,25 @@ _SECONDS_IN = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600}
 STUDIES = "Studies"
 ANALYSIS = "Analysis"
 PLANNING = "Planning"
+RECORDS = "Records"
 TOOLBOX = "Toolbox"
 
 
-def parse_share(given: str | float) -> float:
+def parse_factor(given: str | float) -> float:
     text = str(given)
     number = text.strip().removesuffix("%")
     try:
         return float(Decimal(number).scaleb(-2 if "%" in text else 0))
     except (ArithmeticError, ValueError):
         raise typer.BadParameter(f"'{text}' is not a number. Write 0.07 or 7%.") from None
+
+
+def parse_share(given: str | float) -> float:
+    """A share above 1 needs its per cent sign: whoever types 20 most likely means 20 %."""
+    share = parse_factor(given)
+    if 1 < abs(share) < math.inf and "%" not in str(given):
+        raise typer.BadParameter(f"{share:g} means {100 * share:,g} %. Write {share:g}% or {share / 100:g}.")
+    return share
 
 
 def parse_amount(given: str | float) -> float | str:
@@ -76,6 +89,11 @@ def parse_seconds(given: str | float) -> float:
 def share_option(help: str, *names: str) -> Any:
     """For `Annotated[float, ...]`: a share, typed as 0.01 or 1%."""
     return typer.Option(*names, parser=parse_share, metavar="SHARE", help=help)
+
+
+def factor_option(help: str) -> Any:
+    """For `Annotated[float, ...]`: a multiplier, typed as 1.5 or 150%."""
+    return typer.Option(parser=parse_factor, metavar="FACTOR", help=help)
 
 
 def amount_option(help: str, *names: str) -> Any:
@@ -107,49 +125,3 @@ def open_study(location: str) -> "Study":
     study = read_study(location)
     warn(study.warnings)
     return study
-
-
-def check_outputs(
-    *tables: Path | None,
-    study: "Study | None" = None,
-    inputs: Iterable[str | Path | None] = (),
-    write_study: Path | None = None,
-    overwrite: bool = False,
-) -> None:
-    """Refuse, before any work, CSV `tables` and a new study that could not be written or would replace an input."""
-    outputs = [path for path in (*tables, write_study) if path is not None]
-    read = [Path(path) for path in inputs if path]
-    folders = [path for path in (study.path if study else None, write_study) if path]
-    for index, path in enumerate(outputs):
-        if any(_same(path, other) for other in outputs[:index]):
-            raise GridworthError(f"Cannot write {path}: it is given for two outputs. Give each its own name.")
-        if any(_same(path, other) for other in read):
-            raise GridworthError(f"Cannot write {path}: it is an input. Choose another name.")
-        _check_folder(path)
-    for path in filter(None, tables):
-        if path.suffix.lower() != ".csv":
-            raise GridworthError(f"Cannot write {path}: give a name with the ending .csv.")
-        if os.path.isdir(path):
-            raise GridworthError(f"Cannot write {path}: it is a folder. Give the name of a file.")
-        if any(_same(Path(os.path.realpath(path)).parent, folder) for folder in folders):
-            raise GridworthError(f"Cannot write {path}: it would lie among the study's tables. Choose another folder.")
-    if write_study is not None:
-        from gridworth.study.saving.writing import check_target
-
-        if study and study.path and _same(write_study, study.path):
-            raise GridworthError(f"Cannot write {write_study}: it is the study that is read. Choose another place.")
-        check_target(write_study, overwrite)
-
-
-def _same(one: Path, other: Path) -> bool:
-    first, second = (os.path.normcase(os.path.realpath(os.path.expanduser(path))) for path in (one, other))
-    return first == second or (os.path.exists(first) and os.path.exists(second) and os.path.samefile(first, second))
-
-
-def _check_folder(path: Path) -> None:
-    """The nearest folder above `path` that exists must take new files."""
-    above = next(filter(os.path.exists, Path(os.path.abspath(os.path.expanduser(path))).parents), path)
-    if not os.path.isdir(above):
-        raise GridworthError(f"Cannot write {path}: {above} is a file, not a folder. Choose another place.")
-    if not os.access(above, os.W_OK):
-        raise GridworthError(f"Cannot write {path}: you may not write in {above}. Choose another place.")

@@ -17,6 +17,7 @@ from rich.progress import Progress
 from rich.table import Table
 from rich.text import Text
 
+from gridworth.cli.paths import expanded
 from gridworth.errors import GridworthError, InputError, Problem
 from gridworth.files import write_csv
 from gridworth.progress import shown_by
@@ -36,9 +37,9 @@ def print_json(result: Any) -> None:
 
 
 def save_table(frame: "pd.DataFrame", path: Path | None) -> None:
-    """Write the table of `-o`, where that is given. `options.check_outputs` has looked at the path."""
+    """Write the table of `-o`, where that is given. `paths.check_outputs` has looked at the path."""
     if path is not None:
-        write_csv(frame, path.expanduser())
+        write_csv(frame, expanded(path))
 
 
 def format_value(value: Any) -> str:

@@ -11,11 +11,11 @@ from gridworth.cli.options import (
     OrderOption,
     StudyArgument,
     TopOption,
-    check_outputs,
     open_study,
     output_option,
 )
 from gridworth.cli.output import print_figures, print_json, print_table, save_table, warn
+from gridworth.cli.paths import check_outputs
 
 
 def assess(

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from gridworth.cli.options import TOOLBOX, JsonOption, TopOption, check_outputs, output_option
+from gridworth.cli.options import TOOLBOX, JsonOption, TopOption, output_option
 from gridworth.cli.output import print_figures, print_json, print_table, save_table, warn
+from gridworth.cli.paths import check_outputs
 from gridworth.errors import GridworthError
 
 

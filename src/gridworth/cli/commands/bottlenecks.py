@@ -10,11 +10,11 @@ from gridworth.cli.options import (
     JsonOption,
     StudyArgument,
     TopOption,
-    check_outputs,
     open_study,
     output_option,
 )
 from gridworth.cli.output import print_json, print_table, progress_bar, save_table, warn
+from gridworth.cli.paths import check_outputs
 
 
 def bottlenecks(

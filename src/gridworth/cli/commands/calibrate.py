@@ -5,18 +5,20 @@ from typing import Annotated
 import typer
 
 from gridworth.cli.options import (
+    RECORDS,
     JsonOption,
+    MappingOption,
     OrderOption,
     OutputOption,
     OverwriteOption,
     StudyArgument,
     TopOption,
     WriteStudyOption,
-    check_outputs,
     open_study,
 )
 from gridworth.cli.output import print_json, print_table, save_table, warn
-from gridworth.cli.records import RECORDS, ColumnOption, LogArgument, MappingOption
+from gridworth.cli.paths import check_outputs
+from gridworth.cli.records import ColumnOption, LogArgument
 
 
 def calibrate(

@@ -1,17 +1,9 @@
 """`gridworth check`."""
 
-from pathlib import Path
-from typing import Annotated
-
 import typer
 
-from gridworth.cli.options import STUDIES, JsonOption, StudyArgument
+from gridworth.cli.options import STUDIES, JsonOption, MappingOption, StudyArgument
 from gridworth.cli.output import print_figures, print_json, warn
-
-MappingOption = Annotated[
-    Path | None,
-    typer.Option("--mapping", metavar="FILE", help="A TOML file with the source's headings, codes and units."),
-]
 
 
 def check(location: StudyArgument, mapping: MappingOption = None, as_json: JsonOption = False) -> None:

@@ -12,12 +12,12 @@ from gridworth.cli.options import (
     JsonOption,
     OrderOption,
     TopOption,
-    check_outputs,
     open_study,
     output_option,
     parse_share,
 )
 from gridworth.cli.output import print_json, print_table, progress_bar, save_table, warn
+from gridworth.cli.paths import check_outputs
 from gridworth.errors import GridworthError
 
 if TYPE_CHECKING:

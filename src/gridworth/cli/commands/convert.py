@@ -4,9 +4,7 @@ import os
 
 import typer
 
-from gridworth.cli.commands.check import MappingOption
-from gridworth.cli.commands.new import TargetArgument
-from gridworth.cli.options import STUDIES, JsonOption, OverwriteOption, StudyArgument
+from gridworth.cli.options import STUDIES, JsonOption, MappingOption, OverwriteOption, StudyArgument, TargetArgument
 from gridworth.cli.output import print_json, warn
 from gridworth.errors import GridworthError
 

@@ -4,9 +4,10 @@ from typing import Annotated
 
 import typer
 
-from gridworth.cli.options import JsonOption, TopOption, check_outputs
+from gridworth.cli.options import RECORDS, JsonOption, MappingOption, TopOption
 from gridworth.cli.output import print_json, print_table, warn
-from gridworth.cli.records import RECORDS, ColumnOption, LogArgument, MappingOption, TableOrPageOption, save, table_path
+from gridworth.cli.paths import check_outputs
+from gridworth.cli.records import ColumnOption, LogArgument, TableOrPageOption, save
 from gridworth.errors import GridworthError
 
 _INDICES = ["saifi", "saidi", "caidi", "maifi"]
@@ -25,7 +26,7 @@ def history(
     as_json: JsonOption = False,
 ) -> None:
     """Compute the IEEE 1366 indices from an outage log, with and without major event days."""
-    check_outputs(table_path(output), inputs=[log, mapping])
+    check_outputs(output, inputs=[log, mapping], pages=True)
     from gridworth import records
 
     result = records.history(

@@ -1,14 +1,14 @@
 """`gridworth import`."""
 
-import os
 import textwrap
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from gridworth.cli.options import STUDIES, JsonOption, OverwriteOption, check_outputs
+from gridworth.cli.options import STUDIES, JsonOption, OverwriteOption
 from gridworth.cli.output import print_json, warn
+from gridworth.cli.paths import check_outputs, expanded
 from gridworth.errors import Problem
 
 _WIDTH = 110
@@ -45,11 +45,11 @@ def import_network(
     from gridworth.importers.network import WARNING
     from gridworth.study import write_study
 
-    source, target, draft = Path(os.path.expanduser(file)), Path(os.path.expanduser(output)), None
+    source, target, draft = expanded(Path(file)), expanded(Path(output)), None
     is_gis = format_of(source) == GIS
     check_outputs(inputs=[source, mapping], write_study=target, overwrite=overwrite)
     if is_gis:
-        map, draft = map or beside(target, "map.gpkg"), beside(target, "mapping.toml")
+        map, draft = expanded(map) if map else beside(target, "map.gpkg"), beside(target, "mapping.toml")
     study = import_study(
         source,
         mapping,

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from gridworth.cli.chances import chances_of, print_chances, with_chances
 from gridworth.cli.options import (
     PLANNING,
     Amount,
@@ -18,10 +19,9 @@ from gridworth.cli.options import (
     TopOption,
     WriteStudyOption,
     amount_option,
-    check_outputs,
 )
 from gridworth.cli.output import print_json, print_table, progress_bar, save_table, warn
-from gridworth.cli.records import chances_of, print_chances, with_chances
+from gridworth.cli.paths import check_outputs
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,9 +4,18 @@ from typing import Annotated
 
 import typer
 
-from gridworth.cli.options import JsonOption, OverwriteOption, TopOption, WriteStudyOption, check_outputs, open_study
+from gridworth.cli.options import (
+    RECORDS,
+    JsonOption,
+    MappingOption,
+    OverwriteOption,
+    TopOption,
+    WriteStudyOption,
+    open_study,
+)
 from gridworth.cli.output import print_json, print_table, warn
-from gridworth.cli.records import RECORDS, ColumnOption, MappingOption, TableOrPageOption, save, table_path
+from gridworth.cli.paths import check_outputs
+from gridworth.cli.records import ColumnOption, TableOrPageOption, save
 from gridworth.errors import GridworthError
 
 _SHORT = {"weibull_shape": "shape", "weibull_scale_years": "scale"}
@@ -35,7 +44,7 @@ def lifetimes(
         raise GridworthError("Give --study and --write-study together: the study to put the curves in, and its copy.")
     opened = open_study(study) if study else None
     inputs = [assets, mapping]
-    check_outputs(table_path(output), study=opened, inputs=inputs, write_study=write_study, overwrite=overwrite)
+    check_outputs(output, study=opened, inputs=inputs, write_study=write_study, overwrite=overwrite, pages=True)
     import gridworth as gw
     from gridworth import records
 

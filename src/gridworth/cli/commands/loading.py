@@ -13,12 +13,12 @@ from gridworth.cli.options import (
     StudyArgument,
     TopOption,
     WriteStudyOption,
-    check_outputs,
     open_study,
     output_option,
     share_option,
 )
 from gridworth.cli.output import print_json, print_table, save_table, warn
+from gridworth.cli.paths import check_outputs
 
 _INDICES = ["saifi", "saidi", "eens_kwh", "interruption_cost"]
 

@@ -4,12 +4,9 @@ from typing import Annotated
 
 import typer
 
-from gridworth.cli.options import STUDIES, JsonOption, OverwriteOption
+from gridworth.cli.options import STUDIES, JsonOption, OverwriteOption, TargetArgument
 from gridworth.cli.output import print_json
 
-TargetArgument = Annotated[
-    str, typer.Argument(metavar="PATH", help="A folder for CSV files, or a workbook's name that ends in .xlsx.")
-]
 PresetOption = Annotated[
     list[str] | None,
     typer.Option(

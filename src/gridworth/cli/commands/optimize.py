@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from gridworth.cli.chances import chances_of, print_chances, with_chances
 from gridworth.cli.options import (
     PLANNING,
     Amount,
@@ -18,12 +19,12 @@ from gridworth.cli.options import (
     TopOption,
     WriteStudyOption,
     amount_option,
-    check_outputs,
+    factor_option,
     open_study,
     output_option,
 )
 from gridworth.cli.output import print_json, print_table, progress_bar, save_table, warn
-from gridworth.cli.records import chances_of, print_chances, with_chances
+from gridworth.cli.paths import check_outputs
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 
 _ONLY_CHANGES = "Maintenance and totals are changes from today, as the study lacks some of today's preventive_cost."
 _LOSERS_SHOWN = 5
+_DEFAULT_PLAN = "least_total_cost"
 
 
 def optimize(
@@ -96,6 +98,10 @@ def optimize(
             progress=progress,
         )
     warn(result.notes)
+    has_default = any(_DEFAULT_PLAN in labels for labels in result.plans["labels"])
+    if plan is None and (output or loads or write_study) and len(result.plans) > 1 and has_default:
+        plan = _DEFAULT_PLAN
+        warn(["Writing the plan of the least total cost. --plan ID writes another."])
     is_chosen = plan or output or loads or write_study or (len(result.plans) == 1 and not as_json)
     if is_chosen:
         work_list, by_load = result.work_list(plan), result.loads(plan)
@@ -187,11 +193,9 @@ def _print_work(work_list: "pd.DataFrame", by_load: "pd.DataFrame", top: int) ->
 
 def sensitivity(
     study: StudyArgument,
-    corrective: Annotated[
-        list[float] | None, typer.Option(metavar="FACTOR", help="Multiplies corrective costs; may be repeated.")
-    ] = None,
+    corrective: Annotated[list[float] | None, factor_option("Multiplies corrective costs; may be repeated.")] = None,
     effect: Annotated[
-        list[float] | None, typer.Option(metavar="FACTOR", help="Multiplies the share of failures that levels prevent.")
+        list[float] | None, factor_option("Multiplies the share of failures that levels prevent.")
     ] = None,
     time_limit: TimeLimitOption = None,
     output: OutputOption = None,

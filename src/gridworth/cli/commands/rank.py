@@ -11,11 +11,11 @@ from gridworth.cli.options import (
     OrderOption,
     StudyArgument,
     TopOption,
-    check_outputs,
     open_study,
     output_option,
 )
 from gridworth.cli.output import print_figures, print_json, print_table, progress_bar, save_table, warn
+from gridworth.cli.paths import check_outputs
 
 MeasureOption = Annotated[str, typer.Option(metavar="KEY", help="A key of the system's indices, such as saidi.")]
 Filter = Annotated[list[str] | None, typer.Option(metavar="NAME", help="Keep only these; may be repeated.")]

@@ -10,11 +10,11 @@ from gridworth.cli.options import (
     JsonOption,
     OrderOption,
     TopOption,
-    check_outputs,
     open_study,
     output_option,
 )
 from gridworth.cli.output import print_json, print_table, save_table, warn
+from gridworth.cli.paths import check_outputs
 
 _EFFECTS = ["id", "function", "failure", "failure_rate", "loads", "customers", "hours", "yearly_cost"]
 _DECISIONS = ["id", "failure", "failure_class", "task", "task_cost", "saving", "measure", "reason"]

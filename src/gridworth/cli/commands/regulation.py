@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gridworth.cli.options import TOOLBOX, JsonOption, OrderOption, open_study
+from gridworth.cli.options import TOOLBOX, JsonOption, OrderOption, factor_option, open_study
 from gridworth.cli.output import print_figures, print_json, print_table, warn
 from gridworth.errors import GridworthError
 
@@ -29,7 +29,7 @@ def regulation(
         float | None, typer.Option(help="The value of the network's service, before the deduction.")
     ] = None,
     pass_through_cost: Annotated[float, typer.Option(help="Costs that are taken off the revenue.")] = 0.0,
-    grade_limit: Annotated[float, typer.Option(help="A debiting grade above this risks an inspection.")] = 1.0,
+    grade_limit: Annotated[float, factor_option("A debiting grade above this risks an inspection.")] = 1.0,
     order: OrderOption = 2,
     as_json: JsonOption = False,
 ) -> None:

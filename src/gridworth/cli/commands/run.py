@@ -5,9 +5,18 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gridworth.cli.options import STUDIES, JsonOption, OrderOption, StudyArgument, TimeLimitOption, open_study
+from gridworth.cli.options import (
+    STUDIES,
+    JsonOption,
+    MappingOption,
+    OrderOption,
+    StudyArgument,
+    TimeLimitOption,
+    open_study,
+)
 from gridworth.cli.output import print_figures, print_json, print_table, progress_bar, warn
-from gridworth.cli.records import ColumnOption, MappingOption
+from gridworth.cli.paths import expanded
+from gridworth.cli.records import ColumnOption
 from gridworth.errors import GridworthError
 
 if TYPE_CHECKING:
@@ -44,11 +53,12 @@ def run(
     opened = open_study(study)
     from gridworth import running
 
+    output = expanded(output)
     paths, past = {"report": output / running.PAGE, "results": output / running.WORKBOOK}, None
     if log is not None:
         from gridworth.records import history
 
-        if Path(log).resolve() == paths["results"].resolve():
+        if expanded(Path(log)).resolve() == paths["results"].resolve():
             raise GridworthError(f"Cannot write {paths['results']}: it is the outage log. Choose another folder.")
         if not (customers := float(opened.column("loads", "customers").sum())):
             raise GridworthError("The study's loads have no customers, so the log gives no SAIFI or SAIDI.")

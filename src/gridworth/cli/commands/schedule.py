@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from gridworth.cli.chances import chances_of, print_chances, with_chances
 from gridworth.cli.options import (
     PLANNING,
     Amount,
@@ -16,13 +17,12 @@ from gridworth.cli.options import (
     TimeLimitOption,
     TopOption,
     amount_option,
-    check_outputs,
     open_study,
     output_option,
     share_option,
 )
 from gridworth.cli.output import print_figures, print_json, print_table, progress_bar, save_table, warn
-from gridworth.cli.records import chances_of, print_chances, with_chances
+from gridworth.cli.paths import check_outputs
 from gridworth.errors import GridworthError
 
 if TYPE_CHECKING:

@@ -10,12 +10,12 @@ from gridworth.cli.options import (
     JsonOption,
     StudyArgument,
     TopOption,
-    check_outputs,
     open_study,
     output_option,
-    parse_share,
+    share_option,
 )
 from gridworth.cli.output import print_figures, print_json, print_table, progress_bar, save_table, warn
+from gridworth.cli.paths import check_outputs
 from gridworth.interrupts import result_so_far
 
 if TYPE_CHECKING:
@@ -29,10 +29,7 @@ def simulate(
     years: Annotated[float | None, typer.Option(metavar="N", help="Years to simulate; 1e6 is a million.")] = None,
     seed: Annotated[int | None, typer.Option(help="The same seed gives the same result.")] = None,
     precision: Annotated[
-        float | None,
-        typer.Option(
-            parser=parse_share, metavar="SHARE", help="Run until the standard errors are this small, such as 1%."
-        ),
+        float | None, share_option("Run until the standard errors are this small, such as 1%.")
     ] = None,
     rare: Annotated[bool, typer.Option("--rare", help="Bias failures, for a supply that is seldom lost.")] = False,
     load: Annotated[
