@@ -17,7 +17,7 @@ import pandas as pd
 
 from benchmarks.networks import paired_feeders, radial
 from gridworth.study import Study, read_study, write_study
-from gridworth.tables.reading import read_table
+from gridworth.tables.checked import Sheet
 from gridworth.tables.schema import Column, Table
 
 LOG = Table(
@@ -58,7 +58,7 @@ def log(rows=1_000_000):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "log.csv")
         _apart(_write_log, rows, path)
-        seconds, peak = _apart(read_table, path, LOG)
+        seconds, peak = _apart(Sheet, path, LOG)
         baseline, _ = _apart(_read_log_with_pandas, path)
     print(
         f"A log of {rows:,} rows: read in {seconds:.1f} s and {peak:.0f} MB, "

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from gridworth import InputError, check, read_study
-from gridworth.tables.reading import read_table
+from gridworth.tables.checked import Sheet
 from gridworth.tables.schema import Column, Table
 from tests.study.samples import SAMPLE, assert_same, only_problem, place, save, saved, workbook
 
@@ -103,26 +103,26 @@ def log_workbook(*sheets):
 def test_one_table_reads_alike_from_csv_and_workbook(tmp_path):
     (tmp_path / "log.csv").write_text("Outages\nID;Hours;Start\n7;1,5;31.12.2024\n\n007;2;\n", encoding="utf-16")
     for path in (tmp_path / "log.csv", saved(log_workbook("2024"), tmp_path)):
-        frame, rows = read_table(path, LOG)
-        assert frame[["id", "hours", "cost"]].to_numpy().tolist() == [["7", 1.5, 0], ["007", 2, 0]]
-        assert frame["start"][0] == pd.Timestamp(2024, 12, 31)
-        assert rows.tolist() == [3, 5]
+        sheet = Sheet(path, LOG)
+        assert sheet.frame[["id", "hours", "cost"]].to_numpy().tolist() == [["7", 1.5, 0], ["007", 2, 0]]
+        assert sheet.frame["start"][0] == pd.Timestamp(2024, 12, 31)
+        assert sheet.rows.tolist() == [3, 5]
 
 
 def test_one_table_is_not_guessed_among_sheets(tmp_path):
     with pytest.raises(InputError, match="could each be"):
-        read_table(saved(log_workbook("2023", "2024"), tmp_path), LOG)
-    assert len(read_table(saved(log_workbook("2023", "Log"), tmp_path), LOG)[0]) == 2
+        Sheet(saved(log_workbook("2023", "2024"), tmp_path), LOG)
+    assert len(Sheet(saved(log_workbook("2023", "Log"), tmp_path), LOG).frame) == 2
 
 
 def test_one_table_has_the_problems_and_warnings_of_a_study(tmp_path, caplog):
     (tmp_path / "log.csv").write_text("id,hours,start\na,-1,\nb,1,01/02/2024\n")
     with pytest.raises(InputError) as refusal:
-        read_table(tmp_path / "log.csv", LOG)
+        Sheet(tmp_path / "log.csv", LOG)
     assert list(map(place, refusal.value.problems)) == [("error", "log", 2, "hours"), ("error", "log", 3, "start")]
-    read_table(pd.DataFrame({"id": ["a"], "hours": 1, "costs": 2}), LOG)
+    Sheet(pd.DataFrame({"id": ["a"], "hours": 1, "costs": 2}), LOG)
     assert "Did you mean 'cost'?" in caplog.text
     (tmp_path / "log.ods").touch()
     for path, said in ((tmp_path / "log.ods", "not supported"), (tmp_path, "not a file"), (tmp_path / "no", "no file")):
         with pytest.raises(InputError, match=said):
-            read_table(path, LOG)
+            Sheet(path, LOG)

@@ -6,8 +6,6 @@ import pytest
 
 from gridworth import InputError, check, read_study, write_study
 from gridworth.tables.checked import Sheet
-from gridworth.tables.findings import Findings
-from gridworth.tables.mapping.applying import mapped_frame
 from gridworth.tables.mapping.file import table_mapping
 from gridworth.tables.schema import Column, Table
 
@@ -130,16 +128,17 @@ def test_pairs_name_the_columns_and_totals_are_left_out():
         Sheet(frame, FLOWS, columns=["item"])
 
 
-def test_a_mapped_frame_keeps_its_index():
-    frame = pd.DataFrame({"P": [1.0, 2.0, None], "use": ["no", "yes", "yes"]}, index=[7, 8, 9])
+def test_a_mapping_filters_converts_and_fills_a_frame():
+    frame = pd.DataFrame({"P": [1.0, 2.0, None], "use": ["no", "yes", "yes"]})
     keys = {"columns": {"cost": "P"}, "units": {"cost": "k€"}, "values": {"cost": 5}, "where_not": {"use": "no"}}
-    assert mapped_frame(frame, FLOWS, table_mapping(FLOWS, keys), Findings()).to_dict() == {"cost": {8: 2000, 9: 5}}
+    sheet = Sheet(frame, FLOWS, table_mapping(FLOWS, keys))
+    assert (sheet["cost"].tolist(), sheet.rows.tolist()) == ([2000, 5], [3, 4])
 
 
 def test_meters_are_no_unit_in_a_count():
     log = Table("log", "Outages.", (Column("customers", "number", "How many."),))
     mapping = table_mapping(log, {"columns": {"customers": "Meters"}})
-    assert mapped_frame(pd.DataFrame({"Meters": [40]}), log, mapping, Findings())["customers"].tolist() == [40]
+    assert Sheet(pd.DataFrame({"Meters": [40]}), log, mapping)["customers"].tolist() == [40]
 
 
 @pytest.mark.parametrize(("form", "cell"), [("mm:ss", "90:00"), ("dd:hh:mm", "00:01:30"), ("hh.mm", "1.30")])

@@ -1,7 +1,7 @@
 """Networks from other programs, as studies.
 
 Each format is read into a `network.Network`, which `completion.to_study` completes with what such files lack.
-`formats` chooses the importer for a file.
+Read `network` first. `formats` chooses the importer for a file.
 """
 
 from gridworth.importers.cim import from_cim

@@ -67,7 +67,7 @@ def read_register(
     if by_years:
         lives, last_year, notes = _from_years(sheet, first_year, last_year)
     else:
-        lives, notes = _from_ages(sheet, first_year, last_year)
+        lives, notes = _from_ages(sheet, first_year)
     sheet.finish()
     kept = ~np.isnan(lives.age)
     if not kept.any():
@@ -86,7 +86,7 @@ def _leave_out(sheet: Sheet, age: Floats, reasons: dict[str, Array]) -> tuple[Fl
     return np.where(gone, np.nan, age), notes
 
 
-def _from_ages(sheet: Sheet, first_year: int | None, last_year: int | None) -> tuple[Lives, list[str]]:
+def _from_ages(sheet: Sheet, first_year: int | None) -> tuple[Lives, list[str]]:
     entry, failed = sheet["entry_age"], sheet["failed"]
     late = "entry_age" in sheet.given
     if not late and first_year is not None and "installed" in sheet.given:

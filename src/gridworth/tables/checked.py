@@ -13,7 +13,8 @@ class Sheet:
     """A table whose single cells are sound. `finish` raises `InputError` with all that `refuse` was told.
 
     `given` names the columns that the source has, `rows` holds the row numbers that a spreadsheet shows, and
-    `warnings` those of reading, and after `finish` those of `warn` too. Warnings are also logged.
+    `warnings` those of reading, and after `finish` those of `warn` too. Warnings are also logged. `mapping` and the
+    NAME=HEADER pairs of `columns` tell how a table with other headings is read.
     """
 
     def __init__(

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from gridworth.arrays import Array, to_frame
+from gridworth.arrays import to_frame
 from gridworth.errors import InputError, Problem, did_you_mean
 from gridworth.tables import paths
 from gridworth.tables.extra_rows import drop_labelled_totals
@@ -23,18 +23,6 @@ from gridworth.tables.typed import ParsedTable, notation_of, parse_table, with_d
 from gridworth.tables.untyped import RawTable, folded, from_frame
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
-
-
-def read_table(
-    source: Source, table: Table, mapping: MappingSource | TableMapping | None = None, columns: Pairs = ()
-) -> tuple[pd.DataFrame, Array]:
-    """One table from a CSV file, a workbook or a frame, with every column and its defaults. Warnings are logged.
-
-    Beside it comes the number that a spreadsheet shows for each row, for the caller's own messages. `mapping` and the
-    NAME=HEADER pairs of `columns` tell how a table with other headings is read.
-    """
-    parsed, _ = read_parsed(source, table, mapping, columns)
-    return with_defaults(parsed), parsed.rows
 
 
 def read_parsed(

@@ -1,4 +1,7 @@
-"""pandapower networks."""
+"""A pandapower network or its JSON file in, a study out.
+
+Read `from_pandapower` first. `tables` reads the network's frames, and `branches` and `injections` add their elements.
+"""
 
 import json
 import warnings

@@ -1,4 +1,7 @@
-"""The one description of a study, which drives the reader, the checks, the templates and the reference page."""
+"""The one description of a study, which drives the reader, the checks, the templates and the reference page.
+
+Each topic's file adds its tables, columns and settings as a `base.Topic`. Read `network.py` first.
+"""
 
 from dataclasses import replace
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridworth.arrays import Array, filled, objects, to_frame
+from gridworth.arrays import Array, filled, objects
 from gridworth.errors import InputError, did_you_mean
 from gridworth.tables.findings import Findings, listed, quoted
 from gridworth.tables.headings import Headings, bracketed, is_other_clock, says_no_unit, scale_for, splits
@@ -16,7 +16,7 @@ from gridworth.tables.matching import joined_dates
 from gridworth.tables.schema import NUMERIC, Column, Table
 from gridworth.tables.typed import ParsedTable, notation_of, parse_table
 from gridworth.tables.units import UnitError, parse_unit, unit_of
-from gridworth.tables.untyped import RawTable, Unreadable, distinct_cells, folded, from_frame
+from gridworth.tables.untyped import RawTable, Unreadable, distinct_cells, folded
 from gridworth.tables.values.cells import as_text
 
 
@@ -68,16 +68,6 @@ def parse_mapped(raw: RawTable, table: Table, mapping: TableMapping, findings: F
     )
     raw = apply_mapping(raw, loose, mapping, findings)
     return parse_table(raw, loose, notation_of(raw, loose), findings)
-
-
-def mapped_frame(frame: pd.DataFrame, table: Table, mapping: TableMapping, findings: Findings) -> pd.DataFrame:
-    """The schema's columns that the frame has, typed and converted, with blanks still blank and the frame's index."""
-    own = Findings()
-    parsed = parse_mapped(from_frame(frame.reset_index(drop=True), table.name), table, mapping, own)
-    findings.problems += [problem for problem in own.problems if problem.severity == "error" or problem.row != 1]
-    columns = {name: values for name, values in parsed.as_saved().items() if name in table.names}
-    index = frame.index[parsed.rows - 2]
-    return to_frame(columns, copy=True).set_axis(index) if columns else pd.DataFrame(index=index)
 
 
 def _check_names(table: Table, mapping: TableMapping) -> None:
