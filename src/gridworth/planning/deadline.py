@@ -41,6 +41,11 @@ class Deadline:
         part._whole = self
         return part
 
+    def take_the_rest(self) -> None:
+        """Begin a part anew with all the time that its whole has left, for a search that goes on to another task."""
+        assert self._whole is not None
+        self._end, self.ran_out = self._whole._end, False
+
     @property
     def notes(self) -> list[str]:
         return [RAN_OUT] if self.ran_out else []

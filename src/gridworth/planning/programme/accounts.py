@@ -82,7 +82,7 @@ class Accounts:
         own = nothing = schedule.years
         if self._model is not self._today:  # the schedule's own baseline has the earlier steps in it
             bare = self._today.study.replace(actions=None, decisions=None)
-            nothing = schedule_model(replace(self._today, study=bare)).years
+            nothing = schedule_model(replace(self._today, study=bare)).schedule.years
         to_year = 12 / own["months"]
         self._years = own[["year", "action_cost", "saifi", "saidi"]].assign(
             interruption_cost=(own["interruption_cost"] - own["work_outage_cost"]) * to_year,

@@ -16,8 +16,9 @@ from gridworth.planning.policy.results import Optimization
 from gridworth.planning.programme.accounts import Accounts
 from gridworth.planning.programme.levels import recommended, with_safe_plan
 from gridworth.planning.programme.results import INVESTMENTS, POLICY, SCHEDULE, Programme
+from gridworth.planning.schedule.curves import curves_through
 from gridworth.planning.schedule.results import Schedule, Sweep
-from gridworth.planning.schedule.scheduling import schedule_model, sweep_model
+from gridworth.planning.schedule.scheduling import schedule_model
 from gridworth.reliability.assessment import Assessment, assess
 from gridworth.study.placeholder_offers import PLACEHOLDER
 
@@ -81,19 +82,17 @@ def make_programme(
 
     if SCHEDULE not in skip and len(model.study.column("actions", "id")):
         part = deadline.part(_TIME_SHARES[SCHEDULE])
-        schedule = schedule_model(model, deadline=part, today=today, progress=lambda share: progress(0.5 + 0.2 * share))
+        schedule, search, solution = schedule_model(
+            model, deadline=part, today=today, progress=lambda share: progress(0.5 + 0.2 * share)
+        )
         schedule = replace(schedule, plan=recommended(policy) if policy else None)
         accounts.add_schedule(schedule)
-        rest = deadline.part(1.0)
-        sweep = sweep_model(
-            model,
-            weights=_WEIGHTS if len(model.study.failure_rate) <= _LARGE else _WEIGHTS_OF_LARGE,
-            gap=_CURVE_GAP,
-            deadline=rest,
-            progress=lambda share: progress(0.7 + 0.3 * share),
-        )
         notes += schedule.notes
-        late += ["the schedule"] * part.ran_out + ["the cost curves"] * rest.ran_out
+        late += ["the schedule"] * part.ran_out
+        part.take_the_rest()
+        weights = _WEIGHTS if len(model.study.failure_rate) <= _LARGE else _WEIGHTS_OF_LARGE
+        sweep = curves_through(search, solution, weights, _CURVE_GAP, lambda share: progress(0.7 + 0.3 * share))
+        late += ["the cost curves"] * part.ran_out
 
     notes = [note for note in notes if note != RAN_OUT]
     if late:

@@ -5,7 +5,7 @@ An OutageModel and a question go in; a `Schedule` or a `Sweep` comes out. Read `
 - What may be done: `choices`, `monitoring`, `backups`, and `limits`, where a new limit on schedules goes.
 - What it does: `work_model`, `coefficients`, `timeline`, `measures`, `objective`.
 - Finding the best: `component_plans`, `products`, `relaxation`, `improvement`, `closing`, `feasibility`, `targets`,
-  and what these call.
+  `curves`, and what these call.
 - Telling it: `results`, `accounts`, `advice`.
 """
 

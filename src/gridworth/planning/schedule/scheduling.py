@@ -1,11 +1,8 @@
 """The schedule for one question, and the sweep over all weights."""
 
 from dataclasses import replace
-from itertools import pairwise
 from numbers import Integral, Real
-
-import numpy as np
-import pandas as pd
+from typing import NamedTuple
 
 from gridworth.errors import GridworthError, did_you_mean
 from gridworth.network.outages.build import build_model
@@ -13,7 +10,7 @@ from gridworth.network.outages.model import OutageModel
 from gridworth.planning.deadline import Deadline
 from gridworth.planning.questions import TODAY, Amount, ask
 from gridworth.planning.schedule import targets
-from gridworth.planning.schedule.accounts import Account, sweep_point, to_schedule
+from gridworth.planning.schedule.accounts import Account, to_schedule
 from gridworth.planning.schedule.advice import (
     note_on_gap,
     note_on_policy,
@@ -23,6 +20,7 @@ from gridworth.planning.schedule.advice import (
     why_nothing,
 )
 from gridworth.planning.schedule.component_plans import Planner
+from gridworth.planning.schedule.curves import whole_curves
 from gridworth.planning.schedule.feasibility import first_schedule
 from gridworth.planning.schedule.objective import AIMS, Goal, Objective
 from gridworth.planning.schedule.results import Schedule, Sweep
@@ -33,7 +31,15 @@ from gridworth.study import Study
 
 _GAP, _GAP_OF_LARGE, _GAP_IN_SWEEP = 0.001, 0.005, 0.01
 _SMALL_COMPONENTS, _SMALL_CHOICES, _LARGE_COMPONENTS = 12, 300, 2000
-_MOST_WEIGHTS, _LONG_STEPS = 1001, 10
+_MOST_WEIGHTS = 1001
+
+
+class Searched(NamedTuple):
+    """A schedule, with the search that found it, which `curves.curves_through` can take further."""
+
+    schedule: Schedule
+    search: Search
+    solution: Solution
 
 
 def schedule(
@@ -72,7 +78,7 @@ def schedule(
         deadline=deadline,
         today=None if plan is None else build_model(study, order),
         progress=progress,
-    )
+    ).schedule
     return result if plan is None else replace(result, plan=str(plan), notes=(*result.notes, _on_plan(plan)))
 
 
@@ -88,7 +94,7 @@ def schedule_model(
     deadline: Deadline | None = None,
     today: OutageModel | None = None,
     progress: Progress = None,
-) -> Schedule:
+) -> Searched:
     """`schedule`, for a model that is already built. Where that is under a policy plan, `today` is the one without."""
     _check_options(aim, weight=weight, gap=gap)
     question, deadline = ask(target_saifi=target_saifi, target_saidi=target_saidi), deadline or Deadline()
@@ -124,7 +130,7 @@ def schedule_model(
     result = replace(result, notes=(*notes_on_targets(result.years, caps), *note_on_gap(result, solution), *notes))
     if progress:
         progress(1.0)
-    return result if given is None else replace(result, today=Figures(given))
+    return Searched(result if given is None else replace(result, today=Figures(given)), search, solution)
 
 
 def sweep(
@@ -141,56 +147,12 @@ def sweep(
     """The cost curves: the best schedule's figures at `weights` even steps from weight 1 to weight 0."""
     _check_options(aim, weights, gap=gap)
     deadline = Deadline(time_limit)
-    model = build_model(_under_plan(study, plan, order, deadline), order)
-    result = sweep_model(model, weights=weights, aim=aim, gap=gap, deadline=deadline, progress=progress)
-    return result if plan is None else replace(result, notes=(*result.notes, _on_plan(plan)))
-
-
-def sweep_model(
-    model: OutageModel,
-    *,
-    weights: int = 51,
-    aim: str = "horizon",
-    gap: float | None = None,
-    deadline: Deadline | None = None,
-    progress: Progress = None,
-) -> Sweep:
-    """`sweep`, for a model that is already built."""
-    _check_options(aim, weights, gap=gap)
-    objective, deadline = Objective(model, aim), deadline or Deadline()
+    objective = Objective(build_model(_under_plan(study, plan, order, deadline), order), aim)
     planner = Planner(objective.timeline)
-    gap = _default_gap(objective, _GAP_IN_SWEEP) if gap is None else gap
     start = first_schedule(objective.limits, planner, deadline)
     search = Search(objective, objective.limits, planner, Goal((objective.counted_cost,), 1.0), start, deadline)
-    solved: dict[float, Solution] = {}
-    every = [(weights - 1 - step) / (weights - 1) for step in range(weights)]
-    for step in _sweep_order(weights):
-        weight, known = every[step], sorted(solved)
-        # The least objective is concave in the weight, so it lies above the line between two neighbours' bounds.
-        bound = np.interp(weight, known, [solved[at].bound for at in known]) if known and known[0] < weight else -np.inf
-        search.best = min([search.best, *(own.best for own in solved.values())], key=lambda best: best.value(weight))
-        bound = float(bound) if np.isfinite(bound) else -np.inf
-        solved[weight] = search.solve(weight, gap, known_bound=bound)
-        if progress:
-            progress(len(solved) / weights)
-    # One weight's schedule may be better for another than its own. With the best of all, no curve turns back.
-    found = [solution.best for solution in solved.values()]
-    points = [
-        sweep_point(objective, replace(own, best=min([own.best, *found], key=lambda c: c.value(own.weight))), deadline)
-        for own in map(solved.__getitem__, every)
-    ]
-    return Sweep(pd.DataFrame(points), aim, model.order, (*notes_on_study(objective, planner), *deadline.notes))
-
-
-def _sweep_order(count: int) -> list[int]:
-    """Down in long steps, so that each starts near the last. After each, the weights that it passed, by halving."""
-
-    def between(low: int, high: int) -> list[int]:
-        middle = (low + high) // 2
-        return [middle, *between(low, middle), *between(middle, high)] if high - low > 1 else []
-
-    ends = np.unique(np.linspace(0, count - 1, _LONG_STEPS + 1).round().astype(int)).tolist()
-    return [0, *(step for low, high in pairwise(ends) for step in (high, *between(low, high)))]
+    result = whole_curves(search, weights, _default_gap(objective, _GAP_IN_SWEEP) if gap is None else gap, progress)
+    return result if plan is None else replace(result, notes=(*result.notes, _on_plan(plan)))
 
 
 def _under_plan(study: Study, plan: str | int | None, order: int, deadline: Deadline) -> Study:

@@ -68,8 +68,8 @@ class Search:
     def __init__(
         self, objective: Objective, limits: Limits, planner: Planner, goal: Goal, start: Ints, deadline: Deadline
     ) -> None:
-        self.objective, self._limits, self._goal, self._deadline = objective, limits, goal, deadline
-        self.best = objective.assess(goal.measures, start)
+        self.objective, self._limits, self._goal, self.deadline = objective, limits, goal, deadline
+        self.planner, self.best = planner, objective.assess(goal.measures, start)
         self.nothing = objective.assess(goal.measures, objective.choices.nothing)
         self._searched_all = objective.choices.most == objective.choices.asked_most and planner.stride == 1
         self._rows = rows = Rows(limits, planner, goal)
@@ -94,7 +94,7 @@ class Search:
         for step, _ in enumerate(self._steps(gap), start=1):
             if progress:
                 progress(1 - 0.7**step)
-            if self._value <= enough or self._so_far.proof().gap <= gap or self._deadline.is_up():
+            if self._value <= enough or self._so_far.proof().gap <= gap or self.deadline.is_up():
                 break
         ceiling = self._bound + gap * abs(self._baseline - self._bound) if np.isfinite(self._bound) else -np.inf
         self.best = self._improver.tidy(self._goal, self.best, ceiling)
@@ -134,20 +134,20 @@ class Search:
             whole = self._improver.complete(self._goal, *relaxation.dive(), tolls)
             self._polish(self.best if whole is None else self.objective.assess(self._goal.measures, whole))
             yield
-            if aim == _STAGES[1].aim and self._goal.caps and self._rows.planner.is_below and count <= _MOST_TO_CLOSE:
+            if aim == _STAGES[1].aim and self._goal.caps and self.planner.is_below and count <= _MOST_TO_CLOSE:
                 self._buy_whole_actions()
                 yield
             for effort in efforts if count <= _MOST_TO_CLOSE else ():
                 if self._so_far.proof().gap <= effort.aim:
                     continue
-                closing = Closing(relaxation, self._goal, self.best, effort, self._deadline)
+                closing = Closing(relaxation, self._goal, self.best, effort, self.deadline)
                 allowance = 0.8 * effort.aim * abs(self._baseline - relaxation.bound)
                 self._bound = max(self._bound, closing.solve(allowance, self._offer_and_polish))
                 yield
 
     def _buy_whole_actions(self) -> None:
         """The knapsack's bound, and the best schedule of the actions that it chose, in months that keep the limits."""
-        found = solve_knapsack(self._relaxation, self._value - self._relaxation.bound, self._deadline)
+        found = solve_knapsack(self._relaxation, self._value - self._relaxation.bound, self.deadline)
         if found is None:
             return
         relaxation, (bound, owner, plans) = self._relaxation, found
@@ -157,7 +157,7 @@ class Search:
             self._polish(self.objective.assess(self._goal.measures, whole))
 
     def _raise_bound(self) -> None:
-        if self._rows.planner.is_below:
+        if self.planner.is_below:
             self._bound = max(self._bound, self._relaxation.bound)
 
     def _offer(self, schedule: Ints) -> bool:

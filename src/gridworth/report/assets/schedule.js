@@ -43,9 +43,8 @@ export function showSchedule() {
   const { doing_nothing: nothing, total_cost: own } = data.schedule;
   const net = (key) => curves[key].map((cost, at) => cost - curves.residual_value[at] - nothing);
   const costs = [[curves.action_cost, "Actions", "dot"], [net("outage_cost"), "Outages", "dash"], [net("total_cost"), "Total", "solid"]];
-  // At the last weight, 0, actions are free and all are done, at a cost that would flatten the rest of the chart.
   chart("curves", [
-    ...costs.map(([y, name, dash]) => ({ name, x: curves.weight.slice(0, -1), y: y.slice(0, -1), mode: "lines", line: { dash } })),
+    ...costs.map(([y, name, dash]) => ({ name, x: curves.weight, y, mode: "lines", line: { dash } })),
     { name: "The programme", x: [0.5], y: [own - nothing], mode: "markers", marker: { size: 11, color: COLOURS.ink, symbol: "diamond" } },
   ], "Weight of action cost", `Change from doing nothing (${money})`);
   const parts = [["interruption_cost", "Interruptions", COLOURS.orange], ["corrective_cost", "Repairs", COLOURS.green], ["action_cost", "Actions", COLOURS.blue]];
