@@ -176,3 +176,14 @@ def test_a_structure_nested_thousands_deep_is_solved(command, tmp_path):
     result = command("blocks", tmp_path / "parts.csv", "--structure", structure, "--json").json
     assert (result["reliability"], result["mean_time_to_failure"]) == pytest.approx((0.9, 150))
     assert result["structure_function"] == "x[A]"
+
+
+def test_the_sets_of_a_ladder_thousands_deep_are_not_listed():
+    ladder = row = "end"
+    for rung in range(1500):
+        ladder = blocks.series(f"s{rung}", blocks.parallel(f"p{rung}", ladder))
+        row = blocks.series(f"s{rung}", row)
+    assert ladder.reliability(0.9) == pytest.approx(0.81 / (1 - 0.09))
+    with pytest.raises(gw.GridworthError, match="too deeply to list its 1,501 minimal cuts"):
+        ladder.minimal_cuts()
+    assert len(row.minimal_cuts()) == 1501

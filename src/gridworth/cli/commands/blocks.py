@@ -45,7 +45,8 @@ def blocks(
     if time:
         print_table(result.survival, "Survival")
     for title, sets in (("Minimal paths", result.minimal_paths), ("Minimal cuts", result.minimal_cuts)):
-        print_table(pd.DataFrame({"components": [", ".join(found) for found in sets or ()]}), title, top)
+        if sets is not None:
+            print_table(pd.DataFrame({"components": [", ".join(found) for found in sets]}), title, top)
 
 
 def register(app: typer.Typer) -> None:

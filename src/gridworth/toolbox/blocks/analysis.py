@@ -12,6 +12,7 @@ from gridworth.results import Result
 from gridworth.tables.checked import Sheet
 from gridworth.tables.reading import Source
 from gridworth.tables.schema import Column, Table
+from gridworth.toolbox._words import listed
 from gridworth.toolbox.blocks.block import Block
 
 T = TypeVar("T")
@@ -61,9 +62,9 @@ def analyse(block: Block, components: Source, *, times: Sequence[float] = ()) ->
     if len(times) and not given["failure_rate"]:
         raise GridworthError("The survival function needs the column failure_rate.")
     works, rates, shapes = (dict(zip(sheet["id"], sheet[name].tolist(), strict=True)) for name in (*given, "shape"))
-    notes = [f"Not in the structure: {', '.join(sheet['id'][~used])}."] if not used.all() else []
+    notes = [f"Not in the structure: {listed(sheet['id'][~used])}."] if not used.all() else []
 
-    def listed(write: Callable[[], T]) -> T | None:
+    def if_short(write: Callable[[], T]) -> T | None:
         try:
             return write()
         except GridworthError as error:
@@ -79,8 +80,8 @@ def analyse(block: Block, components: Source, *, times: Sequence[float] = ()) ->
         mean_time_to_failure=block.mean_time_to_failure(rates, shapes) if given["failure_rate"] else np.nan,
         components=table,
         survival=pd.DataFrame({"time": times, "survival": block.survival(times, rates, shapes) if len(times) else []}),
-        minimal_paths=listed(block.minimal_paths),
-        minimal_cuts=listed(block.minimal_cuts),
-        structure_function=listed(block.structure_function),
+        minimal_paths=if_short(block.minimal_paths),
+        minimal_cuts=if_short(block.minimal_cuts),
+        structure_function=if_short(block.structure_function),
         notes=tuple(notes),
     )

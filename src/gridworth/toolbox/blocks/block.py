@@ -23,6 +23,7 @@ from gridworth.toolbox.blocks import expression
 from gridworth.toolbox.blocks.lifetimes import Lifetimes
 
 MOST_SETS = 1_000_000
+_MOST_WORK = 10**9  # sets × depth²: each level copies every set, and the sets grow with the levels
 Values = float | Mapping[str, float]
 """One number for all components, or one for each by name."""
 
@@ -36,6 +37,16 @@ class Block:
     @cached_property
     def _structure(self) -> Structure:
         return split_into_modules(self._top)
+
+    @cached_property
+    def _depth(self) -> int:
+        """How many levels of modules there are; a series within a series is no new level."""
+        rules: list[object] = [None] * len(self._structure.names)
+        depths = [0] * len(rules)
+        for rule, parts in self._structure.modules:
+            depths.append(max(depths[part] + (rules[part] is not rule) for part in parts))
+            rules.append(rule)
+        return max(depths, default=0)
 
     @property
     def components(self) -> list[str]:
@@ -108,6 +119,8 @@ class Block:
         sets, names = MinimalSets(self._structure, side), self.components
         if sets.count > MOST_SETS:
             raise GridworthError(f"There are more than {MOST_SETS:,} minimal {what}, which is too many to list.")
+        if sets.count * self._depth**2 > _MOST_WORK:
+            raise GridworthError(f"The structure is nested too deeply to list its {sets.count:,} minimal {what}.")
         return [tuple(names[member] for member in found) for found in sets.listed()]
 
 
