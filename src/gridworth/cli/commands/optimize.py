@@ -53,7 +53,10 @@ def optimize(
         float | None, typer.Option(help="What a change must save a year; 0 allows any. By default, next to nothing.")
     ] = None,
     plan: Annotated[
-        str | None, typer.Option(metavar="ID|LABEL", help="The plan of the front to list or write.")
+        str | None,
+        typer.Option(
+            metavar="ID|LABEL", help="The plan of the front to list, or to write in place of least_total_cost."
+        ),
     ] = None,
     output: Annotated[Path | None, output_option("Write the plan's work list as CSV.")] = None,
     loads: Annotated[Path | None, typer.Option(help="Write each load's figures beside today's as CSV.")] = None,
