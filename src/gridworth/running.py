@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gridworth.arrays import positions_in
 from gridworth.errors import GridworthError, did_you_mean
 from gridworth.files import scratch_folder
 from gridworth.importance.components import Ranking, rank_model
@@ -21,7 +22,8 @@ from gridworth.report.analyses import Details, Report
 from gridworth.report.page import render_page
 from gridworth.report.tables import list_tables
 from gridworth.report.workbook import write_workbook
-from gridworth.simulation import Simulation, simulate
+from gridworth.simulation import Simulation
+from gridworth.simulation.running import simulate_model
 from gridworth.study import Study
 
 if TYPE_CHECKING:
@@ -33,6 +35,7 @@ PAGE, WORKBOOK = "report.html", "results.xlsx"
 OPTIONAL = ("investments", "policy", "schedule", "simulation")
 _SIMULATED_FAILURES, _FEWEST_YEARS, _MOST_YEARS = 5e5, 200, 10**6
 _HUGE, _PLANS_OF_HUGE = 25_000, 1500  # components
+_BATCH, _MOST_BATCHES = 1000, 10  # of switching plans, between which the progress is told
 _MADE_UP = (
     "The study's assumptions call its costs placeholders, so this programme is no advice yet. Put in your own costs, "
     "and then delete those rows of the table assumptions."
@@ -54,7 +57,7 @@ def run(
     `skip` may hold investments, policy, schedule and simulation. The searches share `time_limit` seconds, by default
     120. With a `history` of an outage log, the report also shows the past.
     """
-    skip, folder = [skip] if isinstance(skip, str) else skip, Path(output)
+    skip, folder = [skip] if isinstance(skip, str) else skip, Path(output).expanduser()
     for part in set(skip) - set(OPTIONAL):
         raise GridworthError(f"Only {', '.join(OPTIONAL)} can be skipped, not '{part}'.{did_you_mean(part, OPTIONAL)}")
     seconds = Deadline(time_limit).seconds
@@ -74,9 +77,9 @@ def _analyse(
     model: OutageModel, skip: Collection[str], seconds: float, history: "History | None", progress: Progress
 ) -> Report:
     assessment, ranking = assess_model(model), rank_model(model, by="kind", all_measures=True)
-    details = _details(model, ranking)
-    simulation = None if "simulation" in skip else _simulate(model, lambda share: progress(0.2 * share))
-    plans = make_programme(model, assessment, skip, Deadline(seconds), lambda share: progress(0.2 + 0.8 * share))
+    details = _details(model, ranking, lambda share: progress(0.15 * share))
+    simulation = None if "simulation" in skip else _simulate(model, lambda share: progress(0.15 + 0.15 * share))
+    plans = make_programme(model, assessment, skip, Deadline(seconds), lambda share: progress(0.3 + 0.7 * share))
     notes = [note for part in (assessment, plans.programme, simulation, history) if part for note in part.notes]
     notes += [_MADE_UP] * (len(plans.programme.items) > 0 and _has_made_up_costs(model.study))
     return Report(
@@ -103,16 +106,23 @@ def _has_made_up_costs(study: Study) -> bool:
 
 def _simulate(model: OutageModel, progress: Progress) -> Simulation:
     years = np.clip(_SIMULATED_FAILURES / (model.causes.rate.sum() or 1), _FEWEST_YEARS, _MOST_YEARS)
-    return simulate(model.study, int(float(f"{years:.0e}")), 1, progress=progress)
+    return simulate_model(model, int(float(f"{years:.0e}")), 1, progress)
 
 
-def _details(model: OutageModel, ranking: Ranking) -> Details:
+def _details(model: OutageModel, ranking: Ranking, progress: Progress) -> Details:
     """In a huge network only the costliest components get their switching plan, or the page could not be mailed."""
     ids = model.study.column("components", "id")
     chosen = list(dict.fromkeys([*ranking.components["id"], *ids]))
     if len(ids) > _HUGE:
         chosen = chosen[:_PLANS_OF_HUGE]
-    return Details(switching_plans(model.study, chosen), leading_causes(model))
+    rows = positions_in(ids, np.array(chosen, object))
+    # Feeder by feeder, since components between the same switches share a plan only within one batch.
+    rows = rows[np.argsort(model.feeders.of_component[rows], kind="stable")]
+    plans = {}
+    for batch in np.array_split(rows, np.clip(len(rows) // _BATCH, 1, _MOST_BATCHES)):
+        plans |= {plan.component: plan for plan in switching_plans(model.study, ids[batch])}
+        progress(len(plans) / max(len(rows), 1))
+    return Details([plans[name] for name in chosen], leading_causes(model))
 
 
 def _check_folder(folder: Path, study: Study) -> None:

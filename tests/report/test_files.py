@@ -66,3 +66,14 @@ def test_a_terminal_that_cannot_show_a_name(tmp_path):
     command = [sys.executable, "-m", "gridworth", "new", tmp_path / "Åby"]
     finished = subprocess.run(command, capture_output=True, text=True, env=os.environ | {"PYTHONIOENCODING": "ascii"})
     assert (finished.returncode, finished.stderr) == (0, "")
+
+
+def test_switching_plans_tell_their_progress_and_are_those_of_restore(tmp_path, monkeypatch):
+    study, shares = gw.read_study("example:rbts-bus2"), []
+    monkeypatch.setattr(writing, "_BATCH", 30)
+    report = gw.run(study, tmp_path, skip=writing.OPTIONAL, progress=shares.append)
+    assert 0 < shares[0] < shares[1] < shares[2] < 0.2
+    plans = report._details.switching
+    assert sorted(plan.component for plan in plans) == sorted(study.components["id"])
+    assert plans[0].component == report.ranking.components["id"].iloc[0]
+    assert all(plan.to_dict() == gw.restore(study, plan.component).to_dict() for plan in plans[::20])

@@ -59,9 +59,9 @@ def layers(
     from gridworth.importers.gis.shapes import Shapes
     from gridworth.importers.gis.writing import check_target, write_layers
 
-    target = Path(path)
+    target = Path(path).expanduser()
     usual = beside(study.path, "map.gpkg") if study.path else None
-    source = Path(map) if map else usual if usual and usual.exists() else None
+    source = Path(map).expanduser() if map else usual if usual and usual.exists() else None
     if source and target.resolve() == source.resolve():
         raise GridworthError(f"Cannot write {target}: it is the map that is read. Choose another name.")
     check_target(target)
