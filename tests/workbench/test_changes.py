@@ -5,6 +5,7 @@ import pytest
 
 import gridworth as gw
 from gridworth.workbench.edits import change_rate
+from gridworth.workbench.equipment import equipment
 from tests.workbench.studies import SAIDI, SAIFI, csv_files, tables, two_feeders
 
 
@@ -136,3 +137,10 @@ def test_the_cells_of_a_study_give_that_study_again(sample):
     assert list(study.tables) == list(sample.tables)
     for name in sample.tables:
         pd.testing.assert_frame_equal(study.tables[name], sample.tables[name])
+
+
+def test_a_placeholder_price_is_not_filled_in():
+    offers = tables()["investments"].assign(id=["recloser (placeholder)", "cabling"])
+    found = equipment(two_feeders().replace(investments=offers))
+    prices = {row["type"]: row["cost"] for row in found["switches"] + found["lines"] if "cost" in row}
+    assert prices == {"buried": 5000}

@@ -4,13 +4,14 @@ import csv
 import shutil
 
 import openpyxl
+import pandas as pd
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import gridworth as gw
 from benchmarks.workbench import settle
 from gridworth.workbench import views
-from tests.workbench.studies import MARKUP, two_feeders
+from tests.workbench.studies import MARKUP, csv_files, two_feeders
 
 PATIENT = {"timeout": 60_000}  # a first run compiles
 
@@ -102,6 +103,24 @@ def test_with_the_mouse(page):
     saifi_is(page, "0.333")
     press(page, "Show All four")
     expect(page.locator("#change-count")).to_have_text("4")
+
+
+def test_a_change_with_no_price_repays_nothing(page, bench):
+    """The recloser saves 200 a year, whatever L3 does."""
+    bench.do("change", change="add_switch", component="L2", node="n2", type="recloser", cost="1000")
+    bench.do("change", change="change_rate", component="L3", failure_rate="0.01")
+    page.reload()
+    page.get_by_role("link", name="Compare").click()
+    payback = page.locator("#view-compare tr", has_text="Payback").locator("td").last
+    expect(payback).to_have_text("5leaves out 1 change with no price", **PATIENT)
+
+
+def test_made_up_costs_are_told_beside_the_figures(page, bench):
+    said = pd.DataFrame({"subject": ["costs"], "text": "Every load has placeholder interruption costs."})
+    expect(page.locator("#details")).not_to_contain_text("assumption")
+    bench.upload(csv_files(assumptions=said))
+    page.reload()
+    expect(page.locator("#details .caution").first).to_contain_text("placeholders. The figures rest on 1", **PATIENT)
 
 
 def tab_to(page, selector):

@@ -121,10 +121,12 @@ def test_maintenance_for_more_than_today(bench):
 
 def test_the_report_is_of_the_study_as_it_is(bench):
     assert bench.get("download/report.html").status_code == 400
+    bench.do("change", change="bury", component="L2", type="buried")
     bench.do("start", kind="report")
     assert finished(bench, "report")["status"] == "done"
     report = bench.get("download/report.html")
     assert ("two feeders" in report.text, report.headers["Content-Disposition"][:10]) == (True, "attachment")
+    assert "Bury L2 (buried)." in report.text.split('id="tried">')[1].split("</p>")[0]
     assert zipfile.is_zipfile(io.BytesIO(bench.get("download/results.xlsx").content))
     bench.do("change", change="bury", component="L3", type="buried")
     assert bench.get("download/report.html").status_code == 400

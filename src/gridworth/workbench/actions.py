@@ -13,7 +13,7 @@ def example(session: Session, fields: Fields) -> None:
 
 
 def change(session: Session, fields: Fields) -> None:
-    cost = optional_number(fields, "cost") or 0.0
+    cost = 0.0 if text(fields, "change") == "move_open_point" else optional_number(fields, "cost")
     session.change(*edited(session.current.usable, fields), cost)
 
 

@@ -32,7 +32,8 @@ def add_tie(study: gw.Study, fields: Fields) -> Edit:
     changed = gw.apply_changes(with_switch(study, kind), [gw.AddTie(start, end, kind, line, length, name)])
     if (capacity := optional_number(fields, "capacity_kw")) is not None:
         changed = _with_cells(changed, row_of(changed, "components", name), {"capacity_kw": capacity})
-    return Edit(f"Add {name} ({kind}) from {start} to {end}", changed, (name,))
+    with_line = f", with {f'{length:g} km of' if length else 'a'} {line}" if line else ""
+    return Edit(f"Add {name} ({kind}) from {start} to {end}{with_line}", changed, (name,))
 
 
 def move_open_point(study: gw.Study, fields: Fields) -> Edit:

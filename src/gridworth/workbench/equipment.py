@@ -9,6 +9,7 @@ import gridworth as gw
 from gridworth.workbench.supply import SWITCHES
 
 OWN_CABLE = "cable for "  # begins the name of a type whose figures hold for one line alone
+_MADE_UP = "(placeholder)"  # in the id of an offer
 _PLAIN_SWITCHES: dict[str, dict[str, Any]] = {
     "manual disconnector": {"kind": "disconnector"},
     "remote switch": {"kind": "disconnector", "switching_hours": 0.1},
@@ -37,8 +38,9 @@ def equipment(study: gw.Study) -> dict[str, list[dict[str, Any]]]:
 
 
 def _prices(study: gw.Study) -> dict[str, dict[str, float]]:
-    """By type, where its offers agree. A tie's price is for a switch and a line together, and so for neither."""
+    """By type, where its real offers agree. A tie's price is for a switch and a line together, and so for neither."""
     offers = study.investments
+    offers = offers[np.array([_MADE_UP not in name for name in offers["id"]], bool)]
     offers = offers[(offers["applies_to"] != "") & ((offers["adds"] == "") != (offers["becomes"] == ""))]
     offers = offers.assign(type=offers["adds"] + offers["becomes"])[["type", "cost", "cost_per_km"]].drop_duplicates()
     return dict(offers.drop_duplicates("type", keep=False).set_index("type").to_dict("index"))

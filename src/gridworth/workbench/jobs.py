@@ -22,7 +22,8 @@ _BASES = ("today", "more", "less", "total", "pays")
 
 class Job:
     def __init__(self, version: Version, question: dict[str, Any], within: Path) -> None:
-        pickled = pickle.dumps((version.usable, question))
+        study = version.with_changes_told if question["kind"] == "report" else version.usable
+        pickled = pickle.dumps((study, question))
         self.version, self.question, self.folder = version, question, Path(tempfile.mkdtemp(dir=within))
         self.status, self.share, self.answer, self._began = "running", 0.0, Answer({}), time.monotonic()
         (self.folder / QUESTION).write_bytes(pickled)

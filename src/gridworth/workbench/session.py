@@ -6,6 +6,8 @@ from functools import cached_property
 from itertools import count
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
 import gridworth as gw
 
 if TYPE_CHECKING:
@@ -16,13 +18,15 @@ if TYPE_CHECKING:
 
 _numbers = count(1)
 _PLACING = ("id", "from", "to", "node", "x", "y")
+_TRIED = "What is called today has these changes from the workbench in it, and their cost is not counted:"
 
 
 @dataclass(eq=False)
 class Version:
     """The study after one more change. With errors it has `typed` cells and `problems`, but no `study`.
 
-    `cost` is paid once for the change, and `yearly_cost` each year. `touched` are the components to point out.
+    `cost` is paid once for the change, and is None if no price was given. `yearly_cost` is paid each year. `touched`
+    are the components to point out.
     """
 
     label: str
@@ -30,7 +34,7 @@ class Version:
     study: gw.Study | None
     problems: tuple[gw.Problem, ...]
     typed: "Cells | None" = None
-    cost: float = 0.0
+    cost: float | None = None
     yearly_cost: float = 0.0
     touched: tuple[str, ...] = ()
     keeps_places: bool = True
@@ -73,6 +77,15 @@ class Version:
         return self.study
 
     @property
+    def with_changes_told(self) -> gw.Study:
+        """For a report, whose reader would else take what was only tried for the network of today."""
+        labels = [version.label for version in self.line if version.typed is None]
+        if not labels:
+            return self.usable
+        told = {"subject": "what if", "text": f"{_TRIED} {'. '.join(labels)}."}
+        return self.usable.replace(assumptions=pd.DataFrame([told, *self.usable.assumptions.to_dict("records")]))
+
+    @property
     def line(self) -> list["Version"]:
         """From the file as it was opened to this version."""
         versions = [self]
@@ -107,7 +120,9 @@ class Session:
     def open(self, cells: "Cells") -> None:
         self._current, self.undone, self.kept = Version("As opened", None, *cells.check(), cells), [], {}
 
-    def change(self, label: str, study: gw.Study, touched: tuple[str, ...], cost: float, yearly: float = 0.0) -> None:
+    def change(
+        self, label: str, study: gw.Study, touched: tuple[str, ...], cost: float | None, yearly: float = 0.0
+    ) -> None:
         version = Version(label, self.current, study, study.warnings, None, cost, yearly, touched)
         if not version.assessment:
             raise gw.InputError(version.problems)

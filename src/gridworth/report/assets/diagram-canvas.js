@@ -96,7 +96,7 @@ export class Diagram {
 
   showWhole() {
     this.#isWhole = true;
-    this.#fit(this.scene.bounds, 1);
+    this.#fit(this.scene.bounds, this.scene.on_map ? 4 : 1); // a map's switches are short, and need the room
   }
 
   /** Move and zoom, only if that is needed to see these things well. */

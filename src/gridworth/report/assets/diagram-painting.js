@@ -9,6 +9,7 @@ const MOST_LABELS = 1500;
 const MOST_HALOS = 100; // more would run together; their components keep the colour
 const LONGEST_LABEL = 26;
 const FONT = "system-ui, sans-serif";
+const SWITCHES = ["breaker", "recloser", "fuse", "disconnector"];
 const isMinor = (kind) => kind === "fuse" || kind === "disconnector" || kind === "other";
 
 export class Picture {
@@ -43,8 +44,8 @@ export class Picture {
     for (const { index } of sources) this.#symbol("sources", index, "source", Math.max(6, 1.4 * this.size), INK);
     for (const { table, index } of [...marked, ...marks]) if (table === "components") this.#component(index, true);
     for (const index of visible) if (this.scene.components.normally_open[index]) this.#component(index);
-    // On a map a switch is too short to show its colour as a stretch of wire.
-    const coloured = this.scene.on_map ? visible.filter((index) => this.scene.components.kind[index] === "disconnector" && this.look.colourOf(index) !== this.look.plain) : [];
+    // A switch that is new, or on a map, is too short to show its colour as a stretch of wire.
+    const coloured = visible.filter((index) => SWITCHES.includes(this.scene.components.kind[index]) && this.look.colourOf(index) !== this.look.plain);
     if (coloured.length <= MOST_HALOS) for (const index of coloured) this.#component(index, true);
     const loads = this.#loads(true);
     for (const index of visible) this.#component(index);

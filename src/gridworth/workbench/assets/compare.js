@@ -8,11 +8,13 @@ const MOST_FEEDERS = 50;
 const sum = (steps, key) => steps.reduce((total, step) => total + step[key], 0);
 const beside = (key, before, now) => [shown(key, now), make("small", {}, change(key, before, now))];
 
+/** Only of the changes that have a price: a mended cell or an unpriced tie must not repay a recloser. */
 function payback(steps) {
-  const [cost, now] = [sum(steps, "cost"), steps.at(-1).system];
-  if (!cost || !now) return "–";
-  const saved = baseline().system.interruption_cost - now.interruption_cost - sum(steps, "yearly_cost");
-  return saved > 1e-9 * cost ? figure(cost / saved, 2) : "never";
+  const own = steps.slice(1).flatMap((step, at) => (step.system && steps[at].system ? [{ ...step, saved: steps[at].system.interruption_cost - step.system.interruption_cost - step.yearly_cost }] : []));
+  const priced = own.filter((step) => step.cost !== null);
+  const [cost, saved, others] = [sum(priced, "cost"), sum(priced, "saved"), own.length - priced.length];
+  if (!cost) return "–";
+  return [saved > 1e-9 * cost ? figure(cost / saved, 2) : "never", others > 0 && make("small", {}, `leaves out ${counted(others, "change")} with no price`)];
 }
 
 function alternatives({ steps, kept }) {

@@ -26,8 +26,15 @@ function lastChange() {
   if (now === baseline() || !before?.system) return null;
   const saved = before.system.interruption_cost - now.system.interruption_cost - now.yearly_cost;
   const rows = [["interruption_cost", "Customers' cost"], ["saifi", "SAIFI"], ["saidi", "SAIDI"]].map(([key, name]) => [name, change(key, before.system[key], now.system[key])]);
-  if (now.cost) rows.push([`Repays ${figure(now.cost)} in`, saved > 1e-9 * now.cost ? counted(Number((now.cost / saved).toPrecision(2)), "year") : "never"]);
+  if (now.cost) rows.push([`Payback of ${figure(now.cost)}`, saved > 1e-9 * now.cost ? counted(Number((now.cost / saved).toPrecision(2)), "year") : "never"]);
   return make("div", { class: "last-change" }, make("div", { class: "heading" }, make("b", {}, now.label), button("Undo", () => act("undo"))), table(null, rows));
+}
+
+/** An imported network's figures look as firm as any, though its rates and costs were only filled in. */
+function assumed({ assumptions }) {
+  const isMadeUp = assumptions.some(({ subject, text }) => subject === "costs" && text.includes("placeholder"));
+  return assumptions.length > 0 && make("p", { class: isMadeUp ? "caution" : "soft" }, isMadeUp && make("b", {}, "Some costs are placeholders. "),
+    "The figures rest on ", make("a", { href: "#tables" }, counted(assumptions.length, "assumption")), isMadeUp ? ". Put in your own before you decide anything." : ".");
 }
 
 function overview(drawn) {
@@ -44,6 +51,7 @@ function overview(drawn) {
   return [
     make("h2", {}, "What if…"),
     make("p", {}, "Click a line or a switch to see what a fault in it does. You can then add a switch or a tie, bury the line, move an open point or change a rate."),
+    assumed(shared.state),
     withRanking(drawn, costliest),
     make("p", { class: "soft" }, `${counted(components.id.length, "component")} supply ${counted(customers, "customer")} at ${counted(loads.id.length, "load")}. Drag to move, and scroll to zoom. With the keyboard, use the arrows and Enter.`),
     ...shared.state.notes.map((note) => make("p", { class: "caution" }, note)),

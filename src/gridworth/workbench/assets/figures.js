@@ -26,15 +26,17 @@ export function shown(key, value) {
 }
 
 export const differs = (before, now, share = 1e-9) => before != null && now != null && Math.abs(now - before) > share * Math.abs(before);
-export const signed = (value, digits = 3) => (value > 0 ? "+" : "") + (value && Math.abs(value) < 1e-5 ? value.toExponential(0).replaceAll("-", "−") : figure(value, digits));
+export const signed = (value, digits = 3) => (value > 0 ? "+" : "") + figure(value, Math.abs(value) < 1e-4 ? 1 : digits);
 
 /** Less is better, but for ASAI. CAIDI rises when short interruptions go, so it is called neither. */
 export function change(key, before, now) {
   if (!differs(before, now)) return make("span", { class: "change" }, before == null || now == null ? "–" : "no change");
   const share = before && key !== "asai" ? (100 * (now - before)) / before : null;
+  const difference = (now - before) * (key === "asai" || key === "asui" ? 100 : 1);
+  if (Math.abs(difference) < 1e-6 && Math.abs(now - before) < 1e-4 * before) return make("span", { class: "change" }, "next to no change");
   const percent = share == null ? null : make("span", {}, ` (${Math.abs(share) < 0.01 ? "<0.01" : signed(share, 2)}%)`);
   const judged = key === "caidi" ? "" : now < before !== (key === "asai") ? "better" : "worse";
-  return make("span", { class: `change ${judged}` }, signed((now - before) * (key === "asai" || key === "asui" ? 100 : 1)), percent);
+  return make("span", { class: `change ${judged}` }, signed(difference), percent);
 }
 
 export function card(name, unit, value, ...below) {

@@ -76,7 +76,7 @@ const FORMS = {
     return [
       field("From", start), field("To", far),
       ...typeChoice("Open switch", "type", network.equipment.switches.filter(({ kind }) => kind !== "fuse").sort((a, b) => (b.kind === "disconnector") - (a.kind === "disconnector"))),
-      ...typeChoice("Line to it", "line_type", lines, (type) => showOnlyIf(type, [length]), [["", "none, or one that never fails"]]), length,
+      ...typeChoice("Line to it, whose faults count", "line_type", lines, (type) => showOnlyIf(type, [length]), [["", "none, or one that never fails"]]), length,
       field("Rating, kW (optional; else the type's, if any)", amount("capacity_kw")),
     ];
   },

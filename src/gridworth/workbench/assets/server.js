@@ -6,6 +6,7 @@ export const byId = (id) => document.getElementById(id);
 export const shared = { state: null };
 const listeners = [];
 const GONE = "The workbench does not answer. If it was ended, start it again with gridworth serve and open the new address.";
+const STILL = "Still calculating. The first time after installing takes a minute or two…";
 let [queue, waiting] = [Promise.resolve(), 0];
 
 export const onState = (listener) => listeners.push(listener);
@@ -36,14 +37,16 @@ export function warn(message) {
 function inTurn(words, work) {
   waiting += 1;
   byId("busy").textContent = words;
+  const slow = setTimeout(() => (byId("busy").textContent = STILL), 8000);
   const done = queue.then(work).finally(() => {
+    clearTimeout(slow);
     if (!(waiting -= 1)) byId("busy").textContent = "";
   });
   queue = done.catch(() => {});
   return done;
 }
 
-export const load = () => inTurn("Calculating. The first time after installing takes a minute or two…", async () => publish(await ask("state")));
+export const load = () => inTurn("Calculating…", async () => publish(await ask("state")));
 export const view = (name, fields = {}) => inTurn("Calculating…", () => ask(`view/${name}?${new URLSearchParams(fields)}`));
 export const ranking = () => ask("ranking");
 export const progress = () => ask("progress");
