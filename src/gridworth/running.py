@@ -17,7 +17,7 @@ from gridworth.network.outages.model import OutageModel
 from gridworth.planning.deadline import Deadline
 from gridworth.planning.programme import make_programme
 from gridworth.reliability.assessment import assess_model
-from gridworth.reliability.switching import switching_plans
+from gridworth.reliability.switching import Restoration, switching_plans
 from gridworth.report.analyses import Details, Report
 from gridworth.report.page import render_page
 from gridworth.report.tables import list_tables
@@ -118,7 +118,7 @@ def _details(model: OutageModel, ranking: Ranking, progress: Progress) -> Detail
     rows = positions_in(ids, np.array(chosen, object))
     # Feeder by feeder, since components between the same switches share a plan only within one batch.
     rows = rows[np.argsort(model.feeders.of_component[rows], kind="stable")]
-    plans = {}
+    plans: dict[str, Restoration] = {}
     for batch in np.array_split(rows, np.clip(len(rows) // _BATCH, 1, _MOST_BATCHES)):
         plans |= {plan.component: plan for plan in switching_plans(model.study, ids[batch])}
         progress(len(plans) / max(len(rows), 1))
