@@ -100,6 +100,17 @@ def test_the_study_is_downloaded_with_its_changes(bench, tmp_path):
         assert gw.read_study(tmp_path / name).failure_rate.tolist() == [0, 0.2, 0, 0.2, 0, 0.02, 0]
 
 
+def test_a_zipped_study_opens_again_within_the_limit(bench, monkeypatch):
+    bench.do("change", change="bury", component="L3", type="buried")
+    state = bench.upload({"mine.zip": bench.get("download/study.zip").content}).json()
+    assert (state["name"], len(state["steps"])) == ("mine", 1)
+    assert state["steps"][0]["system"]["saifi"] == pytest.approx((0.4 + 0.4 + 0.02) / 3, rel=1e-3)
+    monkeypatch.setattr(opening, "MOST_MEGABYTES", 1)
+    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("study/components.csv", bytes(1_000_001))
+    assert bench.upload({"large.zip": packed.getvalue()}).status_code == 413
+
+
 def finished(bench, slot):
     while (job := bench.get("progress").json()[slot])["status"] == "running":
         time.sleep(0.2)

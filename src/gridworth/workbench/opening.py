@@ -2,6 +2,8 @@
 
 import os
 import re
+import zipfile
+import zlib
 from collections.abc import AsyncIterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -84,6 +86,8 @@ def open_upload(files: list[Path]) -> "Cells":
     if len(mappings) > 1 or not main:
         raise gw.GridworthError("Choose the study or the network itself, and with it at most one mapping.")
     mapping, folder = mappings[0] if mappings else None, files[0].parent
+    if len(main) == 1 and (unpacked := _unpacked_study(main[0])):
+        main, folder = unpacked, unpacked[0].parent
     is_whole = len(main) == 1 and main[0].suffix.lower() not in _TEXTS
     source = main[0] if is_whole else folder
     try:
@@ -93,3 +97,22 @@ def open_upload(files: list[Path]) -> "Cells":
     except gw.GridworthError as error:  # where the server put the files means nothing to the user
         told = str(error).replace(f"{folder}{os.sep}", "").replace(str(folder), "of these files")
         raise gw.GridworthError(told) from None
+
+
+def _unpacked_study(file: Path) -> list[Path]:
+    """The CSV files of a zipped study, such as the page gives out; or none, if the file is something else."""
+    if file.suffix.lower() != ".zip" or not zipfile.is_zipfile(file):
+        return []
+    try:
+        with zipfile.ZipFile(file) as archive:
+            members = [each for each in archive.infolist() if re.search(r"(^|/)[^./][^/]*\.csv$", each.filename)]
+            if not any(safe_name(each.filename) == "components.csv" for each in members):
+                return []
+            names = _sizes([(each.filename, each.file_size) for each in members])
+            (folder := file.parent / "unpacked" / file.stem).mkdir(parents=True)
+            for name, member in zip(names, members, strict=True):
+                with archive.open(member) as packed:
+                    (folder / name).write_bytes(packed.read(member.file_size))
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):  # the last for a password or an odd method
+        raise gw.GridworthError(f"'{file.name}' cannot be unpacked. Unpack it, and choose its files.") from None
+    return [folder / name for name in names]

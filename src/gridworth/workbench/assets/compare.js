@@ -27,7 +27,7 @@ function alternatives({ steps, kept }) {
     kept.length > 0 && row("", "", (own, { name }) => (name ? [button("Show", () => act("go_to", { number: own.at(-1).number }), { "aria-label": `Show ${name}`, disabled: own.at(-1).number === current().number }), " ", button("Remove", () => act("forget", { name }), { "aria-label": `Remove ${name}` })] : "")),
     figures("system", indices()[0]),
     row(named("Paid once", `${money()}, as you gave it`), "–", (own) => sum(own, "cost") || "–"),
-    columns.some((column) => sum(column.steps, "yearly_cost")) && row(named("Maintenance and upkeep of plans", money(" a year")), "–", (own) => signed(sum(own, "yearly_cost"))),
+    columns.some((column) => sum(column.steps, "yearly_cost")) && row(named("Maintenance and upkeep of plans", money(" a year")), "–", (own) => signed(Math.round(sum(own, "yearly_cost")))),
     row(named("Payback", "years of the customers' saving"), "–", payback),
     ...indices().slice(1).map((index) => figures("system", index)),
     ...(first.planned ? indices().slice(0, 3).map((index) => figures("planned", index, "Planned outages: ")) : []),

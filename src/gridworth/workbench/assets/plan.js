@@ -64,7 +64,7 @@ function answerOf({ question: { kind, amount, basis }, answer, version }, state)
   const [columns, count] = [of(), work.length + moves.length];
   const rows = work.map((row) => columns.map(([, , cell]) => cell(row)));
   const spent = isInvesting ? card("Invested", money(), figure(answer.cost), make("span", { class: "change" }, amount === null ? "paid once" : `of ${figure(amount)}`))
-    : card("Maintenance", money(" a year"), answer.whole_spending ? figure(plan.maintenance_cost) : signed(answer.yearly_cost), make("span", { class: "change" }, `${answer.whole_spending ? `${signed(answer.yearly_cost)} ` : ""}against today`));
+    : card("Maintenance", money(" a year"), answer.whole_spending ? figure(plan.maintenance_cost) : signed(Math.round(answer.yearly_cost)), make("span", { class: "change" }, `${answer.whole_spending ? `${signed(Math.round(answer.yearly_cost))} ` : ""}against today`));
   const places = [...work.flatMap((row) => (row.component === null ? [["nodes", row.from, row.investment], ["nodes", row.to, row.investment]] : [["components", row.component, row.investment ?? row.level]])),
     ...moves.flatMap((move) => [["components", move.close, "close"], ["components", move.open, "open instead"]])];
   const none = basis === "pays" ? "In total cost, no plan" : "No plan within these limits";
