@@ -175,14 +175,14 @@ def _notes_on_scarcity(job: Job, tally: Tally) -> list[str]:
     return []
 
 
-def yearly_means(stage: Stage, rate: Floats, repair: Floats, years: int, seed: int) -> tuple[Floats, Floats]:
-    """The measures of `worth.SUMMED` with planned work, and those that each blame causes, at other rates and times.
+def caused_means(stage: Stage, rate: Floats, repair: Floats, years: int, seed: int) -> Floats:
+    """What each blame causes in a year, in the measures of `worth.SUMMED`, at other rates and times.
 
-    Of the caused ones, only SAIFI, SAIDI and cost are known; the rest are NaN.
+    Only SAIFI, SAIDI and cost are known; the rest are NaN.
     """
     job = stage.job(rate, repair, seed)
     tally = reduce(add, on_threads(job, job.chunks(years), cores()))
     system, _, _, of_blame, _ = job.places.split(means(tally)[:, 0])
     caused = np.full((len(of_blame), system.shape[1]), np.nan)
     caused[:, [SAIFI, SAIDI, COST]] = of_blame[:, [ledger.CAUSED_SAIFI, ledger.CAUSED_SAIDI, ledger.CAUSED]]
-    return system.sum(axis=0), caused
+    return caused

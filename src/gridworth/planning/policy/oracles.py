@@ -54,10 +54,10 @@ class Simulated(Analysis):
         self._excess, self._exposure = np.zeros((2, self._blame.max(initial=0) + 1))
 
     def _caused(self, plan: Plan, seed: int) -> Floats:
-        from gridworth.simulation.running import yearly_means
+        from gridworth.simulation.running import caused_means
 
         problem, counted = self.problem, self.problem.mix != 0
-        _, caused = yearly_means(self._stage, *problem.choices.causes(problem.model, plan), self._years, seed)
+        caused = caused_means(self._stage, *problem.choices.causes(problem.model, plan), self._years, seed)
         return np.asarray(caused[: len(self._excess), counted] @ problem.mix[counted])
 
     def _fault_rate(self, plan: Plan) -> Floats:
