@@ -1,25 +1,16 @@
 """The report in a browser."""
 
 import csv
-import shutil
 from contextlib import contextmanager
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import gridworth as gw
 from benchmarks.networks import paired_feeders
 from benchmarks.policy import LEVELS
 from gridworth import running
 from tests.report.studies import FORMULA, MARKUP, awkward_study
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (path := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("Chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
 
 
 @contextmanager

@@ -7,6 +7,7 @@ import xlsxwriter
 
 from gridworth import read_study
 from gridworth.tables import limits
+from gridworth.tables.formats import sheet_xml
 from tests.study.samples import SAMPLE, assert_same, only_problem, place, rows_of, saved, workbook
 
 COMPONENTS = "xl/worksheets/sheet1.xml"
@@ -129,6 +130,14 @@ def test_a_far_stray_cell_is_refused_but_far_formatting_is_not(tmp_path, sample)
     assert_same(read_study(saved(book, tmp_path)), sample)
     book["loads"]["XFD1048576"] = 1
     assert "stray cells" in only_problem(saved(book, tmp_path)).message
+
+
+@pytest.mark.parametrize("chunk", [1, 1000])
+@pytest.mark.parametrize("empty", [b"/>", b"></c>", b">\n </c>"])
+def test_an_empty_cell_has_no_extent_however_it_is_written(empty, chunk, monkeypatch):
+    monkeypatch.setattr(sheet_xml, "_BYTES_AT_ONCE", chunk)
+    xml = b'<row r="2"><c r="B2"><v>1</v></c><c r="XFD2" s="1"' + empty + b'</row><row r="9999" ht="9"></row>'
+    assert sheet_xml.extent(xml) == (2, 2)
 
 
 def test_the_unpacked_size_is_limited(tmp_path, monkeypatch):

@@ -1,12 +1,11 @@
 """The workbench in Chromium, with the mouse and with the keyboard."""
 
 import csv
-import shutil
 
 import openpyxl
 import pandas as pd
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import gridworth as gw
 from benchmarks.workbench import settle
@@ -14,14 +13,6 @@ from gridworth.workbench import views
 from tests.workbench.studies import MARKUP, csv_files, two_feeders
 
 PATIENT = {"timeout": 60_000}  # a first run compiles
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (path := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("Chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
 
 
 @pytest.fixture

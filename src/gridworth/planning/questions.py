@@ -66,6 +66,11 @@ def check_number(name: str, value: object, least: float, alternative: str = "") 
         raise GridworthError(f"{name} must be a number{at_least}{alternative}, not {value!r}.")
 
 
+def check_share(name: str, value: object) -> None:
+    if not (isinstance(value, Real) and 0 <= float(value) <= 1):
+        raise GridworthError(f"The {name} must be a number from 0 to 1, not {value!r}.")
+
+
 def check_whole_number(name: str, value: object, least: int) -> None:
     if not (isinstance(value, Integral) and int(value) >= least):
         raise GridworthError(f"{name} must be a whole number of at least {least}, not {value!r}.")

@@ -14,7 +14,9 @@ class Supply:
         self._study, topology = study, study.topology
         closed = np.flatnonzero(~study.column("components", "normally_open") & (topology.to_node >= 0))
         start, end, count = topology.from_node[closed], topology.to_node[closed], len(topology.node_names)
-        graph = coo_array((np.ones(len(closed)), (start, end)), (count, count)).tocsr()
+        graph = coo_array(
+            (np.ones(len(closed)), (start.astype(np.int32), end.astype(np.int32))), (count, count)
+        ).tocsr()
         self._steps, self._before, _ = dijkstra(
             graph, False, topology.source_node, return_predecessors=True, unweighted=True, min_only=True
         )

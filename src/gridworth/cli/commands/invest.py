@@ -45,7 +45,8 @@ def invest(
         bool, typer.Option("--open-points", help="First move the normally open points, which costs nothing.")
     ] = False,
     plan: Annotated[
-        str | None, typer.Option(metavar="ID", help="The plan of the front to list or write; least-total by default.")
+        str | None,
+        typer.Option(metavar="ID", help="The plan of the front to list or write; by default least_total_cost."),
     ] = None,
     output: OutputOption = None,
     write_study: WriteStudyOption = None,

@@ -58,7 +58,7 @@ def explore(area: Area, flows: Flows, search: Search, goal: int, exact_end: int,
                     if gate == NO_GATE and (not area.counts.meshed or meshes_hold(area, flows, False) == FITS):
                         settled, stopped = True, goal == ALL
                         if goal == EACH_SET:
-                            marks[_mask(area, search)] = True
+                            marks[_mask(area)] = True
                         else:
                             _record(area, search, depth)
             # A first state is worth waiting for, though in a mesh none may be found.
@@ -116,7 +116,7 @@ def _record(area: Area, search: Search, depth: int) -> None:
 
 
 @short_step
-def _mask(area: Area, search: Search) -> int:
+def _mask(area: Area) -> int:
     mask = 0
     for number in range(1, area.counts.blocks):
         mask |= area.block[number].mask if area.block[number].via >= 0 else 0

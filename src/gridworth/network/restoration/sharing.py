@@ -48,9 +48,10 @@ class Meshes:
         tails = np.concatenate([2 * own, 2 * own + 1, np.where(a < count, 2 * a + 1, source)])
         heads = np.concatenate([2 * own + 1, np.full(count, sink), 2 * b])
         _, distinct = np.unique(tails * (sink + 1) + heads, return_index=True)
+        arcs = tails[distinct].astype(np.int32), heads[distinct].astype(np.int32)  # SciPy 1.14 takes no others
         while True:
             room = np.concatenate([np.minimum(np.ceil(rating / unit), _UNITS + 1), taken, np.full(len(a), _UNITS + 1)])
-            graph = csr_array((room.astype(np.int32)[distinct], (tails[distinct], heads[distinct])), (sink + 1,) * 2)
+            graph = csr_array((room.astype(np.int32)[distinct], arcs), (sink + 1,) * 2)
             flows = maximum_flow(graph, source, sink).flow
             unmet = np.bincount(mesh, (taken - flows[:, [sink]].toarray()[1:source:2, 0]) * unit)
             if not unmet.any():

@@ -17,7 +17,7 @@ from gridworth.planning.investments.open_points import find_open_points
 from gridworth.planning.investments.results import Investment
 from gridworth.planning.investments.tree import sifting
 from gridworth.planning.proof import Proof, prove
-from gridworth.planning.questions import Amount, Question, ask, check_number, check_whole_number
+from gridworth.planning.questions import Amount, Question, ask, check_share, check_whole_number
 from gridworth.reliability.assessment import assess
 from gridworth.results import Figures
 from gridworth.study import Study
@@ -60,7 +60,7 @@ def invest(
         raise TypeError(f"expected a Study, not {type(study).__name__}; read_study() reads one from a path")
     question = ask(scale=scale, budget=budget, target_saidi=target_saidi, target_saifi=target_saifi)
     if gap is not None:
-        check_number("gap", gap, 0)
+        check_share("gap", gap)
     if max_plans is not None:
         check_whole_number("max_plans", max_plans, 2)
     from_start, progress = Deadline(time_limit), progress or (lambda share: None)

@@ -14,7 +14,7 @@ from gridworth.planning.investments.offers import Plan
 from gridworth.results import Figures, Result
 from gridworth.study import Study
 
-LEAST_TOTAL = "least-total"
+LEAST_TOTAL = "least_total_cost"
 
 
 @dataclass(frozen=True, eq=False)

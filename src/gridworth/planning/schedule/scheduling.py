@@ -1,14 +1,14 @@
 """The schedule for one question, and the sweep over all weights."""
 
 from dataclasses import replace
-from numbers import Integral, Real
+from numbers import Integral
 from typing import NamedTuple
 
 from gridworth.errors import GridworthError, did_you_mean
 from gridworth.network.outages.build import build_model
 from gridworth.network.outages.model import OutageModel
 from gridworth.planning.deadline import Deadline
-from gridworth.planning.questions import TODAY, Amount, ask
+from gridworth.planning.questions import TODAY, Amount, ask, check_share
 from gridworth.planning.schedule import targets
 from gridworth.planning.schedule.accounts import Account, to_schedule
 from gridworth.planning.schedule.advice import (
@@ -180,8 +180,8 @@ def _check_options(aim: str, weights: int = 2, **shares: float | None) -> None:
             f"The number of weights must be a whole number from 2 to {_MOST_WEIGHTS}, not {weights!r}."
         )
     for name, share in shares.items():
-        if share is not None and not (isinstance(share, Real) and 0 <= share <= 1):
-            raise GridworthError(f"The {name} must be a number from 0 to 1, not {share!r}.")
+        if share is not None:
+            check_share(name, share)
 
 
 def _default_gap(objective: Objective, usual: float) -> float:

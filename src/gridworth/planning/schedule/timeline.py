@@ -116,14 +116,6 @@ class Timeline:
         rates[-1] = 1.0
         return rates
 
-    def causes_at(self, schedule: Ints | None, month: int) -> tuple[Floats, Floats]:
-        """The rate and repair time of each of the model's causes, without work. None is doing nothing."""
-        by_slot = (self.untouched if schedule is None else self.rates(schedule))[:-1, month]
-        at = np.flatnonzero((by_slot > 0) & (self.kind != CauseKind.PLANNED))
-        rate, repair = np.zeros(len(self.model.causes.rate)), self.model.causes.repair.copy()
-        rate[self.cause[at]], repair[self.cause[at]] = by_slot[at], self.hours[at]
-        return rate, repair
-
     def _rate_at(self, rows: Ints, age: Floats) -> Floats:
         power, today = self._power[rows], self._age[rows]
         on_curve, growth = ~np.isnan(power), self._ageing[rows] * (age - today)

@@ -45,7 +45,7 @@ def write_workbook(pages: Sequence[Page], path: Path) -> None:
 
 
 def write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> None:
-    """XlsxWriter 3.2.0 takes text in <r> and </r> for its own markup. In pieces, it is escaped."""
+    """Older versions of XlsxWriter take text in <r> and </r> for its own markup. In pieces, it is escaped."""
     if text.startswith("<r>") and text.endswith("</r>"):
         sheet.write_rich_string(row, column, text[0], text[1], text[2:], *style)
     else:

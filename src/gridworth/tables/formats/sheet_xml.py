@@ -15,8 +15,10 @@ from zipfile import ZipFile
 from gridworth.tables import limits
 from gridworth.tables.untyped import Unreadable
 
-_ROW = re.compile(rb"<(?:\w+:)?row\s[^>]*?\br=[\"'](\d+)[^>]*(?<!/)>")
-_CELL = re.compile(rb"<(?:\w+:)?c\s[^>]*?\br=[\"']([A-Za-z]+)(\d+)[^>]*(?<!/)>")
+_HOLDS_SOMETHING = rb"[^>]*(?<!/)>(?!\s*</)"  # an empty element is written <c/> or <c></c>
+_ROW = re.compile(rb"<(?:\w+:)?row\s[^>]*?\br=[\"'](\d+)" + _HOLDS_SOMETHING)
+_CELL = re.compile(rb"<(?:\w+:)?c\s[^>]*?\br=[\"']([A-Za-z]+)(\d+)" + _HOLDS_SOMETHING)
+_OPENING = re.compile(rb"<[^/]")
 _FORMULA_OR_ERROR = (re.compile(rb"<(?:\w+:)?f[\s/>]"), re.compile(rb"t=[\"']e[\"']"))
 _BYTES_AT_ONCE = 1 << 22
 _NOT_CALCULATED = Unreadable(
@@ -65,8 +67,7 @@ def extent(xml: bytes) -> tuple[int, int]:
     """The rows and columns up to the last cell that holds something."""
     rows = columns = start = 0
     while start < len(xml):
-        end = xml.find(b"<", start + _BYTES_AT_ONCE)
-        end = len(xml) if end < 0 else end
+        end = found.start() if (found := _OPENING.search(xml, start + _BYTES_AT_ONCE)) else len(xml)
         if cells := _CELL.findall(xml, start, end):
             letters, numbers = zip(*cells, strict=True)
             columns = max(columns, *(_column_number(name.decode()) for name in set(letters)))
