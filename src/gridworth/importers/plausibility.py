@@ -71,16 +71,20 @@ def _check_currents(exposure: Exposure) -> None:
 def _check_ratings(exposure: Exposure) -> None:
     """By active power alone, and only where no loop shares it, so that each one named is truly above its rating."""
     network = exposure.network
-    shared = meshes(network, [item for item in network.components if not item.normally_open])
     peaks = exposure.behind(lambda load: kw if isinstance(kw := load.cells.get("peak_kw"), float) else 0.0)
-    for component, kw in peaks.items():
+    loadings = {}
+    for component, kw in (item for item in peaks.items() if item[1] > 0):
         from_amperes = (
             3**0.5 * exposure.number(component, "voltage_kv") * exposure.number(component, "capacity_amperes")
         )
         kva = exposure.number(component, "capacity_kva") or from_amperes
-        if 0 < kva < kw / 1.001 and component not in shared:
+        if 0 < kva < kw / 1.001:
+            loadings[component] = kw / kva
+    shared = meshes(network, [item for item in network.components if not item.normally_open]) if loadings else {}
+    for component, loading in loadings.items():
+        if component not in shared:
             text = (
                 "Some components carry more than their rating in the normal state, with generation left out, so no "
                 "back-feed can pass them. Check the ratings and peak_kw."
             )
-            network.tell(WARNING, text, f"{component.id} ({kw / kva:.0%})")
+            network.tell(WARNING, text, f"{component.id} ({loading:.0%})")

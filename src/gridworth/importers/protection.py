@@ -4,7 +4,7 @@ from collections import Counter
 
 from gridworth.importers import typical
 from gridworth.importers.network import LEFT_OUT, Component, Network, far_end
-from gridworth.importers.reachability import feeding_components, meshes
+from gridworth.importers.reachability import FedBy, feeding_components, meshes, supply_and_reach
 
 _STATION_TYPES = (typical.POWER_TRANSFORMER, typical.DISTRIBUTION_TRANSFORMER)
 
@@ -22,17 +22,19 @@ class _Protector:
         self.network = network
         self.touching = network.touching()
         self.junctions = {item.node for item in network.loads} | {item.node for item in network.sources}
-        self.guarded, self.guarded_since_station = _behind_devices(network)
+        supplied, self.reachable = supply_and_reach(network)
+        self.guarded, self.guarded_since_station = _behind_devices(network, supplied, self.reachable)
 
     def run(self) -> None:
-        fed_by = feeding_components(self.network, through_ties=True)
-        nearness = {node: position for position, node in enumerate(fed_by)}
+        nearness = {node: position for position, node in enumerate(self.reachable)}
         transformers = sorted(
             (component for component in self.network.components if component.type in _STATION_TYPES),
             key=lambda transformer: min(nearness[node] for node in transformer.ends),
         )
         closed = [component for component in self.network.components if not component.normally_open]
-        on_loops, on_bare_loops = self._meshed_lines(closed), self._meshed_lines([c for c in closed if not c.protects])
+        looped = meshes(self.network, closed)
+        on_loops = self._meshed_lines(looped)
+        on_bare_loops = self._meshed_lines(meshes(self.network, [c for c in closed if c in looped and not c.protects]))
         stations = [source.node for source in self.network.sources]
         outlets = []
         for transformer in transformers:
@@ -60,10 +62,10 @@ class _Protector:
             self.network.tell("protection", text, weight=0.3)
         return component.has_own_rate and component in guarded
 
-    def _meshed_lines(self, components: list[Component]) -> dict[Component, str]:
+    def _meshed_lines(self, looped: dict[Component, str]) -> dict[Component, str]:
         """The lines on loops, by mesh. Circuits between the same two buses are no loop by themselves."""
         bus_of = self.network.bus_of
-        pairs = {item: frozenset(map(bus_of, item.ends)) for item in meshes(self.network, components)}
+        pairs = {item: frozenset(map(bus_of, item.ends)) for item in looped}
         one_of = {pair: item for item, pair in pairs.items() if len(pair) == 2}
         found = meshes(self.network, list(one_of.values()), bus_of)
         return {item: found[one_of[pair]] for item, pair in pairs.items() if item.is_line and one_of.get(pair) in found}
@@ -128,15 +130,12 @@ def _device_for(line: Component) -> str:
     return "fuse" if line.type in typical.LOW_VOLTAGE_TYPES else "breaker"
 
 
-def _behind_devices(network: Network) -> tuple[set[Component], set[Component]]:
+def _behind_devices(network: Network, supplied: FedBy, reachable: FedBy) -> tuple[set[Component], set[Component]]:
     """What has one of the file's protective devices before it: anywhere, and since the last power transformer."""
     anywhere: set[str] = set()
     since_station: set[str] = set()
     # Through ties only where nothing else leads, or a neighbour's device would count for this feeder.
-    fed_by = feeding_components(network)
-    fed_by |= {
-        node: item for node, item in feeding_components(network, through_ties=True).items() if node not in fed_by
-    }
+    fed_by = supplied | {node: item for node, item in reachable.items() if node not in supplied}
     for node, feeding in fed_by.items():
         if feeding is not None:
             before = far_end(feeding, node)

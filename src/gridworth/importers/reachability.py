@@ -5,13 +5,25 @@ from collections.abc import Callable, Sequence
 
 from gridworth.importers.network import LEFT_OUT, WARNING, Component, Network, far_end
 
+FedBy = dict[str, Component | None]
 _NOTABLE_SHARE = 0.05
 
 
-def feeding_components(network: Network, *, through_ties: bool = False) -> dict[str, Component | None]:
+def feeding_components(network: Network, *, through_ties: bool = False) -> FedBy:
     """The nodes that have supply, nearest first, each with the component that feeds it; None at a source."""
+    return _spread(network, network.touching(), through_ties)
+
+
+def supply_and_reach(network: Network) -> tuple[FedBy, FedBy]:
+    """`feeding_components` in the normal state, and through ties."""
     touching = network.touching()
-    fed_by: dict[str, Component | None] = {source.node: None for source in network.sources}
+    supplied = _spread(network, touching, through_ties=False)
+    has_ties = any(component.normally_open for component in network.components)
+    return supplied, _spread(network, touching, through_ties=True) if has_ties else supplied
+
+
+def _spread(network: Network, touching: dict[str, list[Component]], through_ties: bool) -> FedBy:
+    fed_by: FedBy = {source.node: None for source in network.sources}
     waiting = deque(fed_by)
     while waiting:
         node = waiting.popleft()
@@ -67,7 +79,7 @@ def meshes(
 
 
 def leave_out_unsupplied(network: Network) -> None:
-    supplied = feeding_components(network)
+    supplied, reachable = supply_and_reach(network)
     if dark := [load for load in network.loads if load.node not in supplied]:
         text = (
             f"Loads that have no supply in the file's switching state are left out, "
@@ -78,12 +90,11 @@ def leave_out_unsupplied(network: Network) -> None:
         network.tell(subject, text, *(load.id for load in dark), weight=10 * share)
         network.loads = [load for load in network.loads if load.node in supplied]
 
-    reachable = feeding_components(network, through_ties=True)
     if stranded := [component.id for component in network.components if component.ends[0] not in reachable]:
         network.tell(LEFT_OUT, "Components that no source reaches, even with the ties closed, are left out.", *stranded)
         network.components = [component for component in network.components if component.ends[0] in reachable]
 
-    used = {*network.touching(), *(load.node for load in network.loads)}
+    used = {node for component in network.components for node in component.ends} | {load.node for load in network.loads}
     if idle := [source.id for source in network.sources if source.node not in used]:
         network.tell(LEFT_OUT, "A source with nothing connected to it is left out.", *idle)
         network.sources = [source for source in network.sources if source.node in used]

@@ -14,23 +14,23 @@ from gridworth.importers.gis.review import Finding
 from gridworth.importers.gis.wiring import Wiring
 from gridworth.importers.groups import Groups
 from gridworth.importers.network import WARNING, far_end
-from gridworth.importers.reachability import feeding_components
+from gridworth.importers.reachability import FedBy, supply_and_reach
 from gridworth.study.schema import SWITCHES
 
 _CLOSE = 10  # in snapping distances
 
 
 def inspect(wiring: Wiring, features: Sequence[Feature], snap: float) -> None:
-    _find_unsupplied(wiring, [feature for feature in features if feature.kind == LOAD])
+    supplied, reachable = supply_and_reach(wiring.network)
+    _find_unsupplied(wiring, [feature for feature in features if feature.kind == LOAD], supplied, reachable)
     _find_loops(wiring)
     _find_loose_ends(wiring, snap)
-    _type_transformers(wiring)
+    _type_transformers(wiring, reachable)
     _part_types(wiring)
 
 
-def _find_unsupplied(wiring: Wiring, loads: list[Feature]) -> None:
+def _find_unsupplied(wiring: Wiring, loads: list[Feature], supplied: FedBy, reachable: FedBy) -> None:
     network = wiring.network
-    supplied, reachable = feeding_components(network), feeding_components(network, through_ties=True)
     for component in network.components:
         if component.ends[0] not in reachable:
             wiring.review.add(Finding.NO_SUPPLY, component.id, wiring.shapes.get(component))
@@ -84,10 +84,10 @@ def _find_loose_ends(wiring: Wiring, snap: float) -> None:
             wiring.review.add(Finding.DEAD_END, line.id, points[tip], gap)
 
 
-def _type_transformers(wiring: Wiring) -> None:
+def _type_transformers(wiring: Wiring, reachable: FedBy) -> None:
     """A power transformer takes far longer to mend, and the GIS seldom says which kind one is."""
     behind_a_line: dict[str, bool] = {}
-    for node, feeding in feeding_components(wiring.network, through_ties=True).items():
+    for node, feeding in reachable.items():
         behind_a_line[node] = feeding is not None and (feeding.is_line or behind_a_line[far_end(feeding, node)])
     touching = wiring.network.touching()
     for component, feature in wiring.features.items():
