@@ -42,6 +42,8 @@ def factorize(values: Array) -> tuple[Array, Array]:
 
 def positions_in(names: Array, wanted: Array) -> Array:
     """Where each of `wanted` first stands in `names`, or -1."""
+    if not len(names):
+        return np.full(len(wanted), -1)
     codes, distinct = factorize(np.concatenate([names, wanted]))
     first = np.full(len(distinct), -1)
     known, where = np.unique(codes[: len(names)], return_index=True)

@@ -16,6 +16,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event, serialize
+from numba.core.runtime import rtsys
+from numba.experimental import function_type as function_type  # tells Numba the type of a linked kernel
 
 from gridworth.optimising import KernelCompiler
 from gridworth.optimising import PartCompiler as PartCompiler
@@ -103,7 +105,9 @@ class _ForgivingCache:
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return self._strict.load_overload(signature, context)
+            # Numba's own `load_overload` first imports its whole compiler. Finished code needs only the runtime.
+            rtsys.initialize(context)
+            return self._strict._load_overload(signature, context)
         except Exception:
             _say_once(_DAMAGED)
             with suppress(OSError):

@@ -144,3 +144,13 @@ def test_a_placeholder_price_is_not_filled_in():
     found = equipment(two_feeders().replace(investments=offers))
     prices = {row["type"]: row["cost"] for row in found["switches"] + found["lines"] if "cost" in row}
     assert prices == {"buried": 5000}
+
+
+@pytest.mark.parametrize("estimated", ["0.5", "0.9"])
+def test_an_estimate_starts_from_the_change_that_was_made(bench, estimated):
+    """Not from one that was only estimated. Each failure of L1 interrupts two of the three loads."""
+    fields = {"change": "change_rate", "component": "L1"}
+    bench.get("view/estimate", params=fields | {"failure_rate": estimated})
+    bench.do("change", **fields, failure_rate="0.5")
+    estimate = bench.get("view/estimate", params=fields | {"failure_rate": "0.7"}).json()
+    assert estimate["saifi"] == pytest.approx(SAIFI + 2 * 0.5 / 3, rel=1e-3)

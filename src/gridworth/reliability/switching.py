@@ -136,7 +136,8 @@ class _Namer:
             "reason": reason,
             "limit": limit,
         }
-        table = pd.DataFrame({name: values[np.argsort(rows)] for name, values in reasons.items()})
+        order = np.argsort(rows)
+        table = pd.DataFrame({name: values[order] for name, values in reasons.items()}, copy=False)
         return pd.DataFrame(steps), self._loads(switching.interrupted), self._loads(switching.waiting), table
 
     def _are_with_fault(self, loads: Ints, component: int) -> np.ndarray:

@@ -16,7 +16,7 @@ from gridworth.report.policy_data import spread_plans
 from gridworth.study import Study
 
 TRIAL = "Trial with made-up prices"
-_LEVELS, _MOST_LEVELS, _PLANS = 15_000, 150_000, 30  # in the sheet of levels by plan, which is slow to write
+_LEVELS, _MOST_LEVELS, _PLANS = 6_000, 150_000, 30  # in the sheet of levels by plan, which is slow to write
 
 
 class Table(NamedTuple):

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import gridworth as gw
-from gridworth.workbench.asking import Fields, number, optional_number, text
+from gridworth.workbench.asking import Fields, as_asked, number, optional_number, text
 from gridworth.workbench.edits import edited
 from gridworth.workbench.session import Session
 
@@ -14,7 +14,10 @@ def example(session: Session, fields: Fields) -> None:
 
 def change(session: Session, fields: Fields) -> None:
     cost = 0.0 if text(fields, "change") == "move_open_point" else optional_number(fields, "cost")
-    session.change(*edited(session.current.usable, fields), cost)
+    before = session.current
+    session.change(*edited(before.usable, fields), cost)
+    if before.estimated and before.estimated[0] == as_asked(fields):
+        session.current.single_faults = before.estimated[1]  # which the next estimate starts from
 
 
 def cell(session: Session, fields: Fields) -> None:

@@ -9,6 +9,11 @@ import gridworth as gw
 Fields = Mapping[str, Any]
 
 
+def as_asked(fields: Fields) -> dict[str, str]:
+    """The same for a query and for a body with the same fields."""
+    return {name: str(value) for name, value in fields.items() if name != "version"}
+
+
 def text(fields: Fields, name: str) -> str:
     if not isinstance(value := fields.get(name, ""), str):
         raise gw.GridworthError(f"'{name}' must be text.")

@@ -39,6 +39,7 @@ class Version:
     touched: tuple[str, ...] = ()
     keeps_places: bool = True
     seconds: float = 0.0  # that the assessment took
+    estimated: "tuple[dict[str, str], Assessment] | None" = None  # the last change asked of it, and that at order 1
     number: int = field(default_factory=lambda: next(_numbers))
 
     @cached_property

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import gridworth as gw
-from gridworth.workbench.asking import Fields, optional_number, row_of, text
+from gridworth.workbench.asking import Fields, as_asked, optional_number, row_of, text
 from gridworth.workbench.edits import edited
 from gridworth.workbench.equipment import equipment
 from gridworth.workbench.opening import MOST_FILES, MOST_MEGABYTES, SUFFIXES
@@ -69,7 +69,9 @@ def _step(version: Version) -> Json:
 def estimate(session: Session, fields: Fields) -> Json:
     """The indices after a change that is not yet made, with overlapping faults as they are. That is far quicker."""
     current = session.current
-    before, after = current.single_faults.system, gw.assess(edited(current.usable, fields).study, order=1).system
+    changed = gw.assess(edited(current.usable, fields).study, order=1)
+    current.estimated = as_asked(fields), changed
+    before, after = current.single_faults.system, changed.system
     now = (current.assessment or current.single_faults).system
     system = {name: now[name] + after[name] - before[name] for name in now}
     return dict(finite(system | {"caidi": system["saidi"] / system["saifi"] if system["saifi"] > 0 else None}))
