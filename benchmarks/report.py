@@ -21,5 +21,5 @@ if __name__ == "__main__":
         print(f"  {memory:.1f} GB; the page has {(out / 'report.html').stat().st_size / 1e6:.1f} MB")
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
         opening = fastest(lambda: page.goto((out / "report.html").as_uri()), 1)[0]
-        choosing = fastest(lambda: page.select_option("#plan", "3"), 1)[0]
+        choosing = fastest(lambda: page.select_option("#plan", index=1), 1)[0]
         print(f"  it opens in {opening:.1f} s, and shows another plan in {choosing:.1f} s")
