@@ -76,8 +76,8 @@ def test_the_printed_programme_is_for_people(command, tmp_path):
 def test_the_cost_curves_follow_the_weight(tmp_path):
     """The action saves 500 in two years and costs 100, so it is done up to the weight 5/6."""
     points = gw.run(one_line(), tmp_path, skip="simulation").sweep.points
-    assert points["weight"].tolist() == pytest.approx([1, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1])
-    assert points["action_cost"].tolist() == [0] * 2 + [100] * 8
+    assert points["weight"].tolist() == pytest.approx([1, 0.8, 0.65, 0.5, 0.35, 0.2])
+    assert points["action_cost"].tolist() == [0] + [100] * 5
     best = [min((1 - weight) * 1000, (1 - weight) * 500 + weight * 100) for weight in points["weight"]]
     assert points["objective"].tolist() == pytest.approx(best)
     assert (points["bound"] <= points["objective"]).all()

@@ -30,8 +30,7 @@ Progress = Callable[[float], None]
 # Of the time that is left when a search begins. The cost curves get the rest.
 _TIME_SHARES = {"trial": 0.05, INVESTMENTS: 0.2, POLICY: 0.35, SCHEDULE: 0.8}
 _SMALL_OVERLAPS = 0.005  # of the interruption cost
-_LARGE = 1000  # components
-_WEIGHTS, _WEIGHTS_OF_LARGE, _CURVE_GAP = 11, 5, 0.05  # the curves are only looked at
+_WEIGHTS, _CURVE_GAP = (0.2, 0.35, 0.65, 0.8, 1.0), 0.05  # the curves are only looked at
 
 
 class Plans(NamedTuple):
@@ -90,8 +89,7 @@ def make_programme(
         notes += schedule.notes
         late += ["the schedule"] * part.ran_out
         part.take_the_rest()
-        weights = _WEIGHTS if len(model.study.failure_rate) <= _LARGE else _WEIGHTS_OF_LARGE
-        sweep = curves_through(search, solution, weights, _CURVE_GAP, lambda share: progress(0.7 + 0.3 * share))
+        sweep = curves_through(search, solution, _WEIGHTS, _CURVE_GAP, lambda share: progress(0.7 + 0.3 * share))
         late += ["the cost curves"] * part.ran_out
 
     notes = [note for note in notes if note != RAN_OUT]

@@ -17,13 +17,12 @@ _LONG_STEPS = 10
 
 def whole_curves(search: Search, count: int, gap: float, progress: Progress) -> Sweep:
     """At `count` even steps from weight 1 to weight 0."""
-    every = _even_weights(count)
-    return _trace(search, [every[step] for step in _sweep_order(count)], (), gap, progress)
+    return _trace(search, [(count - 1 - step) / (count - 1) for step in _sweep_order(count)], (), gap, progress)
 
 
-def curves_through(search: Search, known: Solution, count: int, gap: float, progress: Progress) -> Sweep:
-    """The same, by the search that has just found `known`, and without weight 0, at which actions are free."""
-    every = _even_weights(count)[:-1]
+def curves_through(search: Search, known: Solution, weights: Iterable[float], gap: float, progress: Progress) -> Sweep:
+    """At the weight of `known` and these, by the search that has just found it."""
+    every = sorted(weights, reverse=True)
     below, above = [at for at in every if at < known.weight], [at for at in every if at > known.weight]
     return _trace(search, below + above, (known,), gap, progress)
 
@@ -47,10 +46,6 @@ def _trace(search: Search, weights: list[float], known: Iterable[Solution], gap:
     ]
     notes = (*notes_on_study(objective, search.planner), *deadline.notes)
     return Sweep(pd.DataFrame(points), objective.aim, objective.timeline.model.order, notes)
-
-
-def _even_weights(count: int) -> list[float]:
-    return [(count - 1 - step) / (count - 1) for step in range(count)]
 
 
 def _sweep_order(count: int) -> list[int]:
