@@ -16,7 +16,9 @@ _ASSESSING = """
 import sys, timeit
 import gridworth as gw
 study = gw.read_study(sys.argv[1])
-print(min(timeit.repeat(lambda: gw.assess(study, int(sys.argv[2])), number=1, repeat=8)))
+def fastest(repeat):
+    return min(timeit.repeat(lambda: gw.assess(study, int(sys.argv[2])), number=1, repeat=repeat))
+print(fastest(max(8, int(3 / fastest(2)))))  # for three seconds at least, since a few short runs are mostly noise
 """
 
 
