@@ -18,6 +18,11 @@ if TYPE_CHECKING:
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
+def expanded(path: str | os.PathLike[str]) -> Path:
+    """Not every shell expands ~. Unlike `Path.expanduser`, this leaves a name such as ~old.csv as it is."""
+    return Path(os.path.expanduser(path))
+
+
 @contextmanager
 def scratch_folder(beside: Path) -> Iterator[Path]:
     """A temporary folder on the same disk as `beside`, so that moving a file from it is one step."""

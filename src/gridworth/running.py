@@ -9,7 +9,7 @@ import numpy as np
 
 from gridworth.arrays import positions_in
 from gridworth.errors import GridworthError, did_you_mean
-from gridworth.files import scratch_folder
+from gridworth.files import expanded, scratch_folder
 from gridworth.importance.components import Ranking, rank_model
 from gridworth.importance.leading_causes import leading_causes
 from gridworth.network.outages.build import build_model
@@ -57,7 +57,7 @@ def run(
     `skip` may hold investments, policy, schedule and simulation. The searches share `time_limit` seconds, by default
     120. With a `history` of an outage log, the report also shows the past.
     """
-    skip, folder = [skip] if isinstance(skip, str) else skip, Path(output).expanduser()
+    skip, folder = [skip] if isinstance(skip, str) else skip, expanded(output)
     for part in set(skip) - set(OPTIONAL):
         raise GridworthError(f"Only {', '.join(OPTIONAL)} can be skipped, not '{part}'.{did_you_mean(part, OPTIONAL)}")
     seconds = Deadline(time_limit).seconds

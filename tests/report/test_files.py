@@ -77,3 +77,11 @@ def test_switching_plans_tell_their_progress_and_are_those_of_restore(tmp_path, 
     assert sorted(plan.component for plan in plans) == sorted(study.components["id"])
     assert plans[0].component == report.ranking.components["id"].iloc[0]
     assert all(plan.to_dict() == gw.restore(study, plan.component).to_dict() for plan in plans[::20])
+
+
+@pytest.mark.parametrize(("given", "folder"), [("~/out", "home/out"), ("~old", "~old")])
+def test_a_tilde_is_the_home_folder_only_where_it_names_one(command, tmp_path, monkeypatch, given, folder):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    monkeypatch.chdir(tmp_path)
+    assert command("run", "example:two-transformers", "-o", given, "--skip", "simulation").status == 0
+    assert (tmp_path / folder / "report.html").is_file()

@@ -17,9 +17,8 @@ from rich.progress import Progress
 from rich.table import Table
 from rich.text import Text
 
-from gridworth.cli.paths import expanded
 from gridworth.errors import GridworthError, InputError, Problem
-from gridworth.files import write_csv
+from gridworth.files import expanded, write_csv
 from gridworth.progress import shown_by
 
 if TYPE_CHECKING:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gridworth.errors import GridworthError
+from gridworth.files import expanded
 
 if TYPE_CHECKING:
     from gridworth.study import Study
@@ -50,11 +51,6 @@ def check_outputs(
 
 def is_page(path: Path) -> bool:
     return path.suffix.lower() in (".html", ".htm")
-
-
-def expanded(path: Path) -> Path:
-    """Not every shell expands ~. Unlike `Path.expanduser`, this leaves a name such as ~old.csv as it is."""
-    return Path(os.path.expanduser(path))
 
 
 def _real(path: Path) -> Path:

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from gridworth.errors import GridworthError
+from gridworth.files import expanded
 from gridworth.importance import rank
 from gridworth.importers.gis import beside, require_libraries
 from gridworth.reliability import assess
@@ -59,9 +60,9 @@ def layers(
     from gridworth.importers.gis.shapes import Shapes
     from gridworth.importers.gis.writing import check_target, write_layers
 
-    target = Path(path).expanduser()
+    target = expanded(path)
     usual = beside(study.path, "map.gpkg") if study.path else None
-    source = Path(map).expanduser() if map else usual if usual and usual.exists() else None
+    source = expanded(map) if map else usual if usual and usual.exists() else None
     if source and target.resolve() == source.resolve():
         raise GridworthError(f"Cannot write {target}: it is the map that is read. Choose another name.")
     check_target(target)

@@ -8,8 +8,9 @@ import typer
 
 from gridworth.cli.options import STUDIES, JsonOption, OverwriteOption
 from gridworth.cli.output import print_json, warn
-from gridworth.cli.paths import check_outputs, expanded
+from gridworth.cli.paths import check_outputs
 from gridworth.errors import Problem
+from gridworth.files import expanded
 
 _WIDTH = 110
 _FILE = (
@@ -45,7 +46,7 @@ def import_network(
     from gridworth.importers.network import WARNING
     from gridworth.study import write_study
 
-    source, target, draft = expanded(Path(file)), expanded(Path(output)), None
+    source, target, draft = expanded(file), expanded(output), None
     is_gis = format_of(source) == GIS
     check_outputs(inputs=[source, mapping], write_study=target, overwrite=overwrite)
     if is_gis:

@@ -7,7 +7,7 @@ import typer
 
 from gridworth.cli.options import ANALYSIS, JsonOption, OrderOption, StudyArgument, open_study, output_option
 from gridworth.cli.output import print_json, warn
-from gridworth.cli.paths import expanded
+from gridworth.files import expanded
 
 _PLAN = "Also draw this plan: the .csv or the JSON that optimize, schedule or invest wrote."
 _MAP = "The .gpkg that the import wrote; STUDY-map.gpkg by default."
@@ -27,7 +27,7 @@ def layers(
     opened = open_study(study)
     from gridworth.report.layers import layers
 
-    result = layers(opened, expanded(output), plan and expanded(plan), map=map and expanded(map), crs=crs, order=order)
+    result = layers(opened, output, plan and expanded(plan), map=map, crs=crs, order=order)
     warn(result.notes)
     if as_json:
         print_json(result)

@@ -15,9 +15,9 @@ from gridworth.cli.options import (
     open_study,
 )
 from gridworth.cli.output import print_figures, print_json, print_table, progress_bar, warn
-from gridworth.cli.paths import expanded
 from gridworth.cli.records import ColumnOption
 from gridworth.errors import GridworthError
+from gridworth.files import expanded
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,7 +58,7 @@ def run(
     if log is not None:
         from gridworth.records import history
 
-        if expanded(Path(log)).resolve() == paths["results"].resolve():
+        if expanded(log).resolve() == paths["results"].resolve():
             raise GridworthError(f"Cannot write {paths['results']}: it is the outage log. Choose another folder.")
         if not (customers := float(opened.column("loads", "customers").sum())):
             raise GridworthError("The study's loads have no customers, so the log gives no SAIFI or SAIDI.")
