@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gridworth.arrays import positions_in
 from gridworth.errors import GridworthError, did_you_mean
 from gridworth.files import expanded, scratch_folder
 from gridworth.importance.components import Ranking, rank_model
@@ -17,7 +16,7 @@ from gridworth.network.outages.model import OutageModel
 from gridworth.planning.deadline import Deadline
 from gridworth.planning.programme import make_programme
 from gridworth.reliability.assessment import assess_model
-from gridworth.reliability.switching import Restoration, switching_plans
+from gridworth.reliability.switching import switching_plans
 from gridworth.report.analyses import Details, Report
 from gridworth.report.page import render_page
 from gridworth.report.tables import list_tables
@@ -35,7 +34,6 @@ PAGE, WORKBOOK = "report.html", "results.xlsx"
 OPTIONAL = ("investments", "policy", "schedule", "simulation")
 _SIMULATED_FAILURES, _FEWEST_YEARS, _MOST_YEARS = 5e5, 200, 10**6
 _HUGE, _PLANS_OF_HUGE = 25_000, 1500  # components
-_BATCH, _MOST_BATCHES = 1000, 10  # of switching plans, between which the progress is told
 _MADE_UP = (
     "The study's assumptions call its costs placeholders, so this programme is no advice yet. Put in your own costs, "
     "and then delete those rows of the table assumptions."
@@ -115,14 +113,7 @@ def _details(model: OutageModel, ranking: Ranking, progress: Progress) -> Detail
     chosen = list(dict.fromkeys([*ranking.components["id"], *ids]))
     if len(ids) > _HUGE:
         chosen = chosen[:_PLANS_OF_HUGE]
-    rows = positions_in(ids, np.array(chosen, object))
-    # Feeder by feeder, since components between the same switches share a plan only within one batch.
-    rows = rows[np.argsort(model.feeders.of_component[rows], kind="stable")]
-    plans: dict[str, Restoration] = {}
-    for batch in np.array_split(rows, np.clip(len(rows) // _BATCH, 1, _MOST_BATCHES)):
-        plans |= {plan.component: plan for plan in switching_plans(model.study, ids[batch])}
-        progress(len(plans) / max(len(rows), 1))
-    return Details([plans[name] for name in chosen], leading_causes(model))
+    return Details(switching_plans(model.study, chosen, progress), leading_causes(model))
 
 
 def _check_folder(folder: Path, study: Study) -> None:

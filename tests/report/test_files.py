@@ -68,9 +68,8 @@ def test_a_terminal_that_cannot_show_a_name(tmp_path):
     assert (finished.returncode, finished.stderr) == (0, "")
 
 
-def test_switching_plans_tell_their_progress_and_are_those_of_restore(tmp_path, monkeypatch):
+def test_switching_plans_tell_their_progress_and_are_those_of_restore(tmp_path):
     study, shares = gw.read_study("example:rbts-bus2"), []
-    monkeypatch.setattr(writing, "_BATCH", 30)
     report = gw.run(study, tmp_path, skip=writing.OPTIONAL, progress=shares.append)
     assert 0 < shares[0] < shares[1] < shares[2] < 0.2
     plans = report._details.switching

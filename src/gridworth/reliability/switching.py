@@ -1,6 +1,6 @@
 """The switching plan for a fault, and why each waiting load waits."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -53,7 +53,9 @@ def restore(study: Study, component: str) -> Restoration:
     return switching_plans(study, [component])[0]
 
 
-def switching_plans(study: Study, components: Iterable[str]) -> list[Restoration]:
+def switching_plans(
+    study: Study, components: Iterable[str], progress: Callable[[float], None] | None = None
+) -> list[Restoration]:
     """The same for many components. Those between the same switches share their tables."""
     names, ids = np.array([str(name) for name in components], object), study.column("components", "id")
     rows = positions_in(ids, names)
@@ -75,6 +77,8 @@ def switching_plans(study: Study, components: Iterable[str]) -> list[Restoration
             parts[event] = switching, namer.tables(switching, row)
         switching, tables = parts[event]
         plans.append(Restoration(name, *tables, (*notes, *_on_plan(switching, repair[row]))))
+        if progress:
+            progress(len(plans) / len(names))
     return plans
 
 
