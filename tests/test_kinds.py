@@ -19,6 +19,7 @@ LISTS = [
     ("toolbox/rcm/study_modes.py", r"_KINDS = .*?\}", KINDS),
     ("report/assets/diagram-symbols.js", r"SYMBOL_NAMES = \{.*?\}", KINDS),
     ("report/assets/diagram-scene.js", r"PRECEDENCE = \[.*?\]", KINDS),
+    ("report/assets/diagram-painting.js", r"SWITCHES = \[.*?\]", SWITCHES),
     ("workbench/supply.py", r"SWITCHES = \(.*?\)", SWITCHES),
     ("workbench/assets/forms.js", r"SWITCHES = \[.*?\]", SWITCHES),
 ]

@@ -8,7 +8,7 @@ from statistics import median
 
 from gridworth.importers import typical
 from gridworth.importers.exposure import Exposure
-from gridworth.importers.network import WARNING, Component
+from gridworth.importers.network import WARNING, Component, Network
 from gridworth.importers.reachability import meshes
 
 # The longest line between two nodes, in km, by the highest voltage in kV.
@@ -61,11 +61,9 @@ def _check_currents(exposure: Exposure) -> None:
         for line, kw in exposure.behind(lambda load: load.average_kw).items()
         if (kv := exposure.number(line, "voltage_kv")) and exposure.number(line, "length_km") > _BUSWORK_KM
     }
-    if high := [line for line in amperes if amperes[line] > _MOST_AMPERES]:
-        shared = meshes(network, [item for item in network.components if not item.normally_open])
-        text = f"A line would carry over {_MOST_AMPERES:,} A, which is implausible: check the unit of the loads."
-        for line in (line for line in high if line not in shared):
-            network.tell(WARNING, text, f"{line.id} ({amperes[line]:,.0f} A)")
+    text = f"A line would carry over {_MOST_AMPERES:,} A, which is implausible: check the unit of the loads."
+    for line in _off_loops(network, [line for line in amperes if amperes[line] > _MOST_AMPERES]):
+        network.tell(WARNING, text, f"{line.id} ({amperes[line]:,.0f} A)")
 
 
 def _check_ratings(exposure: Exposure) -> None:
@@ -80,11 +78,15 @@ def _check_ratings(exposure: Exposure) -> None:
         kva = exposure.number(component, "capacity_kva") or from_amperes
         if 0 < kva < kw / 1.001:
             loadings[component] = kw / kva
-    shared = meshes(network, [item for item in network.components if not item.normally_open]) if loadings else {}
-    for component, loading in loadings.items():
-        if component not in shared:
-            text = (
-                "Some components carry more than their rating in the normal state, with generation left out, so no "
-                "back-feed can pass them. Check the ratings and peak_kw."
-            )
-            network.tell(WARNING, text, f"{component.id} ({loading:.0%})")
+    text = (
+        "Some components carry more than their rating in the normal state, with generation left out, so no "
+        "back-feed can pass them. Check the ratings and peak_kw."
+    )
+    for component in _off_loops(network, list(loadings)):
+        network.tell(WARNING, text, f"{component.id} ({loadings[component]:.0%})")
+
+
+def _off_loops(network: Network, components: list[Component]) -> list[Component]:
+    """Those whose load no closed loop shares."""
+    shared = meshes(network, [item for item in network.components if not item.normally_open]) if components else {}
+    return [component for component in components if component not in shared]

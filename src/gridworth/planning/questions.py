@@ -9,6 +9,7 @@ from typing import Literal
 from gridworth.errors import GridworthError
 
 TODAY = "today"
+LEAST_TOTAL = "least_total_cost"  # the label of that plan of a front
 Amount = float | str | None  # a number, "today", or not given
 Kind = Literal["front", "scale", "budget", "target"]
 

@@ -11,6 +11,12 @@ from tests.importers.gis.drawing import dark_without, imported, layer, lengths, 
 MAIN = [*station(), line("main", (0, 0), (1000, 0)), load("end", 1000, 0, 5)]
 
 
+def drafted(file):
+    with pytest.raises(gw.GridworthError, match="draft"):
+        gw.from_gis(file, draft=file.with_name("draft.toml"))
+    return tomllib.loads(file.with_name("draft.toml").read_text())
+
+
 def test_a_length_of_zero_is_measured_but_for_a_jumper(tmp_path):
     lines = [line("jumper", (0, 0), (5, 0), length_km=0), line("main", (5, 0), (1000, 0), length_km=0)]
     study, review = imported(tmp_path, [*station(), *lines, load("end", 1000, 0)])
@@ -46,9 +52,7 @@ def test_a_draft_takes_numbers_that_happen_to_agree_for_no_reference(tmp_path):
     layer(file, "lines", numbered(spans, *({"id": at, "k1": 50 + at, "k2": 51 + at} for at in range(4))))
     layer(file, "transformers", numbered([point("", "", 0, 0)], {"id": 1, "hv_bus": 99, "lv_bus": 50}))
     layer(file, "loads", numbered([load("", 400, 0)], {"id": 1, "bus": 54, "p_kw": 10}))
-    with pytest.raises(gw.GridworthError, match="draft"):
-        gw.from_gis(file, draft=tmp_path / "draft.toml")
-    draft = tomllib.loads((tmp_path / "draft.toml").read_text())
+    draft = drafted(file)
     assert draft["components"][1]["columns"] == {"id": "id", "from": "hv_bus", "to": "lv_bus"}
     assert draft["loads"][0]["columns"] == {"id": "id", "node": "bus", "average_kw": "p_kw"}
 
@@ -130,9 +134,7 @@ def test_a_draft_sums_no_ids_and_keeps_ratings(tmp_path):
     file = layer(tmp_path / "a.gpkg", "spans", [(MAIN[2][0], {"NR": 1})])
     layer(file, "trafos", [(MAIN[-1][0], {"NR": 1, "SN_MVA": 0.4, "NUM_CUST": 12})])
     layer(file, "meters", [(MAIN[-1][0], {"CUST_ID": 907, "LOAD_TYPE": 3, "PEAK_KW": 9.5, "P_MW": 0.004})])
-    with pytest.raises(gw.GridworthError, match="draft"):
-        gw.from_gis(file, draft=tmp_path / "draft.toml")
-    draft = tomllib.loads((tmp_path / "draft.toml").read_text())
+    draft = drafted(file)
     assert draft["components"][1]["columns"] == {"id": "NR", "capacity_kva": "SN_MVA", "customers": "NUM_CUST"}
     assert draft["loads"][0]["columns"] == {"id": "CUST_ID", "peak_kw": "PEAK_KW", "average_kw": "P_MW"}
 

@@ -25,6 +25,7 @@ from gridworth.cli.options import (
 )
 from gridworth.cli.output import print_json, print_table, progress_bar, save_table, warn
 from gridworth.cli.paths import check_outputs
+from gridworth.planning.questions import LEAST_TOTAL
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,7 +34,6 @@ if TYPE_CHECKING:
 
 _ONLY_CHANGES = "Maintenance and totals are changes from today, as the study lacks some of today's preventive_cost."
 _LOSERS_SHOWN = 5
-_DEFAULT_PLAN = "least_total_cost"
 
 
 def optimize(
@@ -101,9 +101,9 @@ def optimize(
             progress=progress,
         )
     warn(result.notes)
-    has_default = any(_DEFAULT_PLAN in labels for labels in result.plans["labels"])
+    has_default = any(LEAST_TOTAL in labels for labels in result.plans["labels"])
     if plan is None and (output or loads or write_study) and len(result.plans) > 1 and has_default:
-        plan = _DEFAULT_PLAN
+        plan = LEAST_TOTAL
         warn(["Writing the plan of the least total cost. --plan ID writes another."])
     is_chosen = plan or output or loads or write_study or (len(result.plans) == 1 and not as_json)
     if is_chosen:

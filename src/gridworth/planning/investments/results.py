@@ -11,10 +11,9 @@ from gridworth.planning.deadline import Deadline
 from gridworth.planning.investments.accounts import accounts
 from gridworth.planning.investments.full_model import FullModel
 from gridworth.planning.investments.offers import Plan
+from gridworth.planning.questions import LEAST_TOTAL
 from gridworth.results import Figures, Result
 from gridworth.study import Study
-
-LEAST_TOTAL = "least_total_cost"
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,6 +12,7 @@ from gridworth.planning.policy.remarks import dearer_outages, general_notes, sid
 from gridworth.planning.policy.results import Optimization, component_ids, level_names
 from gridworth.planning.policy.tradeoff import ROUNDING
 from gridworth.planning.proof import prove
+from gridworth.planning.questions import LEAST_TOTAL
 from gridworth.results import Figures
 
 
@@ -75,6 +76,6 @@ def _labels(plans: pd.DataFrame, no_worse: pd.Series, no_dearer: pd.Series, tota
     holders = {
         "same_reliability": np.flatnonzero(no_worse)[:1],
         "same_budget": np.flatnonzero(no_dearer)[-1:],
-        "least_total_cost": least.sort_values(["changes", "total_cost"]).index[:1],
+        LEAST_TOTAL: least.sort_values(["changes", "total_cost"]).index[:1],
     }
     return [tuple(label for label, holder in holders.items() if at in holder) for at in range(len(plans))]

@@ -11,8 +11,9 @@ from gridworth.network.outages.model import OutageModel
 from gridworth.planning.chances import Chances, investment_chances, policy_chances, schedule_chances
 from gridworth.planning.policy.results import Optimization
 from gridworth.planning.programme.grouping import group_work
-from gridworth.planning.programme.levels import CHEAPEST, labelled, recommended
+from gridworth.planning.programme.levels import labelled, recommended, with_planned
 from gridworth.planning.programme.results import INVESTMENTS, POLICY, SCHEDULE, Programme
+from gridworth.planning.questions import LEAST_TOTAL
 from gridworth.planning.schedule.results import Schedule
 from gridworth.planning.schedule.scheduling import schedule_model
 from gridworth.reliability.assessment import Assessment, assess_model
@@ -54,7 +55,7 @@ class Accounts:
         self._add(INVESTMENTS, items, plan["investment_cost"], plan["yearly_cost"], outages, plan, chances)
 
     def add_policy(self, policy: Optimization, model: OutageModel) -> None:
-        plan, cheapest = labelled(policy, recommended(policy)), labelled(policy, CHEAPEST)
+        plan, cheapest = labelled(policy, recommended(policy)), labelled(policy, LEAST_TOTAL)
         if plan["id"] != cheapest["id"]:
             rises = {name: self._rise(name, cheapest[name]) for name in ("saifi", "saidi")}
             self._cheaper = Figures({"saving": float(plan["total_cost"] - cheapest["total_cost"]), **rises})
@@ -106,7 +107,7 @@ class Accounts:
         )
 
     def _rise(self, index: str, value: float) -> float:
-        today = self._first.system[index] + (self._first.planned[index] if self._first.planned else 0.0)
+        today = with_planned(self._first, index)
         return float(value / today - 1) if today else np.nan
 
     def _move_to(self, model: OutageModel, stage: str) -> None:

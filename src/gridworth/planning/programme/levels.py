@@ -1,6 +1,5 @@
 """Which maintenance levels the programme takes: the cheapest in all that leave supply no worse than today."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -9,10 +8,11 @@ import pandas as pd
 from gridworth.planning.deadline import RAN_OUT, Deadline
 from gridworth.planning.policy.optimizing import optimize
 from gridworth.planning.policy.results import Optimization
+from gridworth.planning.questions import LEAST_TOTAL
 from gridworth.reliability.assessment import Assessment
 from gridworth.study import Study
 
-CHEAPEST, NO_WORSE = "least_total_cost", "no_worse_than_today"
+NO_WORSE = "no_worse_than_today"
 _SLIGHT_RISE = 1e-6
 
 
@@ -21,9 +21,8 @@ def with_safe_plan(front: Optimization, study: Study, today: Assessment, deadlin
 
     What the investments have gained may be used up. Planned outages count, as they do in the front.
     """
-    planned: Mapping[str, float] = today.planned or {}
-    caps = {name: max(today.system[name] + planned.get(name, 0.0), front.today[name]) for name in ("saifi", "saidi")}
-    cheapest = labelled(front, CHEAPEST)
+    caps = {name: max(with_planned(today, name), front.today[name]) for name in ("saifi", "saidi")}
+    cheapest = labelled(front, LEAST_TOTAL)
     if not any(cheapest[name] > cap * (1 + _SLIGHT_RISE) for name, cap in caps.items()):
         return front
     safe = optimize(
@@ -37,8 +36,13 @@ def with_safe_plan(front: Optimization, study: Study, today: Assessment, deadlin
     return replace(front, plans=plans, _options=front._options + safe._options)
 
 
+def with_planned(assessment: Assessment, index: str) -> float:
+    """The index as a policy's plans count it."""
+    return assessment.system[index] + (assessment.planned[index] if assessment.planned else 0.0)
+
+
 def recommended(policy: Optimization) -> str:
-    return NO_WORSE if NO_WORSE in policy.plans["labels"].iloc[-1] else CHEAPEST
+    return NO_WORSE if NO_WORSE in policy.plans["labels"].iloc[-1] else LEAST_TOTAL
 
 
 def labelled(policy: Optimization, label: str) -> "pd.Series[Any]":

@@ -33,9 +33,11 @@ def check(draft: Draft) -> None:
 def bad_offers(checked: "Study") -> list[Problem]:
     """As errors, what reading only warned of. A placeholder may apply to nothing: it was made for another network."""
     findings, study = Findings(), checked._resolved
-    for where, column, message in _faults(study) if study.size(_TABLE) else ():
+    if study.size(_TABLE):
         is_idle = _applies_to_nothing(study) & [PLACEHOLDER in name for name in study.column(_TABLE, "id")]
-        findings.add_rows(_TABLE, study.tables[_TABLE].rows, np.flatnonzero(where & ~is_idle), column, message, "error")
+        for where, column, message in _faults(study):
+            at = np.flatnonzero(where & ~is_idle)
+            findings.add_rows(_TABLE, study.tables[_TABLE].rows, at, column, message, "error")
     # A price that could not be read would count as 0.
     unread = [
         replace(problem, message=_NOT_USED.sub("", problem.message), severity="error")
